@@ -1,0 +1,1 @@
+"""One year of fishing, solved exactly, and the projections and equilibria made of it."""

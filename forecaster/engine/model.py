@@ -1,0 +1,193 @@
+"""A stock packed for the kernels, and the arrays that they work in.
+
+A cell is one area, morph and age, flattened in that order; a group is one area and morph.
+A period indexes the stock's distinct years of rates.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Floats, Integers
+from forecaster.errors import InputError
+from forecaster.stock.stock import Basis, Stock, Transfers
+
+
+class Intensity(IntEnum):
+    """What the harvest rate measures. The values are those of SS3's starter file."""
+
+    BIOMASS = 1
+    NUMBERS = 2
+    SUMMED_F = 3
+    MEAN_F = 4
+    UNWEIGHTED_MEAN_F = 5
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The harvest rate's definition. ``ages`` is the range of a mean F, both ends included."""
+
+    kind: Intensity = Intensity.BIOMASS
+    ages: tuple[int, int] | None = None
+
+    def __str__(self) -> str:
+        """Give the definition in words."""
+        ages = "ages {} to {}".format(*self.ages) if self.ages else ""
+        return {
+            Intensity.BIOMASS: "dead biomass over summary biomass",
+            Intensity.NUMBERS: "dead numbers over summary numbers",
+            Intensity.SUMMED_F: "the sum of the fleets' apical F",
+            Intensity.MEAN_F: f"mean F over {ages}, weighted by numbers",
+            Intensity.UNWEIGHTED_MEAN_F: f"mean F over {ages}, unweighted",
+        }[self.kind]
+
+
+class Model(NamedTuple):
+    """The fields of ``Stock`` and ``Rates``, with a leading period axis and flat cells."""
+
+    rule: int
+    ages: int
+    plus_group: bool
+    spawning_season: int
+    spawning_time: float
+    summary_age: int
+    measure: int
+    measure_first_age: int
+    measure_last_age: int
+    durations: Floats
+    mortality: Floats
+    """[period, season, cell]"""
+    fecundity: Floats
+    """[period, season, cell]"""
+    summary_weight: Floats
+    """[period, cell], zero below the summary age"""
+    catch: Floats
+    """[period, season, fleet, basis, cell]"""
+    events: Integers
+    """[event, (lag, season, age)]"""
+    settlement: Floats
+    """[period, event, group]"""
+    sex_change: Floats
+    """[period, season, cell], with no periods when there is none"""
+    partner: Integers
+    """[group]"""
+    movement: Floats
+    """[period, season, to area, from cell], with no periods when there is none"""
+
+
+class Work(NamedTuple):
+    """Scratch arrays. Row 0 holds values, and row k the derivatives by unknown k - 1."""
+
+    f: Floats
+    """[row, season, fleet]"""
+    fishing: Floats
+    """[row, season, cell] fishing mortality of all fleets"""
+    extra_mortality: Floats
+    """[cell] added to natural mortality this year"""
+    survival: Floats
+    """[row, season, cell] to the start of the next season"""
+    exposure: Floats
+    """[row, season, cell] catch per fish at the season's start, per unit of F"""
+    to_spawning: Floats
+    """[row, cell] survival from the start of the spawning season"""
+    opening: Floats
+    """[row, cell] numbers at the start of the year, with its first settlers"""
+    numbers: Floats
+    """[row, cell] numbers as the year goes on; at its end, the survivors"""
+    exposed: Floats
+    """[row, season, cell] numbers times exposure"""
+    totals: Floats
+    """[row, (SSB, recruits)]"""
+    moved: Floats
+    """[cell]"""
+
+
+def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
+    """Return the model to project with, and the one for SPR where that differs."""
+    periods = stock.distinct_rates
+    areas, morphs, ages = stock.numbers.shape
+    seasons, fleets = len(stock.durations), len(stock.fleets)
+    limits.require_at_most(
+        len(periods) * periods[0].catch.size, limits.TABLE_VALUES, "selectivity values"
+    )
+    first, last = (age - stock.first_age for age in measure.ages or (0, -1))
+    if measure.kind >= Intensity.MEAN_F and not 0 <= first <= last < ages - 2:
+        raise InputError(
+            f"Mean F needs a range of ages from {stock.first_age} to {stock.ages[-1] - 2}, "
+            f"below the plus group; it has {measure.ages or 'none'}."
+        )
+
+    def by_cell(tables: list[Floats], *leading: int) -> Floats:
+        whole = np.array(tables, dtype=float)
+        return whole.reshape(len(tables), *leading, stock.numbers.size)
+
+    def in_all_areas(table: Floats) -> Floats:
+        return np.repeat(table[..., None, :, :], areas, axis=-3)
+
+    def transfer_tables(transfers: list[Transfers]) -> tuple[Floats, Floats]:
+        changes, moves = [], []
+        if any(item.sex_change is not None for item in transfers):
+            none = np.zeros((seasons, morphs, ages))
+            changes = [none if t.sex_change is None else t.sex_change for t in transfers]
+        if any(item.movement is not None for item in transfers):
+            stay = np.eye(areas)[:, :, None, None] * np.ones((seasons, 1, 1, morphs, ages))
+            moves = [stay if t.movement is None else t.movement for t in transfers]
+        return (
+            by_cell([in_all_areas(table) for table in changes], seasons),
+            by_cell([table.swapaxes(1, 2) for table in moves], seasons, areas),
+        )
+
+    summary_age = max(stock.summary_age - stock.first_age, 0)
+    counted = np.arange(ages) >= summary_age
+    partner = np.array(stock.sex_change_to or range(morphs), np.int64)
+    sex_change, movement = transfer_tables([rates.transfers for rates in periods])
+    model = Model(
+        rule=int(stock.rule),
+        ages=ages,
+        plus_group=stock.plus_group,
+        spawning_season=int(stock.spawning_season),
+        spawning_time=float(stock.spawning_time),
+        summary_age=int(summary_age),
+        measure=int(measure.kind),
+        measure_first_age=int(first),
+        measure_last_age=int(last),
+        durations=np.array(stock.durations, float),
+        mortality=by_cell([rates.natural_mortality for rates in periods], seasons),
+        fecundity=by_cell([in_all_areas(rates.fecundity) for rates in periods], seasons),
+        summary_weight=by_cell([in_all_areas(rates.weight * counted) for rates in periods]),
+        catch=by_cell([rates.catch for rates in periods], seasons, fleets, len(Basis)),
+        events=np.array([(e.lag, e.season, e.age) for e in stock.settlements], np.int64),
+        settlement=np.array(
+            [rates.settlement.reshape(-1, areas * morphs) for rates in periods], float
+        ),
+        sex_change=sex_change,
+        partner=(np.arange(areas)[:, None] * morphs + partner).ravel(),
+        movement=movement,
+    )
+    if all(rates.spr_transfers is None for rates in periods):
+        return model, None
+    sex_change, movement = transfer_tables([r.spr_transfers or r.transfers for r in periods])
+    return model, model._replace(sex_change=sex_change, movement=movement)
+
+
+def new_work(model: Model, unknowns: int) -> Work:
+    """Allocate scratch arrays for years with up to ``unknowns`` unknowns."""
+    _, seasons, fleets, _, cells = model.catch.shape
+    rows = unknowns + 1
+    limits.require_at_most(rows * seasons * cells, limits.TABLE_VALUES, "values in a year's solve")
+    return Work(
+        f=np.zeros((rows, seasons, fleets)),
+        fishing=np.zeros((rows, seasons, cells)),
+        extra_mortality=np.zeros(cells),
+        survival=np.zeros((rows, seasons, cells)),
+        exposure=np.zeros((rows, seasons, cells)),
+        to_spawning=np.zeros((rows, cells)),
+        opening=np.zeros((rows, cells)),
+        numbers=np.zeros((rows, cells)),
+        exposed=np.zeros((rows, seasons, cells)),
+        totals=np.zeros((rows, 2)),
+        moved=np.zeros(cells),
+    )

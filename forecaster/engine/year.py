@@ -1,0 +1,122 @@
+"""One year at known Fs: spawning, settlement, deaths, sex change, movement and ageing."""
+
+from forecaster.arrays import Floats
+from forecaster.engine.model import Model, Work
+from forecaster.jit import inner
+from forecaster.recruitment.curves import recruits_from
+
+SSB, RECRUITS = 0, 1
+"""The columns of ``Work.totals``."""
+
+
+@inner
+def run_year(
+    model: Model,
+    period: int,
+    rows: int,
+    work: Work,
+    start: Floats,
+    curve: Floats,
+    multiplier: float,
+    earlier_recruits: Floats,
+) -> None:
+    """Carry ``start`` through the seasons, after ``apply_rule``, up to but not over ageing.
+
+    Fills ``opening``, ``exposed``, ``totals`` and ``numbers``, each with its derivatives.
+    ``earlier_recruits`` ends with last year's.
+    """
+    numbers, totals = work.numbers, work.totals
+    cells = len(start)
+    for row in range(rows):
+        totals[row, SSB] = 0.0
+        for cell in range(cells):
+            numbers[row, cell] = start[cell] if row == 0 else 0.0
+
+    for season in range(len(model.durations)):
+        # Fish spawned in earlier years settle before spawning, and this year's after it.
+        for this_year in range(2):
+            if this_year and season <= model.spawning_season:
+                _spawn(model, period, season, rows, work)
+            if this_year and season == model.spawning_season:
+                ssb = totals[0, SSB]
+                step = 1e-6 * ssb + 1e-300
+                rise = recruits_from(curve, ssb + step) - recruits_from(curve, ssb - step)
+                totals[0, RECRUITS] = multiplier * recruits_from(curve, ssb)
+                for row in range(1, rows):
+                    totals[row, RECRUITS] = totals[row, SSB] * multiplier * rise / (2 * step)
+            for event in range(len(model.events)):
+                lag = model.events[event, 0]
+                if model.events[event, 1] != season or (lag == 0) != (this_year == 1):
+                    continue
+                for row in range(rows if this_year else 1):
+                    recruits = totals[row, RECRUITS] if this_year else earlier_recruits[-lag]
+                    for group in range(len(model.partner)):
+                        cell = group * model.ages + model.events[event, 2]
+                        numbers[row, cell] += recruits * model.settlement[period, event, group]
+
+        # Derivative rows go first: the product rule needs the values of row 0 unchanged.
+        for row in range(rows - 1, -1, -1):
+            product = 1.0 if row > 0 else 0.0
+            for cell in range(cells):
+                own, value = numbers[row, cell], product * numbers[0, cell]
+                if season == 0:
+                    work.opening[row, cell] = own
+                work.exposed[row, season, cell] = (
+                    own * work.exposure[0, season, cell] + value * work.exposure[row, season, cell]
+                )
+                numbers[row, cell] = (
+                    own * work.survival[0, season, cell] + value * work.survival[row, season, cell]
+                )
+            transfer(model, period, season, numbers[row], work.moved, 0, 1)
+
+
+@inner
+def _spawn(model: Model, period: int, season: int, rows: int, work: Work) -> None:
+    """Add this season's spawning output to SSB."""
+    numbers, alive = work.numbers, work.to_spawning
+    for row in range(rows):
+        product = 1.0 if row > 0 else 0.0
+        total = 0.0
+        for cell in range(numbers.shape[1]):
+            spawners = numbers[row, cell] * alive[0, cell]
+            spawners += product * numbers[0, cell] * alive[row, cell]
+            total += spawners * model.fecundity[period, season, cell]
+        work.totals[row, SSB] += total
+
+
+@inner
+def transfer(
+    model: Model, period: int, season: int, numbers: Floats, moved: Floats, first: int, stride: int
+) -> None:
+    """Change sex, then move, the fish in every ``stride``-th cell from ``first``."""
+    cells = len(numbers)
+    if len(model.sex_change):
+        for cell in range(first, cells, stride):
+            moved[cell] = numbers[cell] * model.sex_change[period, season, cell]
+        for cell in range(first, cells, stride):
+            numbers[cell] -= moved[cell]
+            numbers[model.partner[cell // model.ages] * model.ages + cell % model.ages] += moved[
+                cell
+            ]
+    if len(model.movement):
+        areas = model.movement.shape[2]
+        per_area = cells // areas
+        for cell in range(first, cells, stride):
+            moved[cell] = numbers[cell]
+            numbers[cell] = 0.0
+        for cell in range(first, cells, stride):
+            for area in range(areas):
+                leaving = moved[cell] * model.movement[period, season, area, cell]
+                numbers[area * per_area + cell % per_area] += leaving
+
+
+@inner
+def grow_older(model: Model, survivors: Floats, following: Floats) -> None:
+    """Write next year's starting numbers."""
+    ages = model.ages
+    for youngest in range(0, len(survivors), ages):
+        following[youngest] = 0.0
+        for cell in range(youngest + 1, youngest + ages):
+            following[cell] = survivors[cell - 1]
+        if model.plus_group:
+            following[youngest + ages - 1] += survivors[youngest + ages - 1]

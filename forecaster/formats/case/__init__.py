@@ -1,0 +1,1 @@
+"""Native cases: case.toml and its CSV tables."""

@@ -1,0 +1,1 @@
+"""Stock Synthesis (SS3) folders."""

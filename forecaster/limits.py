@@ -1,0 +1,20 @@
+"""Limits of size, each well above any real assessment."""
+
+from forecaster.errors import InputError
+
+REPORT_BYTES = 1_000_000_000
+INPUT_BYTES = 100_000_000
+CASE_BYTES = 5_000_000
+AGES = 500
+FLEETS = 200
+YEARS = 1000
+STEPS = 1000
+RUNS = 1_000_000
+TABLE_VALUES = 100_000_000
+"""Numbers in any one working array: 800 MB."""
+
+
+def require_at_most(count: float, limit: int, what: str) -> None:
+    """Refuse ``count`` of ``what`` (a plural noun, with its place) when it is past the limit."""
+    if count > limit:
+        raise InputError(f"Too many {what}: {count:,}, and the limit is {limit:,}. Use fewer.")

@@ -1,0 +1,151 @@
+"""Stock-recruit curves, in the forms and parameters that Stock Synthesis uses."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.optimize import brentq
+
+from forecaster.arrays import Floats
+from forecaster.errors import InputError
+from forecaster.jit import inner
+
+
+class Form(IntEnum):
+    """The shape of a curve."""
+
+    CONSTANT = 0
+    BEVERTON_HOLT = 1
+    FLAT_TOPPED = 2
+    """Beverton-Holt, level above the unfished SSB."""
+    RICKER = 3
+    """``steepness`` is the exponent's coefficient."""
+    RICKER_POWER = 4
+    """``shape`` is the power."""
+    HOCKEY_STICK = 5
+    """``steepness`` is the depletion at the bend; ``shape`` is R/R0 at no SSB."""
+    SURVIVORSHIP = 6
+    """``steepness`` is the fraction of pre-recruit mortality that density causes; ``shape``
+    is the power."""
+    SHEPHERD = 7
+    """``shape`` is the power."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A stock-recruit curve. ``ssb_offset`` is added to SSB first, as SS3 adds 0.1."""
+
+    form: Form
+    unfished_recruits: float
+    unfished_ssb: float = 1.0
+    steepness: float = 1.0
+    shape: float = 1.0
+    ssb_offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        """Check that the curve gives a number."""
+        try:
+            sound = self.unfished_ssb > 0 and 0 < self.recruits(self.unfished_ssb / 2) < math.inf
+        except (ArithmeticError, ValueError):
+            sound = False
+        if not sound:
+            raise InputError(
+                f"The stock-recruit curve ({self.form.name.lower()}, unfished recruits "
+                f"{self.unfished_recruits:g}, unfished SSB {self.unfished_ssb:g}, steepness "
+                f"{self.steepness:g}) gives no recruits. Correct its parameters."
+            )
+
+    @property
+    def row(self) -> tuple[float, ...]:
+        """The fields as numbers, in the order that ``recruits_from`` reads them."""
+        return (
+            float(self.form),
+            self.unfished_recruits,
+            self.unfished_ssb,
+            self.steepness,
+            self.shape,
+            self.ssb_offset,
+        )
+
+    def recruits(self, ssb: float) -> float:
+        """Return the recruits that an SSB gives."""
+        return recruits_from(self.row, ssb)
+
+    def equilibrium_recruits(self, ssb_per_recruit: float) -> float:
+        """Return the recruitment that replaces itself, or 0 where the stock collapses."""
+
+        def surplus(log_depletion: float) -> float:
+            ssb = self.unfished_ssb * math.exp(log_depletion)
+            return ssb_per_recruit * self.recruits(ssb) / ssb - 1.0
+
+        lowest, highest = -25.0, 10.0
+        if not surplus(lowest) > 0:
+            return 0.0
+        if surplus(highest) < 0:
+            highest = brentq(surplus, lowest, highest, xtol=1e-14)
+        return self.recruits(self.unfished_ssb * math.exp(highest))
+
+
+@dataclass(frozen=True)
+class Recruitment:
+    """Recruitment in the forecast: each year's curve times that year's multiplier.
+
+    Attributes:
+        curve: the stock-recruit curve, which the benchmark uses.
+        yearly_curves: what each forecast year uses instead (a constant, for a recent mean).
+            The last holds on.
+        multipliers: for deviations and regimes, by forecast year. The last holds on.
+        description: the forecast's assumption, in words for the report.
+    """
+
+    curve: Curve
+    yearly_curves: tuple[Curve, ...] = ()
+    multipliers: tuple[float, ...] = (1.0,)
+    description: str = "the stock-recruit curve"
+
+    def tables(self, years: int) -> tuple[Floats, Floats]:
+        """Return the curves' rows [year, 6] and the multipliers [year]."""
+        rows = np.array([curve.row for curve in self.yearly_curves or (self.curve,)])
+        return hold_last(rows, years), hold_last(np.array(self.multipliers, float), years)
+
+
+def hold_last(values: Floats, years: int) -> Floats:
+    """Cut the first axis to ``years``, or repeat its last entry to fill them."""
+    return values[np.minimum(np.arange(years), len(values) - 1)]
+
+
+@inner
+def recruits_from(curve: Floats | tuple[float, ...], ssb: float) -> float:
+    """Return the recruits that an SSB gives, for a ``Curve.row``.
+
+    Methot and Wetzel, "Stock synthesis: a biological and statistical framework for fish stock
+    assessment and fishery management"; the three-parameter forms follow the SS3 manual.
+    """
+    form, steepness, shape = int(curve[0]), curve[3], curve[4]
+    depletion = max((ssb + curve[5]) / curve[2], 0.0)
+    relative = 1.0
+    if form == Form.FLAT_TOPPED.value:
+        depletion = min(depletion, 1.0)
+        form = Form.BEVERTON_HOLT.value
+    if form == Form.BEVERTON_HOLT.value:
+        relative = 4 * steepness * depletion
+        relative /= max(1 - steepness + (5 * steepness - 1) * depletion, 1e-300)
+    elif form == Form.RICKER.value:
+        relative = depletion * math.exp(steepness * (1 - depletion))
+    elif form == Form.RICKER_POWER.value:
+        room = max(1 - depletion, 0.0)
+        relative = (1 - room) * math.exp(math.log(5 * steepness) * (room / 0.8) ** shape)
+    elif form == Form.HOCKEY_STICK.value:
+        # SS3 rounds the bend with this logistic.
+        below = 1 / (1 + math.exp(min(1000 * (depletion - steepness), 700.0)))
+        relative = 1 - below * (1 - shape) * (1 - depletion / steepness)
+    elif form == Form.SURVIVORSHIP.value:
+        mortality = math.log(curve[2] / curve[1])
+        relative = depletion * math.exp(mortality * steepness * (1 - depletion**shape))
+    elif form == Form.SHEPHERD.value:
+        fifth = 0.2**shape
+        slope = 1 + (steepness - 0.2) / 0.8 * (1 / fifth - 1)
+        relative = slope * (1 - fifth) * depletion
+        relative /= 1 - slope * fifth + (slope - 1) * depletion**shape
+    return float(curve[1] * relative)

@@ -1,0 +1,1 @@
+"""Stochastic runs: risk, rebuilding plans and CCAMLR's decision rules."""

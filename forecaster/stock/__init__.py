@@ -1,0 +1,1 @@
+"""The fish, the fleets and the sectors, as frozen arrays."""

@@ -1,0 +1,137 @@
+"""Who may catch what: relative effort, sectors and their shares, fixed inputs and caps."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.errors import InputError
+from forecaster.stock.stock import Basis
+
+
+@dataclass(frozen=True)
+class Sector:
+    """Fleets, or smaller sectors, that share one allocation.
+
+    Attributes:
+        fleets: indices of its own fleets; empty when it has ``parts``.
+        parts: the sectors within it.
+        share: a part's weight among the parts of its parent.
+        acl_fraction: annual catch limit (ACL) over its share of the ABC, or for a part over
+            its share of its parent's ACL.
+        act_fraction: annual catch target (ACT) over its ACL.
+    """
+
+    name: str
+    fleets: tuple[int, ...] = ()
+    parts: tuple["Sector", ...] = ()
+    share: float = 1.0
+    acl_fraction: float = 1.0
+    act_fraction: float = 1.0
+
+    def walk(self) -> Iterator["Sector"]:
+        """Yield this sector, then every sector within it."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+    @property
+    def all_fleets(self) -> list[int]:
+        """Indices of its fleets and of its parts' fleets."""
+        return [fleet for sector in self.walk() for fleet in sector.fleets]
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """A catch or an F that is taken as given.
+
+    Attributes:
+        year: None for every year that has no input of its own, and for the benchmark.
+        basis: what ``value`` counts; None when it is an apical F.
+        season: None for the whole year, spread as the fleet's effort is.
+    """
+
+    year: int | None
+    fleet: int
+    value: float
+    basis: Basis | None = None
+    season: int | None = None
+
+
+@dataclass(frozen=True)
+class Cap:
+    """The most that one fleet, or the fleets of an area, may catch in a year."""
+
+    name: str
+    fleets: tuple[int, ...]
+    limit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fishery:
+    """The council's decisions, and the fleets' recent behaviour.
+
+    Attributes:
+        effort: [season, fleet] recent F. Its ratios are the relative effort.
+        sectors: the top-level sectors.
+        shares: first year to the weight of each top-level sector, at any scale. The first
+            row also holds before its year, and the last row holds on.
+        basis: what shares and caps count.
+        last_input_year: a bycatch or ungrouped fleet fixed in this year stays fixed after it.
+    """
+
+    effort: Floats
+    sectors: tuple[Sector, ...] = ()
+    shares: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    basis: Basis = Basis.RETAINED_WEIGHT
+    fixed: tuple[Fixed, ...] = ()
+    caps: tuple[Cap, ...] = ()
+    last_input_year: int | None = None
+
+    def __post_init__(self) -> None:
+        """Check that the parts agree with each other."""
+        seasons, fleets = self.effort.shape
+        if not (np.isfinite(self.effort).all() and (self.effort >= 0).all()):
+            raise InputError("Relative effort has a negative or missing value. Correct it.")
+        grouped = [fleet for sector in self.sectors for fleet in sector.all_fleets]
+        if len(set(grouped)) < len(grouped):
+            raise InputError("A fleet is in two sectors. Put each fleet in at most one.")
+        names = ", ".join(sector.name for sector in self.sectors)
+        if self.sectors and not self.shares:
+            raise InputError(f"The sectors ({names}) have no shares. Give one to each.")
+        for row in self.shares.values():
+            shown = ":".join(f"{share:g}" for share in row)
+            if not self.sectors:
+                raise InputError(
+                    f"Shares {shown} are given, but the case has no sectors. Name them in a "
+                    "case.toml; `forecaster init` writes one for an SS3 folder."
+                )
+            if len(row) != len(self.sectors):
+                raise InputError(
+                    f"Shares {shown} have {len(row)} parts, but there are "
+                    f"{len(self.sectors)} sectors ({names}). Give one share to each."
+                )
+            if not (all(share >= 0 for share in row) and 0 < sum(row) < math.inf):
+                raise InputError(f"Shares {shown} must be 0 or more, and not all 0.")
+        for item in self.fixed:
+            inside = 0 <= item.fleet < fleets and 0 <= (item.season or 0) < seasons
+            if not (inside and 0 <= item.value < math.inf):
+                raise InputError(
+                    f"The fixed input {item.value:g} of fleet {item.fleet + 1} in {item.year} "
+                    "must be 0 or more, for a fleet and season of the stock."
+                )
+
+    @property
+    def leaves(self) -> tuple[Sector, ...]:
+        """The sectors that hold fleets rather than parts."""
+        return tuple(part for top in self.sectors for part in top.walk() if not part.parts)
+
+    def shares_in(self, year: int | None) -> tuple[float, ...]:
+        """Return a year's top-level shares as fractions, or with None the benchmark's."""
+        if not self.shares:
+            return ()
+        begun = [start for start in self.shares if year is None or start <= year]
+        row = self.shares[max(begun, default=min(self.shares))]
+        return tuple(share / sum(row) for share in row)

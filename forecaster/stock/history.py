@@ -1,0 +1,25 @@
+"""What the assessment estimated before the forecast."""
+
+from dataclasses import dataclass
+
+from forecaster.arrays import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Assessed years, oldest first. Every array is [year]; NaN marks an unknown value.
+
+    Attributes:
+        deviations: log recruitment deviations from the stock-recruit curve.
+        dead_weight: of all fleets.
+        sigma_r: the standard deviation that the assessment assumed for the deviations.
+    """
+
+    years: Integers
+    ssb: Floats
+    recruits: Floats
+    deviations: Floats
+    summary_biomass: Floats
+    retained_weight: Floats
+    dead_weight: Floats
+    sigma_r: float | None = None

@@ -1,0 +1,195 @@
+"""The population and how each fleet acts on it.
+
+Arrays keep one axis order: season, fleet, basis, area, morph, age. A morph is a group of
+fish that grow alike: a sex, growth pattern, platoon or settlement event.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Floats
+from forecaster.errors import InputError
+
+
+class Basis(IntEnum):
+    """A way to count catch. The value is the index on a basis axis."""
+
+    RETAINED_WEIGHT = 0
+    DEAD_WEIGHT = 1
+    RETAINED_NUMBER = 2
+    DEAD_NUMBER = 3
+
+
+class Rule(IntEnum):
+    """How fishing and natural deaths combine inside a year."""
+
+    BARANOV = 0
+    """Seasons with constant rates. F is a rate per year."""
+    POPE = 1
+    """Seasons with the catch taken at the middle. F is the fraction taken."""
+    GRID = 2
+    """Grym's fine grid. The "seasons" are its points, joined by trapezoid sums."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A fishing fleet. One not ``in_yield`` kills fish, but does not count towards MSY."""
+
+    name: str
+    bycatch: bool = False
+    in_yield: bool = True
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """When recruits join the population: at the start of ``season``, at age index ``age``.
+
+    ``lag`` is the number of year ends between spawning and settlement. With no lag,
+    ``season`` is not before the spawning season.
+    """
+
+    lag: int = 0
+    season: int = 0
+    age: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Transfers:
+    """Sex change, then movement, of the survivors at the end of each season.
+
+    Both act before ageing, so the age axis is the age during that season.
+
+    Attributes:
+        sex_change: [season, morph, age] fraction that becomes ``Stock.sex_change_to[morph]``.
+        movement: [season, from area, to area, morph, age] fraction, the stayers included.
+    """
+
+    sex_change: Floats | None = None
+    movement: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """One year's biology and selectivity.
+
+    Attributes:
+        natural_mortality: [season, area, morph, age] per year, predators included.
+        fecundity: [season, morph, age] SSB per fish, zero outside spawning. On a fine grid
+            it includes each point's weight in the mean over the spawning window.
+        weight: [morph, age] at the start of the year.
+        catch: [season, fleet, basis, area, morph, age] catch per fish per unit of F. The
+            dead-number rows are the selectivity that kills.
+        settlement: [event, area, morph] fish that settle this year, per recruit.
+        transfers: sex change and movement.
+        spr_transfers: transfers to use in SPR instead, where an assessment defines SPR
+            with other rates than it projects with.
+    """
+
+    natural_mortality: Floats
+    fecundity: Floats
+    weight: Floats
+    catch: Floats
+    settlement: Floats
+    transfers: Transfers = Transfers()
+    spr_transfers: Transfers | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """A population at the start of its first forecast year.
+
+    Attributes:
+        first_year: the first forecast year.
+        numbers: [area, morph, age], without the fish that settle from now on.
+        rates: one for each year from the first; the last holds on and sets the benchmark.
+            Years that are alike should share one object.
+        fleets: in the order of the fleet axis.
+        unfished_ssb: the SSB that depletion is a fraction of.
+        durations: [season] in years. On a fine grid, the trapezoid weight of each point.
+        spawning_season: the season in which SSB is complete and recruitment is set.
+        spawning_time: years from the start of that season to spawning.
+        settlements: one for each event of ``Rates.settlement``.
+        earlier_recruits: of the years before the first, oldest first, for lagged settlement.
+        previous_ssb: of the year before the first, which a control rule reads when spawning
+            is after the start of the year.
+        sex_change_to: [morph] the morph that each turns into.
+        first_age: the age of index 0.
+        summary_age: the youngest age in summary biomass.
+        max_f: the largest F that the solver gives a fleet.
+    """
+
+    first_year: int
+    numbers: Floats
+    rates: tuple[Rates, ...]
+    fleets: tuple[Fleet, ...]
+    unfished_ssb: float
+    rule: Rule = Rule.BARANOV
+    durations: tuple[float, ...] = (1.0,)
+    spawning_season: int = 0
+    spawning_time: float = 0.0
+    settlements: tuple[Settlement, ...] = (Settlement(),)
+    earlier_recruits: tuple[float, ...] = ()
+    previous_ssb: float | None = None
+    sex_change_to: tuple[int, ...] = ()
+    first_age: int = 0
+    summary_age: int = 0
+    plus_group: bool = True
+    max_f: float = 4.0
+
+    def __post_init__(self) -> None:
+        """Check the shapes and values that the kernels take on trust."""
+        areas, morphs, ages = self.numbers.shape
+        seasons, fleets = len(self.durations), len(self.fleets)
+        limits.require_at_most(ages, limits.AGES, "ages")
+        limits.require_at_most(fleets, limits.FLEETS, "fleets")
+        _require("numbers at age", self.numbers, self.numbers.shape)
+        if not (self.rates and fleets and self.unfished_ssb > 0 and self.max_f > 0):
+            raise InputError("A stock needs a fleet, and an unfished SSB and maximum F above 0.")
+        if not 0 <= self.spawning_season < seasons:
+            raise InputError(f"The spawning season must be one of the {seasons} seasons.")
+        if not self.summary_age < self.first_age + ages:
+            raise InputError(f"The summary age, {self.summary_age}, is past the oldest age.")
+        for event in self.settlements:
+            early = event.lag == 0 and event.season < self.spawning_season
+            inside = 0 <= event.season < seasons and 0 <= event.age < ages - 1
+            if early or not inside or not 0 <= event.lag <= len(self.earlier_recruits):
+                raise InputError("Recruits must settle after spawning and below the oldest age.")
+        for rates in self.distinct_rates:
+            cells = (areas, morphs, ages)
+            _require("natural mortality", rates.natural_mortality, (seasons, *cells))
+            _require("fecundity", rates.fecundity, (seasons, morphs, ages))
+            _require("weight at age", rates.weight, (morphs, ages))
+            _require("selectivity", rates.catch, (seasons, fleets, len(Basis), *cells))
+            _require("settlement", rates.settlement, (len(self.settlements), areas, morphs))
+            for moves in (rates.transfers, rates.spr_transfers or Transfers()):
+                if moves.movement is not None:
+                    _require("movement", moves.movement, (seasons, areas, *cells))
+                if moves.sex_change is not None:
+                    _require("sex change", moves.sex_change, (seasons, morphs, ages))
+                    if sorted(self.sex_change_to) != list(range(morphs)):
+                        raise InputError("Sex change must pair every morph with another.")
+
+    @property
+    def distinct_rates(self) -> tuple[Rates, ...]:
+        """The different ``Rates`` objects, in order of first use."""
+        return tuple(dict.fromkeys(self.rates))
+
+    @property
+    def ages(self) -> range:
+        """The age of each index on the age axis."""
+        return range(self.first_age, self.first_age + self.numbers.shape[-1])
+
+    def rates_in(self, year: int | None) -> Rates:
+        """Return a year's rates, or with None the benchmark's."""
+        last = len(self.rates) - 1
+        return self.rates[last if year is None else min(year - self.first_year, last)]
+
+
+def _require(what: str, values: Floats, shape: tuple[int, ...]) -> None:
+    if values.shape != shape:
+        raise InputError(f"The table of {what} has shape {values.shape}; it must be {shape}.")
+    if not (np.isfinite(values).all() and (values >= 0).all()):
+        raise InputError(f"The table of {what} has a negative or missing value. Correct it.")

@@ -1,0 +1,1 @@
+"""Targets, benchmarks and the passes that turn them into advice."""
