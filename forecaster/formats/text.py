@@ -1,0 +1,78 @@
+"""Find and decode input files as people really save them."""
+
+import codecs
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from forecaster import limits
+from forecaster.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """A decoded file. Its lines end in a line feed alone."""
+
+    path: Path
+    text: str
+    sha256: str
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """Return the file of that name in any letter case, or None."""
+    wanted = folder / name
+    try:
+        if wanted.is_file():
+            return wanted
+        fold = wanted.name.casefold()
+        matches = sorted(p for p in wanted.parent.iterdir() if p.name.casefold() == fold)
+    except (OSError, ValueError):
+        return None
+    if len(matches) > 1:
+        names = " and ".join(match.name for match in matches)
+        raise InputError(f"{wanted.parent} holds both {names}. Keep only one of them.")
+    return matches[0] if matches and matches[0].is_file() else None
+
+
+def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
+    """Read a file of at most ``limit`` bytes in UTF-8, UTF-16, UTF-32 or Windows Latin-1."""
+    try:
+        size = path.stat().st_size
+        if size > limit:
+            raise InputError(
+                f"{path} has {size:,} bytes, and the limit is {limit:,}. "
+                "Check that it is the right file."
+            )
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    text = _decode(data).rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file, or is damaged. Save it again as plain text.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return TextFile(path, text, hashlib.sha256(data).hexdigest())
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace").lstrip("\ufeff")
+    head = data[:200]
+    for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if half and half.count(0) > 0.8 * len(half):
+            return data.decode(encoding, errors="replace")
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")

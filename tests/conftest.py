@@ -1,0 +1,43 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public assessments and reference values beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "assessments").is_dir():
+        pytest.skip("needs the reference data in ../shared, which is not part of the project")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return ROOT / "cases"
+
+
+@pytest.fixture
+def command():
+    """Run the command line in process; an exception other than an exit fails the test."""
+    from click.testing import CliRunner
+
+    from forecaster.commands.main import main
+
+    def run(*arguments):
+        return CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
+
+    return run
