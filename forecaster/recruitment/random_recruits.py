@@ -1,0 +1,147 @@
+"""Recruitment that does not follow a stock-recruit curve, as the Generalised Yield Model has it.
+
+Equations are those of Constable, Williamson and de la Mare, "Generalised Yield Model: User's
+manual and specifications".
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from forecaster.arrays import Floats, Integers
+from forecaster.jit import inner
+from forecaster.recruitment.proportional import (
+    ProportionalModel,
+    RecruitmentSets,
+    Resample,
+    fit_by_formula,
+    fit_by_simulation,
+    resample,
+)
+
+Shape = int | tuple[int, ...]
+
+
+def lognormal(
+    generator: Generator, mean: ArrayLike, cv: ArrayLike, shape: Shape | None = None
+) -> Floats:
+    """Draw lognormal values with this arithmetic mean and CV (equations 8 and 9)."""
+    variance = np.log1p(np.square(cv))
+    size = np.broadcast(mean, cv).shape if shape is None else shape
+    return np.asarray(np.exp(generator.standard_normal(size) * variance**0.5 - variance / 2) * mean)
+
+
+def bootstrap(
+    generator: Generator, recruits: ArrayLike, shape: Shape, cv: ArrayLike = 0.0
+) -> Floats:
+    """Draw from a series with replacement, each with the lognormal error of its own CV."""
+    series, cvs = np.broadcast_arrays(np.asarray(recruits, float), cv)
+    chosen = generator.integers(len(series), size=shape)
+    return lognormal(generator, series[chosen], cvs[chosen]) if cvs.any() else series[chosen]
+
+
+@inner
+def reduction(ssb: float, critical_ssb: float) -> float:
+    """Return the fraction of recruits left when SSB is below a critical level (equation 28)."""
+    return ssb / critical_ssb if ssb < critical_ssb else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class KnownRecruits:
+    """Estimates of past recruitment.
+
+    Attributes:
+        recruits: at an M of zero.
+        exposure: the slope of log recruits in M, as estimates from surveys have one.
+    """
+
+    years: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    recruits: Floats = field(default_factory=lambda: np.zeros(0))
+    cv: Floats = field(default_factory=lambda: np.zeros(0))
+    exposure: Floats | float = 0.0
+
+    def at(self, m: float) -> Floats:
+        """Return the estimates under a run's natural mortality."""
+        return np.asarray(self.recruits * np.exp(m * self.exposure))
+
+
+class Recruits(NamedTuple):
+    """One run's distribution of recruits. The last axis of a draw is successive years."""
+
+    draw: Callable[[Shape], Floats]
+    mean: float
+    median: Callable[[], float]
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """Independent lognormal recruits. Each run draws its CV from a range.
+
+    With ``estimates``, the number behind the mean, each run also draws the mean (equation 10).
+    """
+
+    mean: float
+    cv: tuple[float, float] = (0.0, 0.0)
+    estimates: int | None = None
+
+    def in_run(self, generator: Generator) -> Recruits:
+        """Draw a run's parameters."""
+        cv, mean = generator.uniform(*self.cv), self.mean
+        if self.estimates:
+            mean *= np.exp(generator.normal(0, np.sqrt(np.log1p(cv**2) / self.estimates)))
+        return Recruits(
+            lambda shape: lognormal(generator, mean, cv, shape),
+            mean,
+            lambda: mean / np.sqrt(1 + cv**2),
+        )
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Recruits drawn from the known series, with each estimate's error if ``use_cv``."""
+
+    use_cv: bool = False
+
+    def in_run(self, generator: Generator, known: KnownRecruits, m: float) -> Recruits:
+        """Return the distribution under a run's natural mortality."""
+        series, cv = known.at(m), known.cv * self.use_cv
+        return Recruits(
+            lambda shape: bootstrap(generator, series, shape, cv),
+            float(series.mean()),
+            lambda: float(np.median(series / np.sqrt(1 + cv**2))),
+        )
+
+
+@dataclass(frozen=True)
+class Proportional:
+    """Recruits and M from surveyed proportions, or from parameter sets fitted elsewhere.
+
+    ``fit`` is a way to resample, which gives each run its own set; or "formula" or
+    "best_simulation", which give all runs one.
+    """
+
+    source: ProportionalModel | RecruitmentSets
+    mean: float = 1.0
+    fit: str = "simulation"
+
+    def sets(self, runs: int, generator: Generator) -> Resample:
+        """Return the parameter sets. Runs take them in turn."""
+        if isinstance(self.source, RecruitmentSets):
+            return Resample(self.source, 0)
+        if self.fit == "formula":
+            return Resample(fit_by_formula(self.source), 0)
+        if self.fit == "best_simulation":
+            return Resample(fit_by_simulation(self.source, generator), 0)
+        return resample(self.source, runs, generator, self.fit)
+
+    def in_run(self, generator: Generator, sets: RecruitmentSets, index: int) -> Recruits:
+        """Return the distribution under one parameter set."""
+        return Recruits(
+            lambda shape: self.mean * sets.draw(generator, shape, index),
+            self.mean,
+            lambda: self.mean * sets.take(np.array([index])).quantile(np.array([0.5])).item(),
+        )
