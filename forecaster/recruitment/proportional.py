@@ -13,20 +13,21 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
-from forecaster.recruitment.proportional_fit import (
-    Fits,
-    solve_formula,
-    solve_simulation,
+from forecaster.recruitment.proportional_formula import solve_formula
+from forecaster.recruitment.proportional_model import (
+    ProportionalModel,
+    require_whole,
     survey_moments,
 )
-from forecaster.recruitment.proportional_model import ProportionalModel, require_whole
 from forecaster.recruitment.proportional_sets import (
     Choice,
     Distribution,
+    Fits,
     RecruitmentSets,
     draw_uniforms,
     sets_from_moments,
 )
+from forecaster.recruitment.proportional_simulation import solve_simulation
 
 __all__ = [
     "Distribution",

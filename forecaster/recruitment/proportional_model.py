@@ -19,6 +19,7 @@ from forecaster.recruitment.proportional_sets import (
 )
 
 SURVEYS = 10_000
+_MOST_MORTALITY = 10.0
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,11 @@ class ProportionalModel:
         """The number of cohorts that a survey counts."""
         return len(self._exposure) - self.recruit_class
 
+    @property
+    def most_mortality(self) -> float:
+        """The greatest M that a fit tries, which leaves next to nothing of some age class."""
+        return _MOST_MORTALITY / max(self.mortality_pattern)
+
     def survival(self, natural_mortality: Floats) -> Floats:
         """Return [set, cohort] survival from ``recruit_class`` to it and each older cohort."""
         exposure = self._exposure[self.recruit_class :] - self._exposure[self.recruit_class]
@@ -120,6 +126,16 @@ class ProportionalModel:
         total = np.einsum("isc,ic->is", recruits, self.survival(natural_mortality))
         with np.errstate(invalid="ignore"):
             return np.asarray(recruits[..., 0] / total)
+
+
+def survey_moments(proportions: Floats) -> tuple[Floats, Floats]:
+    """Return each set's mean and sample variance over the surveys that found animals."""
+    found = ~np.isnan(proportions)
+    count = found.sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = proportions.sum(axis=1, where=found) / count
+        squares = ((proportions - mean[:, None]) ** 2).sum(axis=1, where=found)
+        return mean, squares / np.maximum(count - 1, 0)
 
 
 def require_whole(value: int, least: int, most: int, name: str) -> None:

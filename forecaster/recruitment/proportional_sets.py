@@ -137,6 +137,9 @@ class RecruitmentSets:
 
 _ARRAYS = ("natural_mortality", "q_mean", "parameters", "bias")
 
+Fits = tuple[RecruitmentSets, Flags]
+"""The sets that could be fitted, in order, and for each attempt whether it could."""
+
 
 def sets_from_moments(
     distribution: Distribution | str,
