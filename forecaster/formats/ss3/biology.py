@@ -1,0 +1,167 @@
+"""Natural mortality, weight, spawning output and settlement, year by year."""
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.layout import FEMALE, Morph
+from forecaster.formats.ss3.report import AgeTable, Table
+from forecaster.formats.ss3.selectivity import ratio
+from forecaster.stock.stock import Settlement
+
+_MORTALITY_KEYS = ("Area", "Bio_Pattern", "Sex", "Settlement", "Yr", "Seas")
+
+
+class Biology:
+    """Reads a year's biology. Tables have the axes of ``Rates``.
+
+    Attributes:
+        settlements: when recruits join the population.
+        mortality_by_year: whether the report prints M for the forecast years.
+    """
+
+    def __init__(self, assessment: Assessment, selex: AgeTable) -> None:
+        """Index the tables. ``selex`` is AGE_SELEX."""
+        self.assessment, self.layout, self._selex = assessment, assessment.layout, selex
+        report = assessment.report
+        table = report.table("Natural_Mortality", "Bio_Pattern", "Sex", "Seas")
+        self.mortality_by_year = "Yr" in table.columns
+        self._mortality = self._benchmark_mortality = self._index(table, _MORTALITY_KEYS)
+        if not self.mortality_by_year:
+            self._mortality, self._benchmark_mortality = (
+                self._index(report.table(f"Natural_Mortality_{name}", "Seas"), _MORTALITY_KEYS)
+                for name in ("endyr", "Bmark")
+            )
+        weights = report.optional_table("MEAN_BODY_WT(", "Morph", "Yr", "Seas")
+        self._has_weights = weights is not None
+        weights = weights or report.optional_table("BIOMASS_AT_AGE", "Morph", "Yr", "Seas")
+        if weights is None:
+            raise report.missing("MEAN_BODY_WT(Begin)")
+        self._weights = self._index(weights, ("Area", "Morph", "Yr", "Seas", "Beg/Mid"))
+        self._events = self._read_settlements()
+        self.settlements = tuple(self._events.values())
+        self._female_part, self._male_part = 1.0, 0.0
+        self._female_part, self._male_part = self._read_female_part(), self._read_male_part()
+
+    def _index(self, table: Table, keys: tuple[str, ...]) -> AgeTable:
+        present = [key for key in keys if key in table.columns]
+        rows = AgeTable(table, present, self.layout.rate_years)
+        if rows.ages != self.layout.ages:
+            raise table.error(f"it must have {self.layout.ages} ages, as NUMBERS_AT_AGE has")
+        return rows
+
+    def _by_cell(self, rows: AgeTable, year: int, season: int, when: str = "B") -> Floats:
+        """Return [area, morph, age] from a table with any of the usual key columns."""
+
+        def row(area: int, morph: Morph) -> Floats:
+            known: dict[str, int | str] = {
+                "Area": area + 1,
+                "Morph": morph.number,
+                "Bio_Pattern": morph.pattern,
+                "Sex": morph.sex,
+                "Settlement": morph.settlement,
+                "Yr": year,
+                "Seas": season,
+                "Beg/Mid": when,
+            }
+            return rows.row(*[known[key] for key in rows.keys])
+
+        layout = self.layout
+        return np.array([[row(area, m) for m in layout.morphs] for area in range(layout.areas)])
+
+    def numbers(self, year: int, season: int = 1, when: str = "B") -> Floats:
+        """Return [area, morph, age] at the beginning (B) or middle (M) of a season."""
+        return self._by_cell(self.assessment.numbers, year, season, when)
+
+    def opening_numbers(self, year: int) -> Floats:
+        """Return the numbers at the start of a year, without the fish that settle in it."""
+        numbers = self.numbers(year)
+        for index, morph in enumerate(self.layout.morphs):
+            numbers[:, index, : self._events[morph.settlement].age + 1] = 0.0
+        return numbers
+
+    def mortality(self, year: int) -> Floats:
+        """Return M, with that of predators."""
+        for_benchmark = year == self.layout.benchmark_year
+        rows = self._benchmark_mortality if for_benchmark else self._mortality
+        return np.array([self._by_cell(rows, year, season) for season in self.layout.seasons])
+
+    def weight(self, year: int, season: int = 1) -> Floats:
+        """Return [morph, age] at the start of a season."""
+        if self._has_weights:
+            return np.array(self._by_cell(self._weights, year, season)[0])
+        year = max(year, self.layout.end_year)
+        biomass = self._by_cell(self._weights, year, season).sum(axis=0)
+        return ratio(biomass, self.numbers(year, season).sum(axis=0))
+
+    def fecundity(self, year: int) -> Floats:
+        """Return SSB per fish, with the males' part where they count."""
+        layout = self.layout
+        season = layout.spawning_season
+        table = np.zeros((len(layout.durations), len(layout.morphs), layout.ages))
+        males = self._male_part * self.weight(year, season + 1) if self._male_part else None
+        for index, morph in enumerate(layout.morphs):
+            if morph.sex == FEMALE:
+                row = self._selex.row("Fecund", "NA", year, season + 1, morph.number)
+                table[season, index] = self._female_part * row
+            elif males is not None:
+                table[season, index] = males[index]
+        return table
+
+    def settlement(self, year: int) -> Floats:
+        """Return the fish that settle in a year, per recruit.
+
+        They are read from the numbers at age, which in every version hold the whole of it:
+        the split by area, pattern, sex and platoon, and the timing within the season.
+        """
+        layout, series = self.layout, self.assessment.series
+        table = np.zeros((len(self._events), layout.areas, len(layout.morphs)))
+        for index, (timing, event) in enumerate(self._events.items()):
+            recruits = series.recruits[max(year - event.lag - layout.start_year, 0)]
+            settled = self.numbers(year, event.season + 1)[:, :, event.age]
+            own = np.array([morph.settlement == timing for morph in layout.morphs])
+            table[index] = settled * own / recruits
+        return table
+
+    def _read_settlements(self) -> dict[int, Settlement]:
+        layout = self.layout
+        table = self.assessment.report.table("RECRUITMENT_DIST", "Settle_Month", "Seas", "Age")
+        events = {}
+        for timing, month, season, age in zip(
+            table.integers("settle_timing#", 1, 10_000),
+            table.numbers("Settle_Month"),
+            table.integers("Seas", 1, len(layout.durations)),
+            table.integers("Age", 0, layout.ages - 2),
+            strict=True,
+        ):
+            before_spawning = month < layout.spawning_month or season - 1 < layout.spawning_season
+            events[timing] = Settlement(max(age, int(before_spawning)), season - 1, age)
+        if any(morph.settlement not in events for morph in layout.morphs):
+            raise table.error("it lacks a settlement that NUMBERS_AT_AGE has")
+        return events
+
+    def _read_female_part(self) -> float:
+        """Return the female fraction where a one-sex model (sexes = -1) scales SSB by it."""
+        layout, series = self.layout, self.assessment.series
+        fraction = self.assessment.parameters.get("fracfemale_gp_1", 1.0)
+        if layout.morphs[-1].sex != FEMALE or not 0 < fraction < 1:
+            return 1.0
+        season = layout.spawning_season
+        start, middle = (self.numbers(layout.end_year, season + 1, when) for when in "BM")
+        elapsed = layout.spawning_time / layout.durations[season]
+        spawners = start * np.minimum(ratio(middle, start), 1.0) ** (2 * elapsed)
+        unscaled = float((spawners * self.fecundity(layout.end_year)[season]).sum())
+        reported = float(series.ssb[layout.end_year - layout.start_year])
+        return min((1.0, fraction), key=lambda part: abs(part * unscaled - reported))
+
+    def _read_male_part(self) -> float:
+        """Return the weight of males in SSB, a setting that the report shows only by its sum."""
+        series = self.assessment.series
+        known = np.isfinite(series.ssb + series.female_ssb + series.male_biomass)
+        males = float(series.male_biomass[known].sum())
+        if not males > 0:
+            return 0.0
+        excess = float((series.ssb - series.female_ssb)[known].sum())
+        part, noise = excess / males, 1e-5 * float(series.ssb[known].sum()) / males
+        typed = (round(part, digits) for digits in range(7))
+        return max(next((value for value in typed if abs(value - part) <= noise), part), 0.0)

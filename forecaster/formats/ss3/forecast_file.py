@@ -1,0 +1,277 @@
+"""forecast.ss, as typed: its layout depends on the version and on its earlier values."""
+
+from dataclasses import dataclass, field, replace
+
+from forecaster import limits
+from forecaster.formats.ss3.layout import Layout
+from forecaster.formats.ss3.stream import Stream, Token
+from forecaster.formats.text import TextFile
+
+Years = tuple[int, int]
+SELECTIVITY, RELATIVE_F, RECRUITMENT = 10, 11, 12
+"""SS3's codes for the factors that a forecast averages over a range of years."""
+DEAD, RETAINED, APICAL_F = 2, 3, 99
+"""SS3's codes for what a fixed input is."""
+_RANGES_FOLLOW = -12345
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    """The head of the file, which sets SS3's own benchmarks.
+
+    Attributes:
+        kind: 0 none; 1 SPR, biomass target and MSY; 2 with F0.1 for the biomass target.
+        msy: what stands for MSY: 1 SPR, 2 a search, 3 the biomass target, 4 the last F,
+            5 a search with options.
+        economic: whether that search is for profit, or holds some fleets still.
+        years: of biology, selectivity, relative F, recruit distribution and the curve.
+    """
+
+    kind: int
+    msy: int
+    economic: bool
+    spr: float
+    depletion: float
+    years: tuple[Years, ...]
+    effort_as_forecast: bool
+
+
+@dataclass(frozen=True)
+class HarvestRule:
+    """The control rule, with SS3's codes for its method and anchor."""
+
+    method: int = 0
+    top: float = 0.0
+    bottom: float = 0.0
+    closure: float = 0.0
+    buffers: dict[int, float] = field(default_factory=dict)
+    anchor: int = 0
+
+
+@dataclass(frozen=True)
+class Input:
+    """A fixed catch or F. Seasons and fleets have SS3's numbers."""
+
+    year: int
+    season: int
+    fleet: int
+    value: float
+    basis: int
+
+
+@dataclass(frozen=True)
+class ForecastFile:
+    """The whole file. Seasons, areas and fleets have SS3's numbers.
+
+    Attributes:
+        kind: -1 none; 0 one year; 1 SPR; 2 MSY; 3 biomass target; 4 mean F; 5 a given F.
+        ranges: factor to the years that it is averaged over.
+        effort: (season, fleet) to relative F, where the file lists it.
+        groups: fleet to allocation group.
+        shares: the rows of shares, in the file's order.
+        places: the first and last value of each part that an export keeps as typed.
+    """
+
+    benchmarks: Benchmarks
+    kind: int
+    years: int
+    ranges: dict[int, Years]
+    rule: HarvestRule = HarvestRule()
+    recruitment: int = 0
+    multiplier: float = 1.0
+    first_cap_year: int | None = None
+    catch_error: float = 0.0
+    effort: dict[tuple[int, int], float] | None = None
+    basis: int = DEAD
+    fleet_caps: dict[int, float] = field(default_factory=dict)
+    area_caps: dict[int, float] = field(default_factory=dict)
+    groups: dict[int, int] = field(default_factory=dict)
+    shares: tuple[tuple[int, tuple[float, ...]], ...] = ()
+    inputs: tuple[Input, ...] = ()
+    places: dict[str, tuple[Token, Token]] = field(default_factory=dict)
+
+
+def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...]) -> ForecastFile:
+    """Read forecast.ss for a model of this layout, run with this version of SS3."""
+    stream = Stream(file)
+    first = stream.upcoming
+    benchmarks = _benchmarks(stream, layout)
+    places = {"benchmarks": (first or stream.last, stream.last)}
+    kind = stream.choice("the forecast type", range(-1, 6))
+    last = (layout.end_year, layout.end_year)
+    ranges = {SELECTIVITY: last, RELATIVE_F: last, RECRUITMENT: last}
+    if kind <= 0:
+        return ForecastFile(benchmarks, kind, kind + 1, ranges, places=places)
+
+    years = stream.integer("the number of forecast years", 0, limits.YEARS)
+    stream.skip("the F multiplier")
+    first = stream.upcoming
+    ranges = _ranges(stream, layout, ranges, version)
+    places["ranges"] = (first or stream.last, stream.last)
+    rule = _rule(stream)
+    stream.skip("the two settings of forecast loops", 2)
+    option = stream.integer("the forecast recruitment option", -1000, 4)
+    multiplier = stream.number("the recruitment multiplier")
+    if option <= 0 or version < (3, 30, 10):
+        option, multiplier = 0, 1.0
+    elif option == 3:
+        multiplier = 1.0
+    elif multiplier <= 0:
+        raise stream.error(f"recruitment option {option} needs a multiplier above 0.")
+    anchor = stream.integer("the control rule's anchor")
+    read = ForecastFile(
+        benchmarks,
+        kind,
+        years,
+        ranges,
+        replace(rule, anchor=anchor if version >= (3, 30, 24) else 0),
+        option,
+        multiplier,
+        first_cap_year=stream.integer("the first year for caps and allocations"),
+        catch_error=stream.number("the implementation error"),
+        places=places,
+    )
+    stream.skip("the three rebuilder settings", 3)
+    read = _fleet_lists(stream, layout, read)
+    read = replace(read, inputs=_inputs(stream, layout))
+    stream.choice("its closing 999", (999,))
+    return read
+
+
+def _years(stream: Stream, layout: Layout, what: str, open_end: int | None = None) -> Years:
+    """Read a range. 0 and below count back from the end year; -999 is the start year."""
+    years = []
+    for which, extreme in (("first", None), ("last", open_end)):
+        year = stream.integer(f"the {which} year for {what}")
+        if year == -999:
+            year = layout.start_year if extreme is None else extreme
+        elif year <= 0:
+            year += layout.end_year
+        years.append(min(max(year, layout.start_year), layout.end_year))
+    return years[0], years[1]
+
+
+def _benchmarks(stream: Stream, layout: Layout) -> Benchmarks:
+    kind = stream.choice("the benchmark switch", range(4))
+    msy = stream.choice("the MSY method", range(6))
+    economic = False
+    if msy == 5:
+        economic = stream.choice("the MSY units", range(1, 5)) == 4
+        while stream.more_rows("the list of costs and prices", 4):
+            stream.skip("a fleet, its cost and its price", 3)
+            economic |= stream.number("whether the fleet's F scales in the search") == 0
+    spr, depletion = stream.number("the SPR target"), stream.number("the biomass target")
+    if kind == 3:
+        stream.skip("the biomass limit")
+    if stream.upcoming and stream.upcoming.on_line == 9:
+        # Figure 3 of the allocation paper prints nine years, so which is which is unknown.
+        stream.skip("the benchmark years", 9)
+        years: tuple[Years, ...] = ()
+    else:
+        factors = ("biology", "selectivity", "relative F", "recruit distribution", "recruitment")
+        years = tuple(_years(stream, layout, f"benchmark {factor}") for factor in factors)
+    as_forecast = stream.integer("the basis of the benchmark's relative F", 0, 2) != 1
+    return Benchmarks(kind, msy, economic, spr, depletion, years, as_forecast)
+
+
+def _ranges(
+    stream: Stream, layout: Layout, defaults: dict[int, Years], version: tuple[int, ...]
+) -> dict[int, Years]:
+    ranges = dict(defaults)
+    if stream.upcoming and stream.upcoming.text.partition(".")[0] == str(_RANGES_FOLLOW):
+        stream.skip("the start of the year ranges")
+        del ranges[SELECTIVITY]
+        while stream.more_rows("the list of year ranges", 4):
+            factor = stream.integer("the factor of a year range", 1, RECRUITMENT)
+            averaged = stream.choice(f"the method of factor {factor}", (0, 1))
+            first, last = _years(stream, layout, f"factor {factor}", layout.end_year)
+            if averaged or factor > SELECTIVITY:
+                ranges[factor] = (first, max(first, last))
+        return ranges
+    names = {SELECTIVITY: "selectivity", RELATIVE_F: "relative F", RECRUITMENT: "recruitment"}
+    for factor, name in names.items():
+        ranges[factor] = first, last = _years(stream, layout, f"forecast {name}")
+        if first > last:
+            raise stream.error(f"the years for {name} run backwards, {first} to {last}.")
+    if version >= (3, 30, 4) and stream.integer("the forecast selectivity option") != 0:
+        del ranges[SELECTIVITY]
+    return ranges
+
+
+def _rule(stream: Stream) -> HarvestRule:
+    method = stream.choice("the control rule method", range(5))
+    top = stream.number("the control rule's inflection")
+    bottom = stream.number("the control rule's cutoff")
+    if method and 0 <= top < abs(bottom):
+        raise stream.error(f"the cutoff, {abs(bottom):g}, must be below the inflection, {top:g}.")
+    closure = stream.number("the control rule's protection level") if bottom < 0 else 0.0
+    buffers = {0: stream.number("the buffer")}
+    if buffers[0] < 0:
+        buffers = {}
+        while (year := stream.integer("a year in the list of buffers")) >= 0:
+            buffers = {start: value for start, value in buffers.items() if start < year}
+            buffers[year] = stream.number(f"the buffer for {year}", 0)
+            limits.require_at_most(len(buffers), limits.YEARS, f"buffers in {stream.path}")
+        stream.skip("the end of the list of buffers")
+    return HarvestRule(method, top, abs(bottom), max(closure, 0.0), buffers)
+
+
+def _fleet_lists(stream: Stream, layout: Layout, read: ForecastFile) -> ForecastFile:
+    """Read from the choice of relative F to the end of the shares."""
+    listed = stream.choice("the choice of relative F", (1, 2)) == 2
+    basis = stream.choice("the catch basis for caps and allocations", (2, 3, 5, 6))
+    effort = {}
+    while listed and stream.more_rows("the list of relative F", 3):
+        season = stream.integer("the season of a relative F", 1, len(layout.durations))
+        fleet = stream.integer("the fleet of a relative F", 1, layout.fleet_count)
+        effort[season, fleet] = stream.number(f"the relative F of fleet {fleet}", 0, 1e30)
+
+    fleet_caps, area_caps, groups = {}, {}, {}
+    while stream.more_rows("the list of fleet caps", 2):
+        fleet = stream.integer("the fleet of a cap", 1, layout.fleet_count)
+        fleet_caps[fleet] = stream.number(f"the cap of fleet {fleet}")
+    while stream.more_rows("the list of area caps", 2):
+        area = stream.integer("the area of a cap", 1, layout.areas)
+        area_caps[area] = stream.number(f"the cap of area {area}")
+    landing = {fleet.number for fleet in layout.fleets if not fleet.bycatch}
+    while stream.more_rows("the list of allocation groups", 2):
+        fleet = stream.integer("the fleet of an allocation group", 1, layout.fleet_count)
+        group = stream.integer(f"the group of fleet {fleet}", -1, layout.fleet_count)
+        if fleet in landing:  # SS3 ignores the group of a survey or a bycatch fleet.
+            groups[fleet] = group
+    groups = {fleet: group for fleet, group in groups.items() if group > 0}
+
+    shares = []
+    count = max(groups.values(), default=0)
+    while count and stream.more_rows("the list of shares", count + 1):
+        year = stream.integer("the year of a row of shares")
+        names = (f"the share of group {group + 1} in {year}" for group in range(count))
+        shares.append((year, tuple(stream.number(name, 0, 1e30) for name in names)))
+        limits.require_at_most(len(shares), limits.YEARS, f"rows of shares in {stream.path}")
+    return replace(
+        read,
+        effort=effort if listed else None,
+        basis=basis,
+        fleet_caps=fleet_caps,
+        area_caps=area_caps,
+        groups=groups,
+        shares=tuple(shares),
+    )
+
+
+def _inputs(stream: Stream, layout: Layout) -> tuple[Input, ...]:
+    bases = (DEAD, RETAINED, APICAL_F)
+    common = stream.integer("the basis of the fixed catches")
+    inputs = []
+    while stream.more_rows("the list of fixed catches", 5 if common == -1 else 4):
+        year = stream.integer("the year of a fixed catch")
+        season = stream.integer(f"the season of a fixed catch in {year}", 1, len(layout.durations))
+        fleet = stream.integer(f"the fleet of a fixed catch in {year}", 1, layout.fleet_count)
+        value = stream.number(f"the catch or F of fleet {fleet} in {year}", -1, 1e30)
+        if common != -1 and common not in bases:
+            raise stream.error(f"the fixed catches have basis {common}. Use -1, 2, 3 or 99.")
+        if -1 < value < 0:
+            raise stream.error(f"the catch or F of fleet {fleet} in {year} must be 0 or more.")
+        basis = stream.choice("the basis of a fixed catch", bases) if common == -1 else common
+        inputs.append(Input(year, season, fleet, value, basis))
+    return tuple(inputs)

@@ -1,0 +1,184 @@
+"""The model's dimensions: years, seasons, areas, morphs and fleets."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from forecaster import limits
+from forecaster.formats.ss3.data_head import BYCATCH_FLEET, DataHead
+from forecaster.formats.ss3.report import AgeTable, Report, Table, to_number
+from forecaster.stock.stock import Rule
+
+FEMALE, MALE = 1, 2
+
+
+@dataclass(frozen=True)
+class Morph:
+    """One of SS3's growth morphs, by SS3's own numbers."""
+
+    number: int
+    pattern: int
+    sex: int
+    settlement: int
+    platoon: int
+
+
+@dataclass(frozen=True)
+class FleetEntry:
+    """A fleet that fishes. ``number`` is SS3's, and ``area`` an index."""
+
+    number: int
+    name: str
+    bycatch: bool
+    area: int
+    in_numbers: bool
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The dimensions that every table shares.
+
+    Attributes:
+        end_year: the last assessed year.
+        last_year: the last year in the report; ``end_year`` when it has no forecast.
+        fleet_count: of all SS3's fleets, surveys and predators included.
+        spawning_time: years from the start of the spawning season.
+    """
+
+    start_year: int
+    end_year: int
+    last_year: int
+    durations: tuple[float, ...]
+    areas: int
+    morphs: tuple[Morph, ...]
+    ages: int
+    fleets: tuple[FleetEntry, ...]
+    fleet_count: int
+    rule: Rule
+    summary_age: int
+    spawning_month: float
+    spawning_season: int
+    spawning_time: float
+
+    @property
+    def seasons(self) -> range:
+        """SS3's season numbers."""
+        return range(1, len(self.durations) + 1)
+
+    @property
+    def benchmark_year(self) -> int:
+        """The year under which the report prints the means that SS3's benchmarks use."""
+        return self.start_year - 3
+
+    @property
+    def forecast_years(self) -> range:
+        """The years of the assessment's own forecast."""
+        return range(self.end_year + 1, self.last_year + 1)
+
+    @property
+    def rate_years(self) -> list[int]:
+        """The years whose rows are read."""
+        return [self.benchmark_year, self.end_year, *self.forecast_years]
+
+
+def read_layout(report: Report, series: Table, head: DataHead | None) -> tuple[Layout, AgeTable]:
+    """Return the layout, and the numbers at age from which its morphs were read."""
+    definitions = report.section("DEFINITIONS")
+    durations = tuple(_values(definitions, "Season_Durations"))
+    if not (0 < len(durations) <= limits.STEPS and all(0 < part <= 1 for part in durations)):
+        raise report.error("DEFINITIONS", "Season_Durations must be fractions of a year")
+    years, eras = series.integers("Yr", -100_000, 100_000), series.words("Era")
+    assessed = [year for year, era in zip(years, eras, strict=True) if era == "TIME"]
+    if not assessed:
+        raise series.error("it has no assessed years")
+    start, end, last = min(assessed), max(assessed), max(years)
+    limits.require_at_most(last - end, limits.YEARS, f"forecast years in {report.path}")
+    areas = max(series.integers("Area", 1, limits.FLEETS))
+    if len(years) != areas * (last - start + 3) * len(durations):
+        raise series.error("it must have one row for each area, year and season")
+
+    keys = ("Area", "Morph", "Yr", "Seas", "Beg/Mid")
+    table = report.table("NUMBERS_AT_AGE", *keys)
+    numbers = AgeTable(table, keys, range(end, last + 1))
+    title = report.section("TIME_SERIES").partition("\n")[0]
+    summary_age = re.search(r"BioSmry_age:_(\d{1,3})", title)
+    if not summary_age:
+        raise series.error("its title must give BioSmry_age")
+    fleets, fleet_count = _fleets(report, definitions, areas)
+    spawning = zip(
+        series.integers("Seas", 1, len(durations)), series.words("SpawnBio"), strict=True
+    )
+    season = next((number - 1 for number, ssb in spawning if ssb != "_"), 0)
+    month = (_values(definitions, "Spawn_month") or [head.spawning_month if head else 0.0])[0]
+    months_in_year = 12 * min(sum(durations), 1.0) if len(durations) == 1 else 12.0
+    time = (month - 1) / months_in_year - sum(durations[:season])
+    layout = Layout(
+        start_year=start,
+        end_year=end,
+        last_year=last,
+        durations=durations,
+        areas=areas,
+        morphs=_morphs(table, end),
+        ages=numbers.ages,
+        fleets=fleets,
+        fleet_count=fleet_count,
+        rule=Rule.POPE if "Pope" in title else Rule.BARANOV,
+        summary_age=int(summary_age[1]),
+        spawning_month=month,
+        spawning_season=season,
+        spawning_time=min(time, 1.0) if time >= 1e-4 else 0.0,
+    )
+    cells = len(durations) * len(fleets) * 4 * areas * len(layout.morphs) * layout.ages
+    limits.require_at_most(cells, limits.TABLE_VALUES, f"selectivity values in {report.path}")
+    return layout, numbers
+
+
+def _values(definitions: str, name: str) -> list[float]:
+    found = re.search(rf"\n{name}:?[ \t]+([^\n#]*)", definitions)
+    return [to_number(word) for word in found[1].split()] if found else []
+
+
+def _morphs(table: Table, year: int) -> tuple[Morph, ...]:
+    mark = f" {year} 1 "
+    rows = [line for line in table.lines if mark in line[:80] and " B " in line[:80]]
+    one_year = Table(table.report, table.name, table.columns, rows)
+    names = ("Morph", "Bio_Pattern", "Sex", "Settlement", "Platoon")
+    columns = [one_year.integers(name, 1, 10_000) for name in names]
+    morphs = {row[0]: Morph(*row) for row in zip(*columns, strict=True)}
+    if not morphs:
+        raise table.error(f"it has no rows for {year}")
+    return tuple(morphs[number] for number in sorted(morphs))
+
+
+def _fleets(report: Report, definitions: str, areas: int) -> tuple[tuple[FleetEntry, ...], int]:
+    """Read the fleets from the table of 3.30.12 and later, or the commented rows before it."""
+    table = report.optional_table("DEFINITIONS", "fleet_type", "Fleet_name")
+    if table is None:
+        rows = re.findall(r"\n((?: \S+){4}) [^\n#]*# Fleet:_(\d+)_ (\S+)", definitions)
+        lines = [f"{values} {number} {name}" for values, number, name in rows]
+        columns = ["fleet_type", "timing", "area", "catch_units", "Fleet", "Fleet_name"]
+        table = Table(report, "DEFINITIONS", columns, lines)
+    else:
+        listed = [line for line in table.lines if len(line.split()) == len(table.columns)]
+        table = Table(report, table.name, table.columns, listed[: definitions.count("\n")])
+    names = table.words("Fleet_name")
+    uses = Counter(names)
+    fleets = []
+    for number, kind, area, units, name in zip(
+        table.integers("Fleet", 1, len(names)),
+        table.integers("fleet_type", 1, 4),
+        table.numbers("area"),
+        table.numbers("catch_units"),
+        names,
+        strict=True,
+    ):
+        if kind <= BYCATCH_FLEET:
+            if not (math.isfinite(area) and 1 <= area <= areas):
+                raise table.error(f"fleet {number} must be in one of the {areas} areas")
+            unique = name if uses[name] == 1 else f"{name}_{number}"
+            fleets.append(FleetEntry(number, unique, kind == 2, int(area) - 1, bool(units != 1)))
+    if not fleets:
+        raise table.error("it lists no fishing fleet")
+    limits.require_at_most(len(fleets), limits.FLEETS, f"fleets in {report.path}")
+    return tuple(fleets), len(names)

@@ -1,0 +1,110 @@
+"""An SS3 folder as a case."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from forecaster.engine.model import Measure
+from forecaster.formats.ss3.assessment import Assessment, read_assessment
+from forecaster.formats.ss3.choices import read_settings
+from forecaster.formats.ss3.fishery import read_fishery
+from forecaster.formats.ss3.forecast_file import RELATIVE_F, SELECTIVITY
+from forecaster.formats.ss3.population import Population
+from forecaster.formats.ss3.recruitment import read_recruitment
+from forecaster.formats.ss3.reference import read_reference
+from forecaster.stock.history import History
+from forecaster.stock.stock import Basis
+from forecaster.strategy.case import Case, Units
+from forecaster.strategy.reference import Reference
+
+
+def load_assessment(folder: Path) -> Case:
+    """Read a fitted Stock Synthesis model: Report.sso, forecast.ss and the data file's head."""
+    assessment = read_assessment(folder)
+    layout = assessment.layout
+    notes: list[str] = []
+    years = layout.forecast_years or range(layout.end_year, layout.end_year + 1)
+    population = Population(assessment)
+    stock = population.stock(years)
+    recruitment, as_run = read_recruitment(assessment, years, notes)
+    reference = read_reference(population, stock, as_run)
+    fishery = read_fishery(assessment, notes)
+    settings = read_settings(assessment, notes)
+    return Case(
+        name=folder.resolve().name,
+        stock=stock,
+        recruitment=recruitment,
+        fishery=fishery,
+        settings=settings,
+        units=Units(ssb="t") if assessment.series.ssb_is_weight else Units(),
+        history=_history(assessment),
+        reference=reference,
+        notes=(*notes, *_differences(assessment, reference), *reference.caveats),
+        inputs=assessment.hashes,
+        folders=(folder,),
+        assessment=folder,
+    )
+
+
+def _history(assessment: Assessment) -> History:
+    layout, series = assessment.layout, assessment.series
+    rows = series.span(layout.start_year, layout.end_year)
+    sigma_r = assessment.parameters.get("sr_sigmar", 0.0)
+    return History(
+        years=np.arange(layout.start_year, layout.end_year + 1),
+        ssb=series.ssb[rows],
+        recruits=series.recruits[rows],
+        deviations=series.deviations[rows],
+        summary_biomass=series.summary_biomass[rows],
+        retained_weight=series.catch[rows, :, Basis.RETAINED_WEIGHT].sum(axis=1),
+        dead_weight=series.catch[rows, :, Basis.DEAD_WEIGHT].sum(axis=1),
+        sigma_r=sigma_r if 0 < sigma_r < 100 else None,
+    )
+
+
+def _differences(assessment: Assessment, reference: Reference) -> list[str]:
+    """Return notes on where this forecast's assumptions are not those of SS3's own output."""
+    forecast, layout, notes = assessment.forecast, assessment.layout, []
+    if reference.measure not in (None, Measure()):
+        notes.append(
+            f"The assessment reports fishing intensity as {reference.measure}. By default the "
+            f"harvest rate here is {Measure()}."
+        )
+    if sum(layout.durations) < 0.99:
+        notes.append(
+            f"The model's years are {12 * sum(layout.durations):.3g} months long. Every year "
+            "and catch here is one such step."
+        )
+
+    years = forecast.benchmarks.years
+    differing = []
+    if years and years[0] != (layout.end_year, layout.end_year):
+        differing.append("biology from {} to {}".format(*years[0]))
+    if years and years[1] != forecast.ranges.get(SELECTIVITY, years[1]):
+        differing.append("selectivity from {} to {}".format(*years[1]))
+    own_effort = forecast.effort is not None or years[2:3] != (forecast.ranges[RELATIVE_F],)
+    if years and own_effort and not forecast.benchmarks.effort_as_forecast:
+        differing.append("relative F from {} to {}".format(*years[2]))
+    if differing:
+        notes.append(
+            f"SS3's benchmark years differ from the forecast's: it takes {', '.join(differing)}. "
+            "The benchmark here uses the last forecast year."
+        )
+    virgin = assessment.series.virgin_ssb
+    unfished = assessment.derived.get("ssb_unfished", 0.0)
+    if unfished > 0 and abs(unfished / virgin - 1) > 1e-3:
+        notes.append(
+            f"Biology or recruitment changes over time. Depletion here is over the virgin SSB, "
+            f"{virgin:.6g}; SS3's unfished SSB for its benchmark years is {unfished:.6g}."
+        )
+
+    printed = re.search(r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", assessment.report.text)
+    asked = forecast.ranges.get(SELECTIVITY)
+    if printed and asked and asked != (int(printed[1]), int(printed[2])):
+        notes.append(
+            f"forecast.ss averages selectivity over {asked[0]} to {asked[1]}, but Report.sso was "
+            f"run with {printed[1]} to {printed[2]}, which is what is used. Run SS3 again to "
+            "change it."
+        )
+    return notes

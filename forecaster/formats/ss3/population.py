@@ -1,0 +1,110 @@
+"""The stock, put together from the report's tables."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Floats
+from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.biology import Biology
+from forecaster.formats.ss3.selectivity import Selectivity, alike
+from forecaster.formats.ss3.transfers import read_transfers
+from forecaster.stock.stock import Fleet, Rates, Rule, Stock
+
+
+class Population:
+    """Builds the stock of the forecast, and the stock of SS3's own benchmarks."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        """Index the report's tables."""
+        self.assessment, self.layout = assessment, assessment.layout
+        self.selectivity = Selectivity(assessment)
+        self.biology = Biology(assessment, self.selectivity.rows)
+        self.transfers = read_transfers(assessment)
+
+    def stock(self, years: range) -> Stock:
+        """Return the stock at the start of the first of these years, with their rates."""
+        layout, series, head = self.layout, self.assessment.series, self.assessment.head
+        settings = head.bycatch if head else {}
+        before = slice(years[0] - layout.start_year)
+        usual_limit = 0.9 if layout.rule == Rule.POPE else 4.0
+        lags = max(event.lag for event in self.biology.settlements)
+        earlier = [series.virgin_recruits] * lags + series.recruits[before].tolist()
+        previous_ssb = series.ssb[before][-1:]
+        return Stock(
+            first_year=years[0],
+            numbers=self.biology.opening_numbers(years[0]),
+            rates=self._rates_by_year(years),
+            fleets=tuple(
+                Fleet(fleet.name, fleet.bycatch, settings[fleet.number].in_yield)
+                if fleet.bycatch
+                else Fleet(fleet.name)
+                for fleet in layout.fleets
+            ),
+            unfished_ssb=series.virgin_ssb,
+            rule=layout.rule,
+            durations=layout.durations,
+            spawning_season=layout.spawning_season,
+            spawning_time=layout.spawning_time,
+            settlements=self.biology.settlements,
+            earlier_recruits=tuple(earlier[len(earlier) - lags :]),
+            previous_ssb=float(previous_ssb[0]) if np.isfinite(previous_ssb).any() else None,
+            sex_change_to=self.transfers.partners,
+            summary_age=layout.summary_age,
+            max_f=max(usual_limit, float(series.f.max())),
+        )
+
+    def benchmark_rates(self, like: Rates) -> Rates:
+        """Return the means that SS3's benchmarks use, with the recruit distribution of ``like``."""
+        year = self.layout.benchmark_year
+        return replace(
+            self._rates([*self._tables(year), like.settlement]),
+            transfers=self.transfers.per_recruit or self.transfers.projection,
+            spr_transfers=None,
+        )
+
+    def _tables(self, year: int) -> list[Floats]:
+        biology = self.biology
+        return [
+            biology.mortality(year),
+            biology.fecundity(year),
+            biology.weight(year),
+            self.selectivity.catch(year),
+        ]
+
+    def _rates_by_year(self, years: range) -> tuple[Rates, ...]:
+        """Return each year's rates; a run of years that print alike shares their mean."""
+        runs: list[tuple[list[Floats], list[Floats]]] = []
+        for year in years:
+            tables, settlement = self._tables(year), self.biology.settlement(year)
+            same = runs and all(map(alike, [*tables, settlement], [*runs[-1][0], runs[-1][1][0]]))
+            if not same:
+                runs.append((tables, []))
+                size = len(runs) * tables[-1].size * self.layout.areas
+                limits.require_at_most(size, limits.TABLE_VALUES, "selectivity values")
+            runs[-1][1].append(settlement)
+        rates: list[Rates] = []
+        for tables, settlements in runs:
+            mean = np.mean(settlements, axis=0)
+            # Where all the recruits settle at once, take out the rounding of the ratio.
+            mean = mean / mean.sum() if abs(mean.sum() - 1) < 1e-5 else mean
+            rates += [self._rates([*tables, mean])] * len(settlements)
+        return tuple(rates)
+
+    def _rates(self, tables: list[Floats]) -> Rates:
+        mortality, fecundity, weight, by_morph, settlement = tables
+        bases, seasons, fleets, morphs, ages = by_morph.shape
+        catch = np.zeros((seasons, fleets, bases, self.layout.areas, morphs, ages))
+        for index, fleet in enumerate(self.layout.fleets):
+            catch[:, index, :, fleet.area] = by_morph[:, :, index].swapaxes(0, 1)
+        transfers = self.transfers
+        return Rates(
+            mortality,
+            fecundity,
+            weight,
+            catch,
+            settlement,
+            transfers.projection,
+            transfers.per_recruit,
+        )

@@ -1,0 +1,142 @@
+"""SS3's own forecast and benchmarks, to compare with."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from forecaster.engine.model import Measure
+from forecaster.errors import InputError
+from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.fishery import forecast_effort, mean_f, standing_f
+from forecaster.formats.ss3.population import Population
+from forecaster.recruitment.curves import Curve, Recruitment
+from forecaster.stock.stock import Stock
+from forecaster.strategy.reference import Reference, ReferenceBenchmarks, ReferencePoint
+
+_LABELS = {
+    "spr": ("spr", "sprtgt"),
+    "depletion": ("btgt",),
+    "msy": ("msy",),
+}
+
+
+def read_reference(population: Population, stock: Stock, recruitment: Recruitment) -> Reference:
+    """Return the report's values from the stock's first year on."""
+    assessment = population.assessment
+    layout, series = assessment.layout, assessment.series
+    rows = series.span(stock.first_year, layout.last_year)
+    return Reference(
+        stock=stock,
+        recruitment=recruitment,
+        f=series.f[rows],
+        ssb=series.ssb[rows],
+        recruits=series.recruits[rows],
+        summary_biomass=series.summary_biomass[rows],
+        catch=series.catch[rows],
+        is_forecast=bool(layout.forecast_years),
+        measure=_measure(assessment),
+        caveats=tuple(_caveats(population)),
+        benchmarks=_benchmarks(population, stock, recruitment.curve),
+    )
+
+
+def _measure(assessment: Assessment) -> Measure | None:
+    """Return the starter file's measure, with its ages as SS3 corrects them."""
+    measure = assessment.starter.measure if assessment.starter else None
+    if measure is None or measure.ages is None:
+        return measure
+    oldest = assessment.layout.ages - 1
+    first, last = (age if 0 <= age <= oldest - 2 else oldest // 2 for age in measure.ages)
+    return Measure(measure.kind, (first, last)) if first <= last <= oldest - 2 else None
+
+
+def _caveats(population: Population) -> list[str]:
+    assessment, caveats = population.assessment, []
+    estimated = population.selectivity.estimated
+    if estimated:
+        fleets = ", ".join(dict.fromkeys(name for names in estimated.values() for name in names))
+        caveats.append(
+            "Report.sso prints the weights of retained and of dead fish for one year only. For "
+            f"{fleets} they change in the forecast, and are scaled from that year."
+        )
+    if assessment.varies("moveparm"):
+        caveats.append(
+            "Movement varies in time, and Report.sso prints only the last assessed year's "
+            "rates. The forecast keeps those."
+        )
+    if assessment.varies("herm_"):
+        caveats.append(
+            "Sex change varies in time, and Report.sso prints one year's rates. The forecast "
+            "keeps those."
+        )
+    if not population.biology.mortality_by_year and assessment.varies("natm"):
+        caveats.append(
+            "Natural mortality varies in time, and this version's Report.sso prints it only up "
+            "to the last assessed year, whose rates the forecast keeps. SS3 3.30.21 or later "
+            "prints every year."
+        )
+    return caveats
+
+
+def _benchmarks(population: Population, stock: Stock, curve: Curve) -> ReferenceBenchmarks | None:
+    assessment = population.assessment
+    layout, settings = assessment.layout, assessment.forecast.benchmarks
+    derived = {label: value for label, value in assessment.derived.items() if 0 < value < math.inf}
+    points = _points(assessment, derived)
+    if not (points and settings.years and "ssb_unfished" in derived):
+        return None
+    try:
+        rates = population.benchmark_rates(stock.rates[-1])
+        stock = replace(stock, rates=(rates,))
+        curve = replace(
+            curve,
+            unfished_recruits=derived.get("r0_for_srr_bench")
+            or derived.get("recr_unfished", curve.unfished_recruits),
+            unfished_ssb=derived.get("ssb_for_srr_bench", derived["ssb_unfished"]),
+            ssb_offset=0.0,
+        )
+    except InputError:
+        # The advice does not rest on these rows, so a fault in them does not stop it.
+        return None
+    effort = mean_f(assessment, settings.years[2])
+    if settings.effort_as_forecast:
+        effort = forecast_effort(assessment)
+    standing = np.zeros_like(effort)
+    for item in standing_f(assessment):
+        effort[:, item.fleet] = 0.0
+        standing[item.season, item.fleet] = item.value
+    if not effort.any():
+        return None
+    caveats = []
+    if fleets := population.selectivity.estimated.get(layout.benchmark_year):
+        caveats.append(
+            f"Report.sso does not print the benchmark years' retention for {', '.join(fleets)}; "
+            "the forecast's is used."
+        )
+    if assessment.varies("recrdist", "moveparm"):
+        caveats.append(
+            "Movement or the distribution of recruits varies in time; the forecast's is used, "
+            "and SS3 averages the benchmark years."
+        )
+    return ReferenceBenchmarks(stock, curve, effort, standing, points, tuple(caveats))
+
+
+def _points(assessment: Assessment, derived: dict[str, float]) -> tuple[ReferencePoint, ...]:
+    settings, starter = assessment.forecast.benchmarks, assessment.starter
+
+    def value(kind: str, *quantities: str) -> float:
+        labels = (f"{quantity}_{name}" for quantity in quantities for name in _LABELS[kind])
+        return next((derived[label] for label in labels if label in derived), math.nan)
+
+    def point(kind: str, goal: float) -> ReferencePoint:
+        intensity = value(kind, "annf", "fstd") if starter else math.nan
+        dead = value(kind, "dead_catch", "totyield")
+        return ReferencePoint(kind, goal, value(kind, "ssb"), intensity, dead)
+
+    points = [point("spr", settings.spr)] if 0 < settings.spr < 1 else []
+    if settings.kind != 2:
+        points.append(point("depletion", value("depletion", "ssb")))
+    if settings.msy == 2:
+        points.append(point("msy", math.nan))
+    return tuple(item for item in points if item.ssb > 0 and item.dead_weight > 0)
