@@ -153,15 +153,16 @@ def _morphs(table: Table, year: int) -> tuple[Morph, ...]:
 
 def _fleets(report: Report, definitions: str, areas: int) -> tuple[tuple[FleetEntry, ...], int]:
     """Read the fleets from the table of 3.30.12 and later, or the commented rows before it."""
-    table = report.optional_table("DEFINITIONS", "fleet_type", "Fleet_name")
-    if table is None:
+    header = re.search(r"\n *Fleet fleet_type [^\n]*", definitions)
+    if header is None:
         rows = re.findall(r"\n((?: \S+){4}) [^\n#]*# Fleet:_(\d+)_ (\S+)", definitions)
         lines = [f"{values} {number} {name}" for values, number, name in rows]
         columns = ["fleet_type", "timing", "area", "catch_units", "Fleet", "Fleet_name"]
         table = Table(report, "DEFINITIONS", columns, lines)
     else:
-        listed = [line for line in table.lines if len(line.split()) == len(table.columns)]
-        table = Table(report, table.name, table.columns, listed[: definitions.count("\n")])
+        columns = header[0].replace("fleet_name", "Fleet_name").split()
+        lines = [line for line in definitions[header.end() :].split("\n") if line.strip("# ")]
+        table = Table(report, "DEFINITIONS", columns, lines)
     names = table.words("Fleet_name")
     uses = Counter(names)
     fleets = []

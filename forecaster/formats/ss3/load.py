@@ -1,6 +1,7 @@
 """An SS3 folder as a case."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,10 @@ from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
 from forecaster.stock.history import History
-from forecaster.stock.stock import Basis
+from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.case import Case, Units
 from forecaster.strategy.reference import Reference
+from forecaster.strategy.replay import fish_as_assessed
 
 
 def load_assessment(folder: Path) -> Case:
@@ -29,6 +31,12 @@ def load_assessment(folder: Path) -> Case:
     stock = population.stock(years)
     recruitment, as_run = read_recruitment(assessment, years, notes)
     reference = read_reference(population, stock, as_run)
+    if not layout.forecast_years:
+        stock = _advanced(reference)
+        notes.append(
+            "Report.sso has no forecast. The stock was advanced through the last assessed year, "
+            "whose biology and selectivity hold on."
+        )
     fishery = read_fishery(assessment, notes)
     settings = read_settings(assessment, notes)
     return Case(
@@ -44,6 +52,19 @@ def load_assessment(folder: Path) -> Case:
         inputs=assessment.hashes,
         folders=(folder,),
         assessment=folder,
+    )
+
+
+def _advanced(reference: Reference) -> Stock:
+    """Return the stock at the end of its one replayed year."""
+    stock, projection = reference.stock, fish_as_assessed(reference)
+    lags = len(stock.earlier_recruits)
+    return replace(
+        stock,
+        first_year=stock.first_year + 1,
+        numbers=projection.trace.numbers[1].reshape(stock.numbers.shape),
+        earlier_recruits=tuple(projection.trace.recruits[1 : 1 + lags].tolist()),
+        previous_ssb=float(reference.ssb[0]),
     )
 
 

@@ -27,6 +27,7 @@ CONVERT = (
 NEWEST = (3, 30, 99)
 
 _TABLE_END = re.compile(r"\n[ \t]*(?:\n|#[ \t]*\n)")
+_LAST_LINES = ("#_NOTE: meanage", "#Profile 7", "Note:  Z calc", "Z for age zero", "Age zero")
 _NOTES_BEFORE_HEADER = 20_000
 
 
@@ -57,14 +58,13 @@ class Report:
     def _cut_off(self) -> bool:
         """Return whether the text stops before one of the endings that SS3 writes."""
         tail = self.text[-300:].rstrip().rpartition("\n")[2].lstrip()
-        if tail.startswith(("#_NOTE: meanage", "#Profile 7", "Note:  Z calculation for")):
-            return False
-        if tail.startswith(("Z for age zero", "Age zero fish")):
-            return False
-        contents = self.text[:20_000]
-        promised = re.search(r"\n(?:Y +Dynamic_Bzero|Y +SPR/YPR_Pr|X +Dynamic_Bzero)", contents)
-        benchmarked = re.search(r"\n *SSB_(?:SPR|SPRtgt) +[1-9]", self.text)
-        return not self.text.endswith("\n") or bool(promised and benchmarked)
+        if not (self.text.endswith("\n") or tail.startswith(_LAST_LINES)):
+            return True
+        profile = self.start("SPR/YPR_Profile")
+        if profile and not re.search("#Profile 7|Z_AT_AGE_Annual", self.text[profile:]):
+            return True
+        promised = re.search(r"\n[XY] +Dynamic_Bzero", self.text[:20_000])
+        return bool(promised) and "Z_AT_AGE_Annual_1" not in self.text
 
     def error(self, table: str, problem: str) -> InputError:
         """Return the error for a table that is not as SS3 writes it."""
