@@ -6,6 +6,7 @@ source and of every package module that it imports.
 """
 
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -68,3 +70,21 @@ def _fingerprint(module: str) -> str:
     source = path.read_bytes() if path.is_file() else b""
     imported = (_fingerprint(name.decode()) for name in _IMPORT.findall(source))
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Logs, once, why the first run is slow."""
+
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        module = happening.data["dispatcher"].py_func.__module__
+        if not self.said and module.startswith("forecaster."):
+            self.said = True
+            logging.getLogger("forecaster").info("Compiling the engine; later runs skip this.")
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

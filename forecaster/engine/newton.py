@@ -145,7 +145,7 @@ def _bounded_step(
     for _ in range(4 * size + 4):
         for k in range(size):
             for j in range(size):
-                system[k, j] = jacobian[k, j] if pinned[k] == 0 else float(j == k)
+                system[k, j] = jacobian[k, j] if pinned[k] == 0 else (1.0 if j == k else 0.0)
             system[k, size] = -residual[k] if pinned[k] == 0 else trial[k] - x[k]
         if not solve_linear(system, size):
             for k in range(size):

@@ -140,6 +140,7 @@ def project_years(
     lags = len(trace.recruits) - len(trace.status)
     spawns_first = model.spawning_season == 0 and model.spawning_time == 0
     _, seasons, fleets = work.f.shape
+    one_row = min(len(work.f), 1)  # numba would compile each callee again for a literal 1
     for year in range(first, stop):
         period, size = plan.period[year], plan.size[year]
         for cell in range(len(work.extra_mortality)):
@@ -172,7 +173,9 @@ def project_years(
             elif stage == _BUFFER:
                 if aims.catch_fraction[year] == 1 or sectors == 0:
                     continue
-                tally_catch(model, period, 1, work, aims.counted[year], aims.basis, reached[size])
+                tally_catch(
+                    model, period, one_row, work, aims.counted[year], aims.basis, reached[size]
+                )
                 goals[size] = reached[size, 0] * aims.catch_fraction[year]
                 trace.asked_rate[year] = float("nan")
                 trace.asked_catch[year] = goals[size]
@@ -229,7 +232,7 @@ def project_years(
                     if not abs(solver.residual[k]) < 1e-9:
                         trace.status[year] = Status.AT_MAX_F.value
 
-        harvest_rate(model, period, 1, work, everyone, reached[size])
+        harvest_rate(model, period, one_row, work, everyone, reached[size])
         trace.harvest_rate[year] = reached[size, 0]
         trace.ssb[year + 1] = work.totals[0, SSB]
         trace.recruits[lags + year] = work.totals[0, RECRUITS]

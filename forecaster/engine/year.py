@@ -95,9 +95,8 @@ def transfer(
             moved[cell] = numbers[cell] * model.sex_change[period, season, cell]
         for cell in range(first, cells, stride):
             numbers[cell] -= moved[cell]
-            numbers[model.partner[cell // model.ages] * model.ages + cell % model.ages] += moved[
-                cell
-            ]
+            group, age = divmod(cell, model.ages)
+            numbers[model.partner[group] * model.ages + age] += moved[cell]
     if len(model.movement):
         areas = model.movement.shape[2]
         per_area = cells // areas

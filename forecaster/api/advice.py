@@ -1,0 +1,102 @@
+"""Load a case, forecast it, and get tables back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from forecaster.formats.load import load_case
+from forecaster.report import tables, terminal
+from forecaster.report.output import Content, run_record, write_results
+from forecaster.strategy.case import Case
+from forecaster.strategy.choices import Choices, choose
+from forecaster.strategy.forecast import Forecast, solve_case
+from forecaster.strategy.replay import Replay, replay
+
+
+def load(path: str | PathLike[str]) -> Case:
+    """Read an SS3 folder, or a folder with a case.toml. Raises ``InputError`` on bad input."""
+    return load_case(Path(path))
+
+
+def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "Advice":
+    """Solve a case, or the case at a path. The choices are the flags of ``forecaster run``."""
+    loaded = case if isinstance(case, Case) else load(case)
+    return Advice(solve_case(choose(loaded, **choices)), replay(loaded), choices)
+
+
+def protected_folders(case: Case) -> list[Path]:
+    """Return the folders that a case's results must stay out of."""
+    return [] if case.assessment is None else [case.assessment]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """A forecast's results, in the case's own units. Check ``ok`` before using them."""
+
+    _forecast: Forecast
+    _replay: Replay | None
+    _choices: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every target was met, and the assessment's own forecast was reproduced."""
+        return not self._forecast.missed and (self._replay is None or self._replay.agrees)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The assumptions behind the numbers."""
+        return self._forecast.notes
+
+    @cached_property
+    def benchmarks(self) -> dict[str, Any]:
+        """The content of benchmarks.json."""
+        return tables.benchmark_values(self._forecast)
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """The content of annual.csv."""
+        return tables.annual_table(self._forecast.projector, self._forecast.projections)
+
+    @cached_property
+    def fleets(self) -> pd.DataFrame:
+        """The content of fleets.csv."""
+        return tables.fleet_table(self._forecast.case, self._forecast.projections)
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame:
+        """The content of sectors.csv."""
+        return tables.sector_table(self._forecast.case, self._forecast.projections)
+
+    @cached_property
+    def targets(self) -> pd.DataFrame:
+        """The content of targets.csv: every target, asked against achieved."""
+        return tables.target_table(self._forecast.checks)
+
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write the files of ``forecaster run``. ``report=False`` leaves out report.html."""
+        case = self._forecast.case
+        files: dict[str, Content] = {
+            "annual.csv": self.annual,
+            "fleets.csv": self.fleets,
+            "sectors.csv": self.sectors,
+            "targets.csv": self.targets,
+            "benchmarks.json": self.benchmarks,
+        }
+        checked = None if self._replay is None else self._replay.summary
+        record = run_record(
+            "run", self._choices, case.inputs, ok=self.ok, replay=checked, notes=self.notes
+        )
+        write_results(Path(folder), files, record, protected_folders(case))
+
+    def __repr__(self) -> str:
+        """Give the summary that the command prints."""
+        lines = terminal.summary(self._forecast)
+        if self._replay is not None:
+            lines.append(self._replay.summary)
+        lines += terminal.describe_misses(self._forecast.missed) or ["Every target is met."]
+        return "\n".join(lines)

@@ -1,0 +1,49 @@
+"""Open saved results."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forecaster.errors import InputError
+from forecaster.report.output import FORMAT, FORMULA_START, RECORD, read_record
+
+TEXT_COLUMNS = ("fleet", "sector", "within", "subject", "shares")
+
+
+def read_results(folder: str | PathLike[str]) -> dict[str, Any]:
+    """Return each CSV file of a results folder as a table, and each JSON file as a dict.
+
+    The keys are the file names without their endings: ``annual``, ``benchmarks``, ``run``.
+    """
+    path = Path(folder)
+    record = read_record(path)
+    if record is None:
+        raise InputError(f"{path} has no {RECORD}, so it holds no whole results. Run again.")
+    if record.get("format") != FORMAT:
+        raise InputError(f"{path} was written by a later release. Upgrade Forecaster.")
+    results: dict[str, Any] = {"run": record}
+    for file in (path / name for name in record["files"]):
+        try:
+            if file.suffix == ".json":
+                results[file.stem] = json.loads(file.read_bytes())
+            elif file.suffix == ".csv":
+                results[file.stem] = _read_csv(file)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot read {file}: {error}. Run again.") from None
+    return results
+
+
+def _read_csv(file: Path) -> pd.DataFrame:
+    table = pd.read_csv(
+        file,
+        dtype=dict.fromkeys(TEXT_COLUMNS, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].replace(f"^'(?={FORMULA_START})", "", regex=True)
+    return table

@@ -1,0 +1,65 @@
+"""The arguments and flags that commands share, and how each command ends."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+NOT_MET = 3
+
+case_argument = click.argument("case", type=click.Path(path_type=Path))
+out_option = click.option(
+    "--out", metavar="DIR", type=click.Path(path_type=Path), help="Write the results here."
+)
+report_option = click.option("--no-report", is_flag=True, help="Leave out report.html.")
+
+_CHOICES: dict[str, dict[str, Any]] = {
+    "target": {"help": "The benchmark: spr:0.3, depletion:0.4, msy, fmax or f0.1."},
+    "shares": {"help": "The sectors' shares, as in 51:49."},
+    "abc_fraction": {
+        "type": float,
+        "help": "ABC's harvest rate over the OFL's. Replaces the case's control rule.",
+    },
+    "rebuild_year": {"type": int, "metavar": "YEAR", "help": "Reach the benchmark SSB in it."},
+    "years": {"type": int, "help": "Years to project.  [default: 100]"},
+    "method": {
+        "type": click.Choice(["exact", "multipliers"], case_sensitive=False),
+        "help": "multipliers is the allocation paper's search.  [default: exact]",
+    },
+    "harvest_rate": {
+        "metavar": "MEASURE",
+        "help": "What is held constant: biomass, numbers, summed-f, mean-f:AGE-AGE, "
+        "unweighted-mean-f:AGE-AGE, or starter for SS3's own.  [default: biomass]",
+    },
+    "recruitment": {"help": "curve, unfished, mean:YEAR-YEAR or constant:NUMBER."},
+    "yield_basis": {
+        "type": click.Choice(["retained", "dead"], case_sensitive=False),
+        "help": "The weight that MSY makes greatest.  [default: retained]",
+    },
+    "msst": {
+        "help": "Overfished below this fraction of the benchmark SSB, or 1-m.  [default: 0.5]"
+    },
+}
+
+
+def choice_options(*left_out: str) -> Callable[[Command], Command]:
+    """Add the flags of ``forecaster run``, as keywords that ``strategy.choices.choose`` takes."""
+
+    def add(command: Command) -> Command:
+        for name, settings in reversed(_CHOICES.items()):
+            if name not in left_out:
+                command = click.option(f"--{name.replace('_', '-')}", **settings)(command)
+        return command
+
+    return add
+
+
+def finish(text: str, out: Path | None, ok: bool) -> None:
+    """Print a command's summary and where its results are, then exit with 0 or 3."""
+    click.echo(text)
+    click.echo(f"Results: {out}" if out else "Nothing was written; add --out DIR to save it.")
+    if not ok:
+        click.get_current_context().exit(NOT_MET)

@@ -1,0 +1,33 @@
+"""``forecaster run``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from forecaster.commands.options import (
+    case_argument,
+    choice_options,
+    finish,
+    out_option,
+    report_option,
+)
+
+
+@click.command("run")
+@case_argument
+@out_option
+@choice_options()
+@report_option
+def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:
+    """Find the benchmark, and the OFL, ABC and rebuilding catches."""
+    from forecaster.api.advice import forecast, load, protected_folders
+    from forecaster.report.output import check_destination
+
+    loaded = load(case)
+    if out is not None:
+        check_destination(out, protected_folders(loaded))
+    advice = forecast(loaded, **choices)
+    if out is not None:
+        advice.save(out, report=not no_report)
+    finish(repr(advice), out, advice.ok)

@@ -1,0 +1,142 @@
+"""The engine as Python sees it: a packed stock, and the calls that run its kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Flags, Floats, Integers
+from forecaster.engine.equations import new_equations
+from forecaster.engine.model import Measure, Model, new_work, pack
+from forecaster.engine.newton import new_solver
+from forecaster.engine.per_recruit import fill_per_recruit
+from forecaster.engine.projection import Aims, Forcing, Plan, Trace, project_years
+from forecaster.errors import InputError
+from forecaster.recruitment.curves import Curve, Form
+from forecaster.stock.stock import Basis, Stock
+
+_ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
+
+
+@dataclass(frozen=True, eq=False)
+class PerRecruit:
+    """Equilibria per recruit. Every array's first axis is the entry asked for.
+
+    Attributes:
+        numbers: [entry, cell] at the start of the year, before any settlement.
+        catch: [entry, season, fleet, basis].
+    """
+
+    ssb: Floats
+    summary_biomass: Floats
+    harvest_rate: Floats
+    overdrawn: Flags
+    numbers: Floats
+    catch: Floats
+
+
+class Engine:
+    """One stock, ready to project. It keeps no state, so threads may share it.
+
+    ``spr_model`` differs from ``model`` only where the stock has ``spr_transfers``.
+    """
+
+    def __init__(self, stock: Stock, measure: Measure) -> None:
+        self.stock = stock
+        self.model, spr_model = pack(stock, measure)
+        self.spr_model = spr_model or self.model
+        self._period = {rates: index for index, rates in enumerate(stock.distinct_rates)}
+        self._everyone = np.ones((len(stock.durations), len(stock.fleets)))
+        periods = np.arange(len(self._period))
+        no_fishing = np.zeros((len(periods), *self._everyone.shape))
+        self._unfished = self.per_recruit(no_fishing, periods, self.spr_model).ssb
+        if not (np.isfinite(self._unfished).all() and (self._unfished > 0).all()):
+            raise InputError(
+                "The unfished stock has no finite SSB per recruit. Check that some age "
+                "spawns, and that natural mortality is above 0 at the oldest age."
+            )
+
+    def period(self, year: int | None) -> int:
+        """Return the index of a year's rates, or with None of the benchmark's."""
+        return self._period[self.stock.rates_in(year)]
+
+    def per_recruit(
+        self, f: Floats, periods: Integers | None = None, model: Model | None = None
+    ) -> PerRecruit:
+        """Return the equilibrium under each ``f`` [entry, season, fleet].
+
+        The rates are the benchmark's unless ``periods`` [entry] is given.
+        """
+        model = model or self.model
+        entries, groups = len(f), len(model.partner)
+        numbers = np.zeros((entries, self.stock.numbers.size))
+        totals = np.zeros((entries, 4))
+        catch = np.zeros((*f.shape, len(Basis)))
+        fill_per_recruit(
+            model,
+            np.full(entries, self.period(None)) if periods is None else periods,
+            np.ascontiguousarray(f, float),
+            new_work(model, 0),
+            np.zeros((groups, groups + 1)),
+            _ONE_RECRUIT,
+            np.ones(len(self.stock.earlier_recruits)),
+            self._everyone,
+            numbers,
+            totals,
+            catch,
+        )
+        return PerRecruit(
+            totals[:, 0], totals[:, 1], totals[:, 3], totals[:, 2] > 0, numbers, catch
+        )
+
+    def spr(self, f: Floats, periods: Integers | None = None) -> Floats:
+        """Return the spawning potential ratio of each ``f``, as for ``per_recruit``."""
+        unfished = self._unfished[self.period(None) if periods is None else periods]
+        spr: Floats = self.per_recruit(f, periods, self.spr_model).ssb / unfished
+        return spr
+
+    def new_trace(self, years: int, numbers: Floats | None = None) -> Trace:
+        """Allocate a projection's results, starting from the stock's numbers or others."""
+        stock, by_fleet = self.stock, (years, *self._everyone.shape)
+        limits.require_at_most(
+            years * self._everyone.size * len(Basis), limits.TABLE_VALUES, "catches to store"
+        )
+        trace = Trace(
+            numbers=np.zeros((years + 1, stock.numbers.size)),
+            recruits=np.concatenate([stock.earlier_recruits, np.zeros(years)]),
+            ssb=np.zeros(years + 1),
+            summary_biomass=np.zeros(years),
+            harvest_rate=np.zeros(years),
+            asked_rate=np.zeros(years),
+            asked_catch=np.zeros(years),
+            status=np.zeros(years, np.int64),
+            f=np.zeros(by_fleet),
+            catch=np.zeros((*by_fleet, len(Basis))),
+            limit_catch=np.zeros((*by_fleet, len(Basis))),
+        )
+        trace.numbers[0] = (stock.numbers if numbers is None else numbers).ravel()
+        if stock.previous_ssb is None:
+            spawning = self.model.fecundity[self.period(stock.first_year)].sum(axis=0)
+            trace.ssb[0] = spawning @ trace.numbers[0]
+        else:
+            trace.ssb[0] = stock.previous_ssb
+        return trace
+
+    def project(
+        self, plan: Plan, aims: Aims, forcing: Forcing, trace: Trace, first: int, stop: int
+    ) -> None:
+        """Fill years ``first`` to ``stop`` - 1 of ``trace``, counted from 0."""
+        capacity = plan.goal.shape[1]
+        project_years(
+            self.model,
+            plan,
+            aims,
+            forcing,
+            trace,
+            new_work(self.model, capacity),
+            new_solver(capacity),
+            new_equations(capacity),
+            self._everyone,
+            first,
+            stop,
+        )

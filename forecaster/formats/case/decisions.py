@@ -1,0 +1,153 @@
+"""Lay a case file's sectors, fixed inputs, caps and choices over a case."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from forecaster import limits
+from forecaster.engine.projection import Ramp
+from forecaster.errors import InputError, suggestion
+from forecaster.formats.case.document import Document
+from forecaster.formats.case.schema import CaseFile, FixedSection, FleetName, SectorSection
+from forecaster.formats.table import fold
+from forecaster.stock.fishery import Cap, Fixed, Sector
+from forecaster.stock.stock import Basis, Rule, Stock
+from forecaster.strategy.case import Case
+from forecaster.strategy.choices import choose
+from forecaster.strategy.settings import ControlRule
+
+DEEPEST_SECTOR = 10
+
+
+def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
+    """Return the case with all that the file decides.
+
+    Sectors, caps and the control rule replace the assessment's. Fixed inputs are added to
+    the assessment's, and win over them.
+    """
+    stock, fishery, settings = case.stock, case.fishery, case.settings
+    if file.share_basis is not None:
+        fishery = replace(fishery, basis=Basis[file.share_basis.upper()])
+    sectors, shares = fishery.sectors, fishery.shares
+    if file.sectors is not None:
+        sectors = _sectors(document, stock, file.sectors)
+        shares = _shares(stock, [section for section in file.sectors if section.within is None])
+    added = [
+        item
+        for index, section in enumerate(file.fixed or ())
+        for item in _fixed(document, stock, f"fixed[{index + 1}]", section)
+    ]
+    if len({(item.year, item.fleet, item.season) for item in added}) < len(added):
+        raise document.error("fixed", "a fleet is fixed twice in one year. Keep one entry.")
+    always = {item.fleet for item in added if item.year is None and item.season is None}
+    fixed = (*(item for item in fishery.fixed if item.fleet not in always), *added)
+    caps = fishery.caps if file.caps is None else ()
+    for index, cap in enumerate(file.caps or ()):
+        key = f"caps[{index + 1}].fleets"
+        fleets = tuple(dict.fromkeys(_fleet(document, stock, key, name) for name in cap.fleets))
+        caps += (Cap(", ".join(stock.fleets[fleet].name for fleet in fleets), fleets, cap.limit),)
+    choices = file.forecast.model_dump() if file.forecast else {}
+    if file.control_rule is not None and choices.get("abc_fraction") is not None:
+        raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")
+    try:
+        if (rule := file.control_rule) is not None:
+            buffers = rule.buffer if isinstance(rule.buffer, dict) else {0: rule.buffer}
+            others = rule.model_dump(exclude={"buffer", "ramp"})
+            control_rule = ControlRule(buffers, ramp=Ramp[rule.ramp.upper()], **others)
+            settings = replace(settings, control_rule=control_rule)
+        decided = replace(
+            case,
+            name=file.name or case.name,
+            fishery=replace(fishery, sectors=sectors, shares=shares, fixed=fixed, caps=caps),
+            settings=settings,
+            units=replace(
+                case.units, **(file.units.model_dump(exclude_none=True) if file.units else {})
+            ),
+            inputs={**document.inputs, **case.inputs},
+            folders=(document.folder, *case.folders),
+        )
+        return choose(decided, **choices)
+    except InputError as error:
+        raise document.error("", str(error)) from None
+
+
+def _fleet(document: Document, stock: Stock, key: str, name: FleetName) -> int:
+    """Return the index of a fleet given by name, or by its place in the list from 1."""
+    names = [fleet.name for fleet in stock.fleets]
+    if isinstance(name, int):
+        if not 1 <= name <= len(names):
+            raise document.error(key, f"there is no fleet {name}; count from 1 to {len(names)}.")
+        return name - 1
+    found = [index for index, known in enumerate(names) if known == name]
+    found = found or [index for index, known in enumerate(names) if fold(known) == fold(name)]
+    if len(found) > 1:
+        raise document.error(key, f"several fleets are named '{name}'. Give the fleet's number.")
+    if not found:
+        raise document.error(key, f"there is no fleet '{name}'. {suggestion(name, names)}")
+    return found[0]
+
+
+def _sectors(document: Document, stock: Stock, sections: list[SectorSection]) -> tuple[Sector, ...]:
+    names = [fold(section.name) for section in sections]
+    if len(set(names)) < len(names):
+        raise document.error("sectors", "two sectors have one name. Rename one.")
+
+    def build(parent: str | None, depth: int) -> Iterator[Sector]:
+        for index, section in enumerate(sections):
+            key = f"sectors[{index + 1}]"
+            if section.within is not None and fold(section.within) not in names:
+                hint = suggestion(section.within, (other.name for other in sections))
+                raise document.error(f"{key}.within", f"no sector is '{section.within}'. {hint}")
+            if (section.within and fold(section.within)) != parent:
+                continue
+            limits.require_at_most(depth, DEEPEST_SECTOR, f"levels of sectors in {document.path}")
+            parts = tuple(build(names[index], depth + 1))
+            if bool(parts) == bool(section.fleets):
+                raise document.error(key, "give it either fleets or sectors within it.")
+            if parts and not any(part.share for part in parts):
+                raise document.error(key, "the sectors within it all have a share of 0.")
+            if section.share == {} or (parent and isinstance(section.share, dict)):
+                raise document.error(f"{key}.share", "give it one number.")
+            yield Sector(
+                name=section.name,
+                fleets=tuple(_fleet(document, stock, f"{key}.fleets", f) for f in section.fleets),
+                parts=parts,
+                share=1.0 if isinstance(section.share, dict) else section.share,
+                acl_fraction=section.acl_fraction,
+                act_fraction=section.act_fraction,
+            )
+
+    sectors = tuple(build(None, 1))
+    if sum(1 for top in sectors for _ in top.walk()) < len(sections):
+        raise document.error("sectors", "some sectors lie within each other. Break the circle.")
+    return sectors
+
+
+def _shares(stock: Stock, sections: list[SectorSection]) -> dict[int, tuple[float, ...]]:
+    lists = [
+        s.share if isinstance(s.share, dict) else {stock.first_year: s.share} for s in sections
+    ]
+    return {
+        year: tuple(row[max((y for y in row if y <= year), default=min(row))] for row in lists)
+        for year in sorted({year for row in lists for year in row})
+    }
+
+
+def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) -> Iterator[Fixed]:
+    bases = {"f": None} | {basis.name.lower(): basis for basis in Basis}
+    given = [name for name in bases if getattr(section, name) is not None]
+    if len(given) != 1:
+        raise document.error(key, f"give exactly one of: {', '.join(bases)}.")
+    seasons = 0 if stock.rule == Rule.GRID else len(stock.durations)
+    if (section.season or 0) > seasons:
+        raise document.error(f"{key}.season", f"the stock has {seasons} seasons.")
+    fleet = _fleet(document, stock, f"{key}.fleet", section.fleet)
+    season = None if section.season is None else section.season - 1
+    years: list[int | None] = [None]
+    if section.year is not None:
+        first, last = section.year if isinstance(section.year, tuple) else (section.year,) * 2
+        if not stock.first_year <= first <= last < stock.first_year + limits.YEARS:
+            message = f"give a year of the forecast, which starts in {stock.first_year}, or two."
+            raise document.error(f"{key}.year", message)
+        years = list(range(first, last + 1))
+    for year in years:
+        yield Fixed(year, fleet, getattr(section, given[0]), bases[given[0]], season)

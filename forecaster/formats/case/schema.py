@@ -1,0 +1,185 @@
+"""The keys of a forecast case.toml, format 1. docs/case-format.md explains each."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from forecaster import limits
+from forecaster.formats.case.document import Section
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Word = BeforeValidator(_lower)
+Positive = Annotated[float, Field(gt=0, le=1e30)]
+Amount = Annotated[float, Field(ge=0, le=1e30)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=0, le=9999)]
+Age = Annotated[int, Field(ge=0, lt=limits.AGES)]
+FleetName = str | int
+
+
+class Ogive(Section):
+    """A curve of age or length."""
+
+    shape: Annotated[Literal["logistic", "ramp", "dome"], Word]
+    of: Annotated[Literal["age", "length"], Word] = "age"
+    midpoint: float
+    width: Amount
+    right_width: Positive | None = None
+
+
+AtAge = Amount | list[Amount] | Ogive | str
+"""One value for all ages, a value for each, a curve, or a column of the stock's table."""
+
+
+class Growth(Section):
+    """Von Bertalanffy length at age."""
+
+    l_inf: Positive
+    k: Positive
+    t0: float = 0.0
+
+
+class LengthWeight(Section):
+    """Weight as a * length ** b."""
+
+    a: Positive
+    b: Annotated[float, Field(gt=0, le=10)]
+
+
+class StockSection(Section):
+    """A one-area stock."""
+
+    first_year: Year
+    ages: tuple[Age, Age]
+    plus_group: bool = True
+    summary_age: Age = 0
+    rule: Annotated[Literal["baranov", "pope", "grid"], Word] = "baranov"
+    steps: Annotated[int, Field(ge=1, le=limits.STEPS)] | None = None
+    max_f: Annotated[float, Field(gt=0, le=100)] | None = None
+    table: str | None = None
+    history: str | None = None
+    natural_mortality: AtAge
+    growth: Growth | None = None
+    weight: Amount | list[Amount] | LengthWeight | str
+    maturity: AtAge
+    fecundity: AtAge | None = None
+    female_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
+    spawning: Fraction | tuple[Fraction, Fraction] = 0.0
+    numbers: AtAge | None = None
+
+
+class RecruitmentSection(Section):
+    """The stock-recruit curve."""
+
+    curve: str = "beverton-holt"
+    unfished_recruits: Positive
+    steepness: Positive | None = None
+    shape: Amount | None = None
+    sigma_r: Amount | None = None
+
+
+class FleetSection(Section):
+    """A fleet of a native stock."""
+
+    name: Annotated[str, Field(min_length=1)]
+    effort: Amount
+    selectivity: AtAge
+    retention: AtAge = 1.0
+    discard_mortality: AtAge = 1.0
+    weight: AtAge | None = None
+    open: tuple[Fraction, Fraction] = (0.0, 1.0)
+    bycatch: bool = False
+    in_yield: bool = True
+
+
+class SectorSection(Section):
+    """A sector, perhaps ``within`` another."""
+
+    name: Annotated[str, Field(min_length=1)]
+    fleets: list[FleetName] = Field(default_factory=list)
+    share: Amount | dict[Year, Amount]
+    within: str | None = None
+    acl_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
+    act_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
+
+
+class FixedSection(Section):
+    """A fixed catch or F: exactly one of the last five keys."""
+
+    fleet: FleetName
+    year: Year | tuple[Year, Year] | None = None
+    season: Annotated[int, Field(ge=1)] | None = None
+    f: Amount | None = None
+    retained_weight: Amount | None = None
+    dead_weight: Amount | None = None
+    retained_number: Amount | None = None
+    dead_number: Amount | None = None
+
+
+class CapSection(Section):
+    """The most that some fleets together may catch in a year."""
+
+    fleets: Annotated[list[FleetName], Field(min_length=1)]
+    limit: Positive
+
+
+class ForecastSection(Section):
+    """The same choices as the flags of ``forecaster run``."""
+
+    target: str | None = None
+    shares: str | None = None
+    abc_fraction: float | None = None
+    rebuild_year: Year | None = None
+    years: int | None = None
+    method: Annotated[str | None, Word] = None
+    harvest_rate: str | None = None
+    recruitment: str | None = None
+    yield_basis: Annotated[Literal["retained", "dead"] | None, Word] = None
+    msst: float | str | None = None
+
+
+class ControlRuleSection(Section):
+    """How the ABC follows from the OFL."""
+
+    buffer: Fraction | dict[Year, Fraction] = 1.0
+    buffer_on: Annotated[Literal["f", "catch"], Word] = "f"
+    ramp: Annotated[Literal["none", "f", "catch"], Word] = "none"
+    top: Positive = 0.4
+    bottom: Amount = 0.1
+    closure: Amount = 0.0
+    anchor: Annotated[Literal["unfished", "benchmark", "msy"], Word] = "unfished"
+
+
+class UnitsSection(Section):
+    """The fields of ``Units``."""
+
+    weight: str | None = None
+    number: str | None = None
+    ssb: str | None = None
+    table_weight: str | None = None
+    whole_per_gutted: Annotated[float, Field(ge=1, le=10)] | None = None
+
+
+class CaseFile(Section):
+    """A whole file: either ``assessment``, or ``stock``, ``recruitment`` and ``fleets``."""
+
+    format: int
+    kind: Annotated[Literal["forecast"], Word] = "forecast"
+    name: str | None = None
+    assessment: str | None = None
+    share_basis: Annotated[
+        Literal["retained_weight", "dead_weight", "retained_number", "dead_number"] | None, Word
+    ] = None
+    forecast: ForecastSection | None = None
+    control_rule: ControlRuleSection | None = None
+    units: UnitsSection | None = None
+    stock: StockSection | None = None
+    recruitment: RecruitmentSection | None = None
+    fleets: Annotated[list[FleetSection], Field(max_length=limits.FLEETS)] | None = None
+    sectors: Annotated[list[SectorSection], Field(max_length=limits.FLEETS)] | None = None
+    fixed: list[FixedSection] | None = None
+    caps: list[CapSection] | None = None

@@ -1,0 +1,121 @@
+"""Read a CSV table of numbers as people and spreadsheets save it."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.errors import InputError, suggestion
+from forecaster.formats.text import TextFile
+
+SEPARATORS = (",", ";", "\t", "|", " ")
+MISSING = ("", "na", "n/a", "nan", "#n/a", "null")
+_GROUPING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+def fold(name: str) -> str:
+    """Return a name without regard to letter case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table's cells as text, with the line number of each row."""
+
+    source: TextFile
+    header: tuple[str, ...]
+    rows: tuple[tuple[int, list[str]], ...]
+    decimal_mark: str | None
+
+    def __contains__(self, name: str) -> bool:
+        """Say whether there is a column of that name."""
+        return fold(name) in map(fold, self.header)
+
+    def column(self, name: str, *, gaps: bool = False) -> Floats:
+        """Return a column's numbers. With ``gaps``, an empty cell is NaN and not an error."""
+        found = [i for i, title in enumerate(self.header) if fold(title) == fold(name)]
+        if len(found) > 1:
+            raise InputError(f"{self.source.path} has two columns '{name}'. Rename one.")
+        if not found:
+            hint = suggestion(name, filter(None, self.header))
+            raise InputError(f"{self.source.path} has no column '{name}'. {hint}")
+        return np.array([self._number(row[found[0]], line, name, gaps) for line, row in self.rows])
+
+    def _number(self, cell: str, line: int, name: str, gaps: bool) -> float:
+        place = f"{self.source.path}, line {line}, column '{name}'"
+        if gaps and cell.casefold() in MISSING:
+            return math.nan
+        text = _bare(cell)
+        if self.decimal_mark is None and _AMBIGUOUS.fullmatch(text):
+            raise InputError(
+                f"{place}: '{cell}' may have a decimal mark or a thousands separator. "
+                "Save the numbers without separators, and with a decimal point."
+            )
+        mark = self.decimal_mark or "."
+        other = "," if mark == "." else "."
+        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{other}]\d{{3}})+([{mark}]\d*)?", text):
+            text = text.replace(other, "")
+        readable = other not in text and _NUMBER.fullmatch(text.replace(mark, "."))
+        value = float(text.replace(mark, ".")) if readable else math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{place}: '{cell}' is not a number. Put a number there.")
+        return value / 100 if cell.endswith("%") else value
+
+
+def read_table(source: TextFile, key: str) -> Table:
+    """Read the table whose header is the first row that has a column named ``key``."""
+    for separator in SEPARATORS:
+        rows = _rows(source, separator)
+        headers = (i for i, (_, row) in enumerate(rows) if fold(key) in map(fold, row))
+        start = next((i for i in headers if sum(map(bool, rows[i][1])) > 1), None)
+        if start is not None:
+            break
+    else:
+        separator, rows = "\t", _rows(source, "\t")
+        alone = (i for i, (_, row) in enumerate(rows) if fold(row[0]) == fold(key))
+        if (start := next(alone, None)) is None:
+            raise InputError(f"{source.path} has no header row with a column '{key}'. Add one.")
+    header = rows[start][1]
+    body = []
+    for line, row in rows[start + 1 :]:
+        if any(row[len(header) :]):
+            raise InputError(
+                f"{source.path}, line {line} has more cells than the header. Look for a decimal "
+                "comma or a thousands separator in a number."
+            )
+        if row != header and not row[0].startswith("#"):
+            body.append((line, row + [""] * (len(header) - len(row))))
+    if not body:
+        raise InputError(f"{source.path} has a header but no rows. Add the values.")
+    cells = [_bare(cell) for _, row in body for cell in row]
+    return Table(source, tuple(header), tuple(body), _decimal_mark(cells, separator))
+
+
+def _rows(source: TextFile, separator: str) -> list[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip(" \t\xa0\u200b") for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise InputError(f"{source.path}, line {reader.line_num}: {error}. Save as CSV.") from None
+    return [(line, row) for line, row in rows if any(row)]
+
+
+def _bare(cell: str) -> str:
+    return _GROUPING.sub("", cell.replace("\u2212", "-")).removesuffix("%").strip()
+
+
+def _decimal_mark(cells: list[str], separator: str) -> str | None:
+    """Return the mark that some number can only be using as its decimal mark, if any."""
+    for cell in cells:
+        match = re.fullmatch(r"[+-]?([\d.,]*)([.,])\d+(e[+-]?\d+)?", cell, re.IGNORECASE)
+        if match and not _AMBIGUOUS.fullmatch(cell):
+            repeated = match[2] in match[1]
+            return match[2] if not repeated else ",."[match[2] == ","]
+    commas = any("," in cell for cell in cells)
+    return "." if separator != ";" and not commas else None

@@ -1,0 +1,113 @@
+"""A forecast on one screen."""
+
+from collections.abc import Iterator, Sequence
+
+from forecaster.engine.projection import Ramp
+from forecaster.report.tables import sector_membership
+from forecaster.stock.stock import Basis
+from forecaster.strategy.audit import Check
+from forecaster.strategy.forecast import Forecast
+from forecaster.strategy.settings import ControlRule
+
+YEARS_SHOWN = 5
+SECTORS_SHOWN = 3
+MISSES_SHOWN = 4
+
+
+def number(value: float) -> str:
+    """Return a value with about five figures."""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:,.5g}"
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Return rows as lines, with each column aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+
+
+def describe_misses(missed: Sequence[Check]) -> list[str]:
+    """Return a line for the first miss of each kind, with a count of the rest."""
+    first: dict[tuple[str, str, bool], Check] = {}
+    for check in sorted(missed, key=lambda check: check.target == "harvest_rate"):
+        first.setdefault((check.target, check.subject, check.year is None), check)
+    shown = list(first.values())[:MISSES_SHOWN]
+    lines = [f"NOT MET: {check}" for check in shown]
+    if len(missed) > len(shown):
+        lines.append(f"NOT MET: {len(missed) - len(shown):,} more; targets.csv lists them all.")
+    return lines
+
+
+def describe_rule(rule: ControlRule) -> str:
+    """Return in words how the ABC follows from the OFL."""
+    buffers = sorted(set(rule.buffers.values())) or [1.0]
+    size = f"{buffers[0]:.4g}" + (f" to {buffers[-1]:.4g}" if len(buffers) > 1 else "")
+    words = f"{size} of the OFL's {'harvest rate' if rule.buffer_on == 'f' else 'catch'}"
+    if rule.ramp == Ramp.NONE:
+        return words
+    return f"{words}, with a {100 * rule.top:.3g}-{100 * rule.bottom:.3g} ramp"
+
+
+def summary(forecast: Forecast) -> list[str]:
+    """Return the benchmark, the stock's status, and the first years' OFL and ABC by sector."""
+    case, found = forecast.case, forecast.benchmark.equilibrium
+    weight = case.units.weight
+    return [
+        f"{case.name} ({case.settings.method} method)",
+        f"Benchmark {forecast.benchmark.target}: harvest rate {found.harvest_rate:.5g}, "
+        f"SPR {found.spr:.4f}, depletion {found.depletion:.4f}",
+        f"  SSB {number(found.ssb)}, landings {number(found.retained_weight)} {weight}, "
+        f"dead catch {number(found.dead_weight)} {weight}",
+        f"  Harvest rate: {case.settings.measure}",
+        *_status(forecast),
+        f"ABC: {describe_rule(case.settings.control_rule)}",
+        *_rebuilding(forecast),
+        "",
+        *_advice(forecast),
+        "",
+    ]
+
+
+def _status(forecast: Forecast) -> Iterator[str]:
+    status, found = forecast.status, forecast.benchmark.equilibrium
+    if found.ssb > 0:
+        yield (
+            f"Status {status.year}: SSB is {status.ssb / found.ssb:.3g} of the benchmark's and "
+            f"{status.ssb / status.msst:.3g} of MSST: {'' if status.overfished else 'not '}overfished"
+        )
+    if status.recent_harvest_rate is not None and found.harvest_rate > 0:
+        yield (
+            f"  Recent harvest rate is {status.recent_harvest_rate / found.harvest_rate:.3g} of "
+            f"the benchmark's: {'' if status.overfishing else 'no '}overfishing"
+        )
+
+
+def _rebuilding(forecast: Forecast) -> Iterator[str]:
+    if (plan := forecast.rebuilding) is not None:
+        words = {
+            "rebuilt": f"harvest rate {plan.harvest_rate:.5g}",
+            "not_needed": "not needed, as the OFL's harvest rate reaches the benchmark SSB",
+            "impossible": "cannot be done, even with no fishing",
+        }
+        yield f"Rebuild by {plan.year}: {words[plan.outcome]}"
+
+
+def _advice(forecast: Forecast) -> list[str]:
+    case, ofl = forecast.case, forecast.projections["ofl"]
+    basis, members = case.fishery.basis, sector_membership(case)
+    names = [sector.name for sector in case.fishery.sectors][:SECTORS_SHOWN]
+    # Years in which every catch is already fixed are not advice.
+    first = next((i for i, problem in enumerate(ofl.problems) if problem.shares), 0)
+    rows = [["Year", *(t for s in ("OFL", "ABC") for t in (s, *(name[:12] for name in names)))]]
+    for index in range(first, min(first + YEARS_SHOWN, len(ofl.years))):
+        row = [str(ofl.years[index])]
+        for scenario in ("ofl", "abc"):
+            catch = forecast.projections[scenario].catch[index, :, basis]
+            row += [number(catch.sum()), *(number(catch @ members[name]) for name in names)]
+        rows.append(row)
+    unit = case.units.weight if basis <= Basis.DEAD_WEIGHT else case.units.number
+    title = f"{basis.name.capitalize().replace('_', ' ')} ({unit})"
+    if first:
+        title += f", after fixed catches to {ofl.years[first - 1]}"
+    if len(case.fishery.sectors) > len(names):
+        title += "; sectors.csv has every sector"
+    return [title, *columns(rows)]

@@ -1,0 +1,142 @@
+"""Apply the analyst's choices to a case. Flags, case files and the API all come through here."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, TypedDict, Unpack
+
+import numpy as np
+
+from forecaster.engine.model import Intensity, Measure
+from forecaster.errors import InputError, suggestion
+from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.strategy.case import Case
+from forecaster.strategy.settings import ControlRule, Target
+
+MEASURES = {
+    "biomass": Intensity.BIOMASS,
+    "numbers": Intensity.NUMBERS,
+    "summed-f": Intensity.SUMMED_F,
+    "mean-f": Intensity.MEAN_F,
+    "unweighted-mean-f": Intensity.UNWEIGHTED_MEAN_F,
+}
+_RANGE = re.compile(r"\s*(\d{1,4})\s*[-:]\s*(\d{1,4})\s*")
+
+
+class Choices(TypedDict, total=False):
+    """What may be chosen on top of a case. None leaves the case's own."""
+
+    target: str | None
+    shares: str | Sequence[float] | None
+    abc_fraction: float | None
+    rebuild_year: int | None
+    years: int | None
+    method: str | None
+    harvest_rate: str | None
+    recruitment: str | None
+    yield_basis: Literal["retained", "dead"] | None
+    msst: str | float | None
+
+
+def choose(case: Case, **choices: Unpack[Choices]) -> Case:
+    """Return the case with the given choices made."""
+    for name in choices:
+        if name not in Choices.__annotations__:
+            raise InputError(
+                f"Unknown choice '{name}'. {suggestion(name, Choices.__annotations__)}"
+            )
+    settings = case.settings
+    if (target := choices.get("target")) is not None:
+        settings = replace(settings, target=Target.parse(target))
+    if (fraction := choices.get("abc_fraction")) is not None:
+        if not 0 < fraction <= 1:
+            raise InputError(f"The ABC fraction {fraction:g} must be above 0 and at most 1.")
+        settings = replace(settings, control_rule=ControlRule({case.stock.first_year: fraction}))
+    if (year := choices.get("rebuild_year")) is not None:
+        settings = replace(settings, rebuild_year=year)
+    if (years := choices.get("years")) is not None:
+        settings = replace(settings, years=years)
+    if (method := choices.get("method")) is not None:
+        settings = replace(settings, method=method)
+    if (measure := choices.get("harvest_rate")) is not None:
+        settings = replace(settings, measure=_measure(case, measure))
+    if (basis := choices.get("yield_basis")) is not None:
+        settings = replace(settings, yield_basis=basis)
+    if (msst := choices.get("msst")) is not None:
+        settings = replace(settings, msst=_msst(msst))
+    case = replace(case, settings=settings)
+    if (shares := choices.get("shares")) is not None:
+        row = parse_shares(shares) if isinstance(shares, str) else tuple(map(float, shares))
+        case = replace(case, fishery=replace(case.fishery, shares={case.stock.first_year: row}))
+    if (recruitment := choices.get("recruitment")) is not None:
+        case = replace(case, recruitment=_recruitment(case, recruitment))
+    return case
+
+
+def parse_shares(text: str) -> tuple[float, ...]:
+    """Read shares such as ``51:49``."""
+    try:
+        return tuple(float(part.strip().rstrip("%")) for part in text.split(":"))
+    except ValueError:
+        raise InputError(f"The shares '{text}' must be numbers and colons, as in 51:49.") from None
+
+
+def parse_range(text: str, what: str) -> tuple[int, int]:
+    """Read a range of years or ages such as ``2005-2014``, both ends included."""
+    match = _RANGE.fullmatch(text)
+    if not match or int(match[1]) > int(match[2]):
+        raise InputError(f"{what} needs a range written FIRST-LAST; it has '{text}'.")
+    return int(match[1]), int(match[2])
+
+
+def _measure(case: Case, text: str) -> Measure:
+    name, _, ages = text.strip().lower().partition(":")
+    if name == "starter":
+        measure = case.reference.measure if case.reference else None
+        if measure is None:
+            raise InputError("The case has no starter.ss that names a measure of F. Name one.")
+        return measure
+    if name not in MEASURES:
+        raise InputError(
+            f"Unknown harvest rate '{text}'. {suggestion(name, [*MEASURES, 'starter'])}"
+        )
+    if MEASURES[name] < Intensity.MEAN_F and not ages:
+        return Measure(MEASURES[name])
+    if MEASURES[name] < Intensity.MEAN_F:
+        raise InputError(f"The harvest rate {name} takes no ages. Write just '{name}'.")
+    return Measure(MEASURES[name], parse_range(ages, f"The harvest rate {name}:AGES"))
+
+
+def _msst(value: str | float) -> float | Literal["1-m"]:
+    if str(value).lower().replace(" ", "") == "1-m":
+        return "1-m"
+    try:
+        return float(value)
+    except ValueError:
+        raise InputError(f"MSST must be a fraction, as in 0.75, or 1-m; it is '{value}'.") from None
+
+
+def _recruitment(case: Case, text: str) -> Recruitment:
+    name, _, value = text.strip().lower().partition(":")
+    curve = case.recruitment.curve
+    if name == "curve" and not value:
+        return Recruitment(curve)
+    if name == "unfished" and not value:
+        level, description = curve.unfished_recruits, "the unfished recruitment"
+    elif name == "mean":
+        first, last = parse_range(value, "The recruitment mean:YEARS")
+        history = case.history
+        if history is None or not history.years[0] <= first <= last <= history.years[-1]:
+            known = "no years" if history is None else "{}-{}".format(*history.years[[0, -1]])
+            raise InputError(f"Mean recruitment of {first}-{last} is asked; the case has {known}.")
+        level = float(np.mean(history.recruits[(history.years >= first) & (history.years <= last)]))
+        description = f"the mean recruitment of {first} to {last}"
+    elif name == "constant" and re.fullmatch(r"\d+\.?\d*(e[+-]?\d+)?", value):
+        level, description = float(value), f"a constant recruitment of {value}"
+    else:
+        known = "curve, unfished, mean:FIRST-LAST or constant:NUMBER"
+        raise InputError(f"Unknown recruitment '{text}'. Choose from: {known}.")
+    if not 0 < level < math.inf:
+        raise InputError(f"The recruitment '{text}' is {level:g}; it must be above 0.")
+    return Recruitment(curve, (Curve(Form.CONSTANT, level),), description=description)

@@ -1,0 +1,152 @@
+"""The equilibrium at which the shares hold, for any level of fishing.
+
+The level is given as spawning per recruit, not as a harvest rate, because only that is sure
+to fall as F rises.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.engine.engine import Engine
+from forecaster.engine.equations import improve, new_equations
+from forecaster.engine.newton import RUNNING, Status, begin, new_solver
+from forecaster.recruitment.curves import Curve
+from forecaster.stock.stock import Basis
+from forecaster.strategy.allocation import YearProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A stock that constant Fs have brought to rest.
+
+    Attributes:
+        f: [season, fleet].
+        catch_per_recruit: [season, fleet, basis].
+        status: how the solve for ``f`` ended.
+    """
+
+    harvest_rate: float
+    spr: float
+    ssb: float
+    unfished_ssb: float
+    recruits: float
+    summary_biomass: float
+    f: Floats
+    catch_per_recruit: Floats
+    status: Status = Status.MET
+
+    @property
+    def depletion(self) -> float:
+        """SSB over unfished SSB."""
+        return self.ssb / self.unfished_ssb
+
+    @property
+    def catch(self) -> Floats:
+        """[fleet, basis]"""
+        return self.recruits * self.catch_per_recruit.sum(axis=0)
+
+    @property
+    def retained_weight(self) -> float:
+        """Of all fleets."""
+        return float(self.catch[:, Basis.RETAINED_WEIGHT].sum())
+
+    @property
+    def dead_weight(self) -> float:
+        """Of all fleets."""
+        return float(self.catch[:, Basis.DEAD_WEIGHT].sum())
+
+
+def equilibrium_at(
+    engine: Engine, curve: Curve, f: Floats, status: Status = Status.MET
+) -> Equilibrium:
+    """Return the equilibrium under given Fs [season, fleet] and the benchmark's rates."""
+    one = engine.per_recruit(f[None])
+    recruits = curve.equilibrium_recruits(one.ssb[0])
+    return Equilibrium(
+        harvest_rate=float(one.harvest_rate[0]),
+        spr=float(engine.spr(f[None])[0]),
+        ssb=float(recruits * one.ssb[0]),
+        unfished_ssb=engine.stock.unfished_ssb,
+        recruits=recruits,
+        summary_biomass=float(recruits * one.summary_biomass[0]),
+        f=f,
+        catch_per_recruit=one.catch[0],
+        status=Status.OVERDRAWN if one.overdrawn[0] else status,
+    )
+
+
+class Equilibria:
+    """Solves one benchmark problem at many levels, each from the answer to the last.
+
+    Attributes:
+        unfished: SSB per recruit with no fishing at all.
+    """
+
+    def __init__(self, engine: Engine, curve: Curve, problem: YearProblem) -> None:
+        self.engine, self.curve, self.problem = engine, curve, problem
+        unknowns, shape = problem.unknowns, problem.fixed_f.shape
+        self.unfished = float(engine.per_recruit(np.zeros((1, *shape))).ssb[0])
+        self._directions = np.array([u.direction for u in unknowns]).reshape(-1, *shape)
+        self._weights = np.zeros((len(unknowns), *shape, len(Basis)))
+        for k, unknown in enumerate(unknowns):
+            self._weights[k, :, :, unknown.basis] = unknown.weights
+        self._solver = new_solver(len(unknowns))
+        self._equations = new_equations(len(unknowns))
+
+    def at_spr(self, spr: float) -> Equilibrium:
+        """Return the equilibrium with this spawning potential ratio, or the nearest."""
+        return self._solve(spr, self.engine.spr_model is not self.engine.model)
+
+    def at_fraction(self, fraction: float) -> Equilibrium:
+        """As ``at_spr``, but with the rates that project the stock where SPR has its own."""
+        return self._solve(fraction, False)
+
+    def at_ssb(self, ssb: float) -> Equilibrium:
+        """Return the equilibrium with this SSB, or the nearest."""
+        return self.at_fraction(ssb / self.curve.recruits(ssb) / self.unfished)
+
+    def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
+        """Solve per recruit. A fixed catch needs the recruits, which the level all but sets."""
+        recruits = self.curve.equilibrium_recruits(min(fraction, 1.0) * self.unfished)
+        for _ in range(200):
+            f, status = self._solve_per_recruit(fraction, by_spr_model, max(recruits, 1e-100))
+            found = equilibrium_at(self.engine, self.curve, f, status)
+            if not self.problem.catches or abs(found.recruits - recruits) <= 1e-10 * recruits:
+                return found
+            recruits = found.recruits
+        return equilibrium_at(self.engine, self.curve, f, Status.NOT_CONVERGED)
+
+    def _solve_per_recruit(
+        self, fraction: float, by_spr_model: bool, recruits: float
+    ) -> tuple[Floats, Status]:
+        problem, solver, equations = self.problem, self._solver, self._equations
+        sectors, size = len(problem.shares), len(problem.unknowns)
+        # -log(SPR) is nearly proportional to F, so Newton needs few steps.
+        equations.goals[:] = (
+            *(unknown.goal for unknown in problem.shares),
+            *(unknown.goal / recruits for unknown in problem.catches),
+            -math.log(min(fraction, 1.0)),
+        )
+        equations.lead[:] = 0
+        solver.upper[:] = [unknown.upper for unknown in problem.unknowns]
+        if fraction >= 1:
+            solver.upper[:sectors] = 0
+        begin(solver)
+        status = RUNNING
+        while status == RUNNING:
+            steps = 1e-7 * (solver.x + 1e-3 * solver.upper) + 1e-300
+            points = solver.x + np.vstack([np.zeros(size), np.diag(steps)])
+            f = problem.fixed_f + np.einsum("pk,ksf->psf", points, self._directions)
+            found = self.engine.per_recruit(f)
+            left = self.engine.spr(f) if by_spr_model else found.ssb / self.unfished
+            reached = equations.reached
+            reached[:size] = np.einsum("ksfb,psfb->kp", self._weights, found.catch)
+            reached[size] = -np.log(np.maximum(left, 1e-300))
+            reached[:, 1:] = (reached[:, 1:] - reached[:, :1]) / steps
+            status = improve(solver, equations, sectors, size)
+        if not sectors and status == Status.MET:
+            status = Status.AT_ZERO if left[0] <= fraction else Status.AT_MAX_F
+        return f[0], Status(status)

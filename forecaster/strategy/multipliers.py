@@ -1,0 +1,221 @@
+"""The allocation paper's own search, for comparison with past advice.
+
+Each round projects all years at given Fs, then scales those Fs by three multipliers: one
+for the benchmark, one for each year's harvest rate, and one for each sector's share. Only
+fixed catches are left to the Newton solver, as SS3 solves them in the original.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.engine.newton import Status
+from forecaster.engine.projection import Forcing, ramp_fraction
+from forecaster.errors import InputError
+from forecaster.recruitment.curves import Recruitment
+from forecaster.strategy.benchmarks import Benchmark, target_of, yield_of
+from forecaster.strategy.equilibrium import Equilibrium
+from forecaster.strategy.passes import Rebuilding, find_rebuilding, rebuilding_policy
+from forecaster.strategy.projector import Policy, Projection, Projector
+
+THRESHOLD = 1e-3
+YEARS = 100
+BENCHMARK_YEARS = 30
+RATE_YEARS = 90
+FIRST_STEP, STEP_FACTOR, LAST_STEP = 0.1, -0.5, 1e-3
+MAX_ROUNDS = 300
+
+Steer = Callable[[Projection], tuple[Floats, float]]
+"""From a projection, each year's asked harvest rate and the miss in the outer target."""
+
+
+class MultiplierSearch:
+    """The search for one case. Each pass starts from the Fs that the last one ended with."""
+
+    def __init__(self, projector: Projector) -> None:
+        case = projector.case
+        if case.fishery.caps:
+            raise InputError("--method multipliers does not support catch caps. Use exact.")
+        self._short = projector
+        self._projector = Projector(case, max(YEARS, len(projector.years)), projector.engine)
+        plan = self._projector.plan
+        self._is_sector = np.arange(plan.goal.shape[1]) < plan.sectors[:, None]
+        self._free = plan.sectors > 0
+        self._x = np.minimum(1.0, plan.upper) * self._is_sector
+
+    def benchmark(self) -> Benchmark:
+        """Search for the case's benchmark, with the stock-recruit curve."""
+        target = target_of(self._projector.case)
+        if target.kind == "f0.1":
+            raise InputError("--method multipliers does not support F0.1. Use exact.")
+        if target.value is not None:
+            return Benchmark(target, self._meet(target.kind, target.value))
+        return Benchmark(target, *self._climb(per_recruit=target.kind == "fmax"))
+
+    def project(self, policy: Policy) -> Projection:
+        """Search for the Fs that give a policy's harvest rates and the shares."""
+        aims = self._projector.aims(policy)
+        if (aims.catch_fraction != 1).any():
+            raise InputError(
+                "--method multipliers does not support a buffer on catch. Use exact, or give "
+                "--abc-fraction, which is a buffer on F."
+            )
+        stock = self._projector.case.stock
+        lag = int(stock.spawning_season > 0 or stock.spawning_time > 0)
+
+        def steer(found: Projection) -> tuple[Floats, float]:
+            seen = found.trace.ssb[1 - lag : len(found.trace.ssb) - lag]
+            ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in seen]
+            return aims.rate * ramp, 0.0
+
+        asked, _ = steer(self._search(steer))
+        found = self._run(years=len(self._short.years), limit_rate=policy.limit_rate)
+        found.trace.asked_rate[:] = asked[: len(found.years)]
+        # The engine saw given Fs, so it cannot say why a year fell short.
+        x, upper = self._x[: len(found.years)], self._projector.plan.upper[: len(found.years)]
+        found.trace.status[((x >= upper) & (x > 0)).any(axis=1)] = Status.AT_MAX_F
+        return found
+
+    def rebuilding(self, benchmark: Benchmark, year: int) -> Rebuilding:
+        """Scale the rate up to ``year`` by achieved over target SSB, until they agree."""
+        bounds = find_rebuilding(self._short, benchmark, year)
+        if bounds.outcome != "rebuilt":
+            return bounds
+        limit = rate = benchmark.equilibrium.harvest_rate
+        damper = _Damper()
+
+        def steer(found: Projection) -> tuple[Floats, float]:
+            nonlocal rate
+            index = year - found.years[0]
+            ratio = found.ssb[index] / benchmark.equilibrium.ssb
+            if abs(ratio - 1) > THRESHOLD / 2:
+                rate = min(rate * damper(ratio), limit)
+            policy = rebuilding_policy(self._projector, year, rate, limit)
+            return np.asarray(policy.rate), 2 * abs(ratio - 1)
+
+        self._search(steer)
+        return replace(bounds, harvest_rate=rate)
+
+    def _meet(self, kind: str, value: float) -> Equilibrium:
+        """Search for an SPR or a depletion, read as the median of the last 30 years."""
+        damper = _Damper()
+
+        def steer(found: Projection) -> tuple[Floats, float]:
+            achieved = getattr(self._settled(found), kind)
+            scalar = math.log(value) / math.log(min(max(achieved, 1e-12), 1 - 1e-9))
+            rate = np.median(found.harvest_rate[-RATE_YEARS:]) * damper(scalar)
+            return np.full(len(found.years), rate), abs(achieved / value - 1)
+
+        return self._settled(self._search(steer, self._curve_forcing()))
+
+    def _climb(self, per_recruit: bool) -> tuple[Equilibrium, bool]:
+        """The meta-search: step the depletion target, and turn at half the step on a fall."""
+        case = self._projector.case
+
+        def size(found: Equilibrium) -> float:
+            catch = found.catch_per_recruit.sum(axis=0) if per_recruit else found.catch
+            return yield_of(case, catch)
+
+        recent = self._settled(self._run(forcing=self._curve_forcing())).depletion
+        level, step = min(max(round(recent, 1), FIRST_STEP), 1 - FIRST_STEP), FIRST_STEP
+        best = last = self._meet("depletion", level)
+        best_level, lowest_reached = level, level
+        for _ in range(MAX_ROUNDS):
+            if abs(step) < LAST_STEP / 2:
+                break
+            if not LAST_STEP <= level + step < 1:
+                step *= -STEP_FACTOR
+                continue
+            level += step
+            found = self._meet("depletion", level)
+            reached = abs(found.depletion / level - 1) <= THRESHOLD
+            lowest_reached = min(lowest_reached, level) if reached else lowest_reached
+            if reached and size(found) > size(best):
+                best, best_level = found, level
+            elif not reached or size(found) < size(last):
+                step *= STEP_FACTOR
+            last = found
+        return best, best_level <= lowest_reached
+
+    def _search(self, steer: Steer, forcing: Forcing | None = None) -> Projection:
+        """Scale the Fs until every target is within the threshold, or the rounds run out."""
+        plan = self._projector.plan
+        self._x = np.where(self._x > 1e-9 * plan.upper, self._x, 1e-3 * plan.upper)
+        self._x *= self._is_sector
+        for _ in range(MAX_ROUNDS):
+            found = self._run(forcing=forcing)
+            asked, miss = steer(found)
+            by_basis = np.einsum("yksf,ysfb->ykb", plan.weights, found.trace.catch)
+            catch = np.take_along_axis(by_basis, plan.basis[..., None], axis=2)[..., 0]
+            catch = np.maximum(catch, 1e-300) * self._is_sector
+            with np.errstate(divide="ignore", invalid="ignore"):
+                by_share = plan.goal * catch.sum(axis=1, keepdims=True) / catch
+                by_rate = asked / np.maximum(found.harvest_rate, 1e-300)
+            counts = self._is_sector & (asked > 0)[:, None]
+            by_share, by_rate = np.where(counts, by_share, 1.0), by_rate[:, None] * self._is_sector
+            gaps = np.abs(1 / np.concatenate([by_share[counts], by_rate[counts]]) - 1)
+            closed = not self._x[self._is_sector & ~counts].any()
+            if closed and max(miss, gaps.max(initial=0.0)) < THRESHOLD:
+                break
+            scalar = np.minimum(by_rate, 10) * np.clip(by_share, 0.1, 10)
+            self._x = np.minimum(self._x * scalar, plan.upper)
+        return found
+
+    def _run(
+        self,
+        years: int | None = None,
+        forcing: Forcing | None = None,
+        limit_rate: float | None = None,
+    ) -> Projection:
+        """Project at the current Fs, with the sectors' own unknowns held at zero."""
+        projector, plan = self._projector, self._projector.plan
+        given = plan._replace(
+            fixed_f=plan.fixed_f + np.einsum("yk,yksf->ysf", self._x, plan.direction)
+        )
+        found = projector.project(Policy(0.0), years=years, forcing=forcing, plan=given)
+        if limit_rate is not None:
+            # The paper has no OFL that follows from another pass, so the engine solves it.
+            trace, aims = found.trace, projector.aims(Policy(0.0, limit_rate=limit_rate))
+            for index in range(len(found.years)):
+                scratch = type(trace)(*(array.copy() for array in trace))  # type: ignore[arg-type]
+                projector.engine.project(plan, aims, projector.forcing, scratch, index, index + 1)
+                trace.limit_catch[index] = scratch.limit_catch[index]
+        return found
+
+    def _curve_forcing(self) -> Forcing:
+        curve_only = Recruitment(self._projector.case.recruitment.curve)
+        curves, multipliers = curve_only.tables(len(self._projector.years))
+        return self._projector.forcing._replace(curves=curves, recruit_multiplier=multipliers)
+
+    def _settled(self, found: Projection) -> Equilibrium:
+        """Return the medians of the last years as an equilibrium."""
+        trace, last = found.trace, slice(-BENCHMARK_YEARS, None)
+        spr = self._projector.engine.spr(trace.f[last], self._projector.plan.period[last])
+        recruits = float(np.median(found.recruits[last]))
+        return Equilibrium(
+            harvest_rate=float(np.median(found.harvest_rate[-RATE_YEARS:])),
+            spr=float(np.median(spr)),
+            ssb=float(np.median(found.ssb[last])),
+            unfished_ssb=self._projector.case.stock.unfished_ssb,
+            recruits=recruits,
+            summary_biomass=float(np.median(trace.summary_biomass[last])),
+            f=np.median(trace.f[last], axis=0),
+            catch_per_recruit=np.median(trace.catch[last], axis=0) / max(recruits, 1e-300),
+        )
+
+
+class _Damper:
+    """Limits a scalar, and softens it each time that it overshoots by as much as before."""
+
+    def __init__(self) -> None:
+        self._power, self._last = 1.0, 0.0
+
+    def __call__(self, scalar: float) -> float:
+        change = math.log(min(max(scalar, 0.5), 2.0))
+        if change * self._last < 0 and abs(change) > 0.7 * abs(self._last):
+            self._power = max(self._power * 0.7, 0.05)
+        self._last = change
+        return math.exp(self._power * change)

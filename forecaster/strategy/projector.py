@@ -1,0 +1,244 @@
+"""Project a case under a harvest policy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Floats, Integers
+from forecaster.engine.engine import Engine
+from forecaster.engine.projection import Aims, Forcing, Plan, Ramp, Trace
+from forecaster.recruitment.curves import hold_last
+from forecaster.stock.fishery import Cap
+from forecaster.stock.stock import Basis
+from forecaster.strategy.allocation import YearProblem, pose_year
+from forecaster.strategy.case import Case
+from forecaster.strategy.fixed_inputs import FixedInputs
+
+ByYear = float | Sequence[float] | Floats
+"""One value for every year, or values from the first year of which the last holds on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """What the free fleets aim at.
+
+    Attributes:
+        rate: the harvest rate, before the ramp.
+        catch: a total catch to take instead, in the years where it is not NaN.
+        catch_fraction: the part of the rate's catch to take: a buffer on catch.
+        basis: of those totals, which count every fleet in the yield; None for the fishery's.
+        ramp_levels: the ramp's top, bottom and closure, as SSB.
+        limit_rate: when given, each year's catch at this rate is also recorded. At the
+            benchmark's rate, that is the OFL which follows from this policy's earlier years.
+    """
+
+    rate: ByYear = 0.0
+    catch: ByYear = float("nan")
+    catch_fraction: ByYear = 1.0
+    basis: Basis | None = None
+    ramp: Ramp = Ramp.NONE
+    ramp_levels: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    limit_rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """A projection's results. Arrays are [year] unless they say otherwise."""
+
+    years: Integers
+    trace: Trace
+    aims: Aims
+    problems: Sequence[YearProblem]
+
+    @property
+    def ssb(self) -> Floats:
+        """Spawning stock biomass, or output."""
+        return self.trace.ssb[1:]
+
+    @property
+    def recruits(self) -> Floats:
+        """Recruits, by the year in which they are spawned."""
+        return self.trace.recruits[-len(self.years) :]
+
+    @property
+    def harvest_rate(self) -> Floats:
+        """The harvest rate achieved."""
+        return self.trace.harvest_rate
+
+    @property
+    def catch(self) -> Floats:
+        """[year, fleet, basis]"""
+        return self.trace.catch.sum(axis=1)
+
+    @property
+    def limit_catch(self) -> Floats:
+        """[year, fleet, basis] at the policy's ``limit_rate``."""
+        return self.trace.limit_catch.sum(axis=1)
+
+
+class Projector:
+    """A case with each year posed. Threads may share it.
+
+    Attributes:
+        forcing: the case's own recruitment, with no episodic mortality or catch error.
+            Pass a changed copy (``forcing._replace``) to ``project`` for a stochastic run.
+            Column k of its ``catch_error`` is for ``problems[year].shares[k]``.
+    """
+
+    def __init__(self, case: Case, years: int | None = None, engine: Engine | None = None) -> None:
+        """Pose ``years`` years, by default the case's. ``engine`` reuses a packed stock."""
+        self.case = case
+        self.engine = engine or Engine(case.stock, case.settings.measure)
+        count = years or case.settings.years
+        self.years = np.arange(count) + case.stock.first_year
+        self.inputs = FixedInputs(case.stock, case.fishery)
+        self._posed: dict[object, YearProblem] = {}
+        self.problems = [self.problem(year) for year in self.years.tolist()]
+        self.plan = self._new_plan()
+        curves, multipliers = case.recruitment.tables(count)
+        self.forcing = Forcing(
+            curves=curves,
+            recruit_multiplier=multipliers,
+            episodic_mortality=np.zeros(count),
+            vulnerability=np.ones(case.stock.numbers.size),
+            catch_error=np.ones(self.plan.goal.shape),
+        )
+        in_yield = np.array([fleet.in_yield for fleet in case.stock.fleets], float)
+        self._counted = np.ones(self.plan.fixed_f.shape) * in_yield
+
+    def problem(self, year: int | None) -> YearProblem:
+        """Return a year's unknowns, or with None the benchmark's. Like years share one."""
+        stock, fishery, fixed = self.case.stock, self.case.fishery, self.inputs.in_year(year)
+        inputs = tuple((item.fleet, item.value, item.basis, item.season) for item in fixed)
+        key = (stock.rates_in(year), fishery.shares_in(year), inputs)
+        if key not in self._posed:
+            self._posed[key] = pose_year(stock, fishery, year, fixed)
+        return self._posed[key]
+
+    def project(
+        self,
+        policy: Policy,
+        *,
+        years: int | None = None,
+        forcing: Forcing | None = None,
+        numbers: Floats | None = None,
+        plan: Plan | None = None,
+    ) -> Projection:
+        """Project the first ``years`` years. The other arguments replace the case's own."""
+        count = min(years or len(self.years), len(self.years))
+        aims, trace = self.aims(policy), self.engine.new_trace(count, numbers)
+        plan, forcing = plan or self.plan, forcing or self.forcing
+        problems = self.problems[:count]
+        if self.case.fishery.caps:
+            plan = Plan(*(array.copy() for array in plan))  # type: ignore[arg-type]
+            for index in range(count):
+                problems[index] = self._project_capped(plan, aims, forcing, trace, index)
+        else:
+            self.engine.project(plan, aims, forcing, trace, 0, count)
+        return Projection(self.years[:count], trace, aims, problems)
+
+    def aims(self, policy: Policy) -> Aims:
+        """Return a policy as arrays by year."""
+        rate, catch, fraction = (
+            hold_last(np.atleast_1d(np.asarray(values, float)), len(self.years))
+            for values in (policy.rate, policy.catch, policy.catch_fraction)
+        )
+        top, bottom, closure = policy.ramp_levels
+        return Aims(
+            rate=rate,
+            catch=catch,
+            catch_fraction=fraction,
+            counted=self._counted,
+            basis=int(self.case.fishery.basis if policy.basis is None else policy.basis),
+            limit_rate=float("nan" if policy.limit_rate is None else policy.limit_rate),
+            ramp=int(policy.ramp),
+            ramp_top=float(top),
+            ramp_bottom=float(bottom),
+            ramp_closure=float(closure),
+        )
+
+    def _project_capped(
+        self, plan: Plan, aims: Aims, forcing: Forcing, trace: Trace, index: int
+    ) -> YearProblem:
+        """Project one year, holding fleets at their caps one cap at a time."""
+        stock, fishery, problem = self.case.stock, self.case.fishery, self.problems[index]
+        binding: list[tuple[Cap, Floats]] = []
+        self.engine.project(plan, aims, forcing, trace, index, index + 1)
+        limit_catch = trace.limit_catch[index].copy()
+        for _ in range(2 * len(fishery.caps)):
+            catch = trace.catch[index, :, :, fishery.basis].sum(axis=0)
+            free = set(np.flatnonzero(problem.free_effort.any(axis=0) & (catch > 0)).tolist())
+            over = [
+                cap
+                for cap in fishery.caps
+                if catch[list(cap.fleets)].sum() > cap.limit * (1 + 1e-9) and free & set(cap.fleets)
+            ]
+            if not over:
+                break
+            cap = min(over, key=lambda cap: len(cap.fleets))
+            if free <= set(cap.fleets) and len(problem.shares) > 1:
+                # A cap on every free fleet lowers the total and leaves the shares alone.
+                aims = aims._replace(
+                    catch=np.full_like(aims.catch, cap.limit),
+                    catch_fraction=np.ones_like(aims.catch),
+                    counted=np.isin(np.arange(len(catch)), cap.fleets) * np.ones_like(aims.counted),
+                    basis=int(fishery.basis),
+                )
+                forcing = forcing._replace(catch_error=np.ones_like(forcing.catch_error))
+            else:
+                binding.append((cap, trace.f[index].copy()))
+                problem = pose_year(stock, fishery, int(self.years[index]), problem.fixed, binding)
+                _write_problem(plan, index, problem)
+            problem = replace(problem, capped=True)
+            asked = trace.asked_rate[index], trace.asked_catch[index]
+            self.engine.project(plan, aims, forcing, trace, index, index + 1)
+            trace.asked_rate[index], trace.asked_catch[index] = asked
+        trace.limit_catch[index] = limit_catch
+        return problem
+
+    def _new_plan(self) -> Plan:
+        years, by_fleet = len(self.years), self.case.fishery.effort.shape
+        distinct = dict.fromkeys(self.problems)
+        capacity = max(len(problem.unknowns) for problem in distinct)
+        capacity = max(capacity + len(self.case.fishery.caps), 1)
+        limits.require_at_most(
+            years * capacity * self.case.fishery.effort.size,
+            limits.TABLE_VALUES,
+            "fixed catches times fleets, seasons and years",
+        )
+        plan = Plan(
+            period=np.array([self.engine.period(year) for year in self.years.tolist()]),
+            sectors=np.zeros(years, np.int64),
+            size=np.zeros(years, np.int64),
+            fixed_f=np.zeros((years, *by_fleet)),
+            direction=np.zeros((years, capacity, *by_fleet)),
+            weights=np.zeros((years, capacity, *by_fleet)),
+            basis=np.zeros((years, capacity), np.int64),
+            goal=np.zeros((years, capacity)),
+            upper=np.zeros((years, capacity)),
+        )
+        for problem, indices in years_by_problem(self.problems).items():
+            _write_problem(plan, indices, problem)
+        return plan
+
+
+def years_by_problem(problems: Sequence[YearProblem]) -> dict[YearProblem, list[int]]:
+    """Group the indices of years that are posed alike."""
+    groups: dict[YearProblem, list[int]] = {}
+    for index, problem in enumerate(problems):
+        groups.setdefault(problem, []).append(index)
+    return groups
+
+
+def _write_problem(plan: Plan, years: int | list[int], problem: YearProblem) -> None:
+    plan.sectors[years] = len(problem.shares)
+    plan.size[years] = len(problem.unknowns)
+    plan.fixed_f[years] = problem.fixed_f
+    for k, unknown in enumerate(problem.unknowns):
+        plan.direction[years, k] = unknown.direction
+        plan.weights[years, k] = unknown.weights
+        plan.basis[years, k] = unknown.basis
+        plan.goal[years, k] = unknown.goal
+        plan.upper[years, k] = unknown.upper
