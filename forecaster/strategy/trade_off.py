@@ -1,0 +1,44 @@
+"""The benchmark under other shares: what one sector gains, and what the others give up."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.engine.engine import Engine
+from forecaster.strategy import audit
+from forecaster.strategy.benchmarks import Benchmark, find_benchmark
+from forecaster.strategy.case import Case
+from forecaster.strategy.choices import choose
+from forecaster.strategy.projector import Projector
+
+
+class Allocation(NamedTuple):
+    """Top-level shares as fractions, their benchmark, and its targets that were not met."""
+
+    shares: tuple[float, ...]
+    benchmark: Benchmark
+    missed: list[audit.Check]
+
+
+def benchmark_with(case: Case, engine: Engine, shares: Sequence[float]) -> Allocation:
+    """Return the case's benchmark under other top-level shares."""
+    projector = Projector(choose(case, shares=shares), 1, engine)
+    benchmark = find_benchmark(projector)
+    checks = audit.audit_benchmark(projector.case, benchmark, projector.problem(None))
+    missed = [check for check in checks if check.status == audit.MISSED]
+    return Allocation(projector.case.fishery.shares_in(None), benchmark, missed)
+
+
+def trade_off(case: Case, engine: Engine, points: int = 11) -> list[Allocation]:
+    """Return the benchmark as the first sector's share goes from 0 to 1, where it can be met.
+
+    The other sectors split the rest as they do now. With fewer than two, the list is empty.
+    """
+    if len(case.fishery.sectors) < 2:
+        return []
+    others = np.array(case.fishery.shares_in(None)[1:])
+    others = others / others.sum() if others.any() else np.full(len(others), 1 / len(others))
+    rows = ((first, *((1 - first) * others)) for first in np.linspace(0, 1, points))
+    found = (benchmark_with(case, engine, row) for row in rows)
+    return [allocation for allocation in found if not allocation.missed]
