@@ -34,6 +34,7 @@ class ReferenceBenchmarks:
         stock: with the biology and selectivity of the benchmark years.
         effort: [season, fleet] the relative F that the search scales.
         standing_f: [season, fleet] the F that it leaves alone.
+        msy_limit: the search for MSY stops at this multiple of the F that gives this SSB.
         caveats: sentences on why they cannot be recomputed exactly.
     """
 
@@ -42,6 +43,7 @@ class ReferenceBenchmarks:
     effort: Floats
     standing_f: Floats
     points: tuple[ReferencePoint, ...]
+    msy_limit: tuple[float, float] | None = None
     caveats: tuple[str, ...] = ()
 
 

@@ -1,28 +1,20 @@
 """Fish at the assessment's own Fs, and compare the results with its own."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 from forecaster.arrays import Floats
-from forecaster.engine.engine import Engine
-from forecaster.engine.model import Measure
-from forecaster.errors import InputError
 from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.stock import Basis
 from forecaster.strategy.case import Case
-from forecaster.strategy.equilibrium import Equilibrium, equilibrium_at
 from forecaster.strategy.projector import Policy, Projection, Projector
-from forecaster.strategy.reference import Reference, ReferenceBenchmarks, ReferencePoint
+from forecaster.strategy.reference import Reference
 from forecaster.strategy.settings import Settings
 
 TOLERANCE = 1e-4
 """Of a replay. The assessment prints six digits, which leaves differences near 1e-5."""
-BENCHMARK_TOLERANCE = 1e-3
-"""Of a benchmark, which the assessment finds in a fixed number of steps."""
 _NEGLIGIBLE = 1e-9
 """Below this part of a quantity's largest value, a difference is taken against that part."""
 
@@ -63,6 +55,7 @@ class Replay:
     """
 
     rows: list[Difference]
+    projector: Projector
     projection: Projection
     is_forecast: bool = True
     caveats: tuple[str, ...] = ()
@@ -98,8 +91,8 @@ class Replay:
         )
 
 
-def fish_as_assessed(reference: Reference) -> Projection:
-    """Project the reference's stock at the assessment's own Fs."""
+def fish_as_assessed(reference: Reference) -> Projector:
+    """Return a projector in which every F is fixed at the assessment's own."""
     stock = reference.stock
     fixed = tuple(
         Fixed(stock.first_year + year, fleet, float(f), None, season)
@@ -109,7 +102,7 @@ def fish_as_assessed(reference: Reference) -> Projection:
     fishery = Fishery(np.zeros(reference.f.shape[1:]), fixed=fixed)
     settings = Settings(None, years=len(reference.f))
     case = Case("replay", stock, reference.recruitment, fishery, settings)
-    return Projector(case).project(Policy())
+    return Projector(case)
 
 
 def replay(case: Case) -> Replay | None:
@@ -117,12 +110,13 @@ def replay(case: Case) -> Replay | None:
     reference = case.reference
     if reference is None:
         return None
-    projection = fish_as_assessed(reference)
+    projector = fish_as_assessed(reference)
+    projection = projector.project(Policy())
     rows: list[Difference] = []
 
     def compare(name: str, fleet: str | None, theirs: Floats, ours: Floats, scale: float) -> None:
         values = zip(projection.years.tolist(), theirs.tolist(), ours.tolist(), strict=True)
-        rows.extend(_difference(name, year, fleet, a, b, scale) for year, a, b in values)
+        rows.extend(compare_values(name, year, fleet, a, b, scale) for year, a, b in values)
 
     for name, theirs, ours in (
         ("ssb", reference.ssb, projection.ssb),
@@ -134,69 +128,12 @@ def replay(case: Case) -> Replay | None:
         theirs, ours = reference.catch[:, :, basis], projection.catch[:, :, basis]
         for index, fleet in enumerate(reference.stock.fleets):
             compare(basis.name.lower(), fleet.name, theirs[:, index], ours[:, index], theirs.max())
-    return Replay(rows, projection, reference.is_forecast, reference.caveats)
+    return Replay(rows, projector, projection, reference.is_forecast, reference.caveats)
 
 
-def _difference(
+def compare_values(
     quantity: str, year: int | None, fleet: str | None, theirs: float, ours: float, largest: float
 ) -> Difference:
+    """Return a row. ``largest`` is the quantity's largest value anywhere."""
     gap = abs(ours - theirs) / max(theirs, _NEGLIGIBLE * largest, 1e-100)
     return Difference(quantity, year, fleet, theirs, ours, gap if math.isfinite(gap) else math.inf)
-
-
-def recompute_benchmarks(case: Case) -> list[Difference]:
-    """Find the assessment's own benchmarks again, under its relative F and its years."""
-    if case.reference is None or case.reference.benchmarks is None:
-        return []
-    own = case.reference.benchmarks
-    try:
-        engine = Engine(own.stock, case.reference.measure or Measure())
-    except InputError:
-        return []
-    return [row for point in own.points for row in _recompute(engine, own, point)]
-
-
-def _recompute(
-    engine: Engine, own: ReferenceBenchmarks, point: ReferencePoint
-) -> Iterator[Difference]:
-    pattern = own.effort / own.effort.max()
-    in_yield = np.array([fleet.in_yield or point.kind != "msy" for fleet in own.stock.fleets])
-
-    def at(log_f: float) -> Equilibrium:
-        return equilibrium_at(engine, own.curve, own.standing_f + math.exp(log_f) * pattern)
-
-    def dead_weight(found: Equilibrium) -> float:
-        return float(found.catch[in_yield, Basis.DEAD_WEIGHT].sum())
-
-    grid = np.linspace(math.log(1e-6), math.log(100.0), 60)
-    if point.kind == "msy":
-        top = int(np.argmax([dead_weight(at(log_f)) for log_f in grid]))
-        bounds = grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)]
-        search = minimize_scalar(lambda x: -dead_weight(at(x)), bounds=bounds, method="bounded")
-        yield _benchmark_row(point, "dead_weight", dead_weight(at(search.x)))
-        # The dome is flat, so the assessment's search places its top only roughly. The rest
-        # is compared at the assessment's own SSB.
-        found = at(_root(lambda x: at(x).ssb - point.ssb, grid))
-    elif point.kind == "spr":
-        found = at(_root(lambda x: at(x).spr - point.goal, grid))
-        yield _benchmark_row(point, "ssb", found.ssb)
-    else:
-        found = at(_root(lambda x: at(x).ssb - point.goal, grid))
-    if point.kind != "msy":
-        yield _benchmark_row(point, "dead_weight", dead_weight(found))
-    if point.intensity > 0:
-        yield _benchmark_row(point, "intensity", found.harvest_rate)
-
-
-def _root(excess: Callable[[float], float], grid: Floats) -> float:
-    """Return where a falling function is 0, or the end of the grid that comes nearest."""
-    low, high = float(grid[0]), float(grid[-1])
-    if not excess(low) > 0:
-        return low
-    return float(brentq(excess, low, high, xtol=1e-10)) if excess(high) < 0 else high
-
-
-def _benchmark_row(point: ReferencePoint, quantity: str, ours: float) -> Difference:
-    theirs = getattr(point, quantity)
-    row = _difference(quantity, None, None, theirs, ours, theirs)
-    return replace(row, quantity=f"{point.kind}_benchmark_{quantity}")

@@ -102,11 +102,30 @@ class Biology:
         males = self._male_part * self.weight(year, season + 1) if self._male_part else None
         for index, morph in enumerate(layout.morphs):
             if morph.sex == FEMALE:
-                row = self._selex.row("Fecund", "NA", year, season + 1, morph.number)
-                table[season, index] = self._female_part * row
+                table[season, index] = self._female_part * self._female_output(year, morph)
             elif males is not None:
                 table[season, index] = males[index]
         return table
+
+    def spawning_output(self, year: int) -> float:
+        """Return the SSB that the report's own numbers at age give in a year."""
+        layout, season = self.layout, self.layout.spawning_season
+        start, middle = (self.numbers(year, season + 1, when) for when in "BM")
+        elapsed = layout.spawning_time / layout.durations[season]
+        spawners = start * np.minimum(ratio(middle, start), 1.0) ** (2 * elapsed)
+        return float((spawners * self.fecundity(year)[season]).sum())
+
+    def _female_output(self, year: int, morph: Morph) -> Floats:
+        """Return a Fecund row. Older versions stop, or print zeros, after the last change."""
+        season = self.layout.spawning_season + 1
+        while year > self.layout.end_year:
+            row = self._selex.get("Fecund", "NA", year, season, morph.number)
+            if row is not None and row.any():
+                break
+            if self.assessment.report.version >= (3, 30, 20):
+                break
+            year -= 1
+        return self._selex.row("Fecund", "NA", year, season, morph.number)
 
     def settlement(self, year: int) -> Floats:
         """Return the fish that settle in a year, per recruit.
@@ -122,6 +141,30 @@ class Biology:
             own = np.array([morph.settlement == timing for morph in layout.morphs])
             table[index] = settled * own / recruits
         return table
+
+    def benchmark_settlement(self, like: Floats) -> Floats:
+        """Return ``like`` with the recruits split as in SS3's benchmark years."""
+        layout = self.layout
+        table = self.assessment.report.table("RECRUITMENT_DIST_Bmark", "G_pattern", "Area")
+        mortality, timings = self.mortality(layout.benchmark_year), list(self._events)
+        fractions = sum(np.nan_to_num(table.numbers(name)) for name in table.columns[8:])
+        result = np.zeros_like(like)
+        for timing, pattern, area, delay, fraction in zip(
+            table.integers("settle_timing#", 1, len(timings)),
+            table.integers("G_pattern", 1, 10_000),
+            table.integers("Area", 1, layout.areas),
+            np.nan_to_num(table.numbers("Time_w/in_seas")).clip(0, 1),
+            ratio(np.array(fractions), np.sum(fractions)),
+            strict=True,
+        ):
+            if timing not in self._events:
+                raise table.error("its settlements are not those of RECRUITMENT_DIST")
+            event, index = self._events[timing], timings.index(timing)
+            own = like[index, area - 1] * [morph.pattern == pattern for morph in layout.morphs]
+            # SS3 counts settlers back to the start of their season.
+            boost = np.exp(np.minimum(delay * mortality[event.season, area - 1, :, event.age], 50))
+            result[index, area - 1] += fraction * ratio(own, np.sum(own / boost))
+        return result
 
     def _read_settlements(self) -> dict[int, Settlement]:
         layout = self.layout
@@ -146,11 +189,7 @@ class Biology:
         fraction = self.assessment.parameters.get("fracfemale_gp_1", 1.0)
         if layout.morphs[-1].sex != FEMALE or not 0 < fraction < 1:
             return 1.0
-        season = layout.spawning_season
-        start, middle = (self.numbers(layout.end_year, season + 1, when) for when in "BM")
-        elapsed = layout.spawning_time / layout.durations[season]
-        spawners = start * np.minimum(ratio(middle, start), 1.0) ** (2 * elapsed)
-        unscaled = float((spawners * self.fecundity(layout.end_year)[season]).sum())
+        unscaled = self.spawning_output(layout.end_year)
         reported = float(series.ssb[layout.end_year - layout.start_year])
         return min((1.0, fraction), key=lambda part: abs(part * unscaled - reported))
 

@@ -43,7 +43,7 @@ def read_settings(assessment: Assessment, notes: list[str]) -> Settings:
     else:
         target = Target("msy")
         notes.append(
-            "By default MSY here is the greatest retained weight; SS3's is the greatest dead weight."
+            "By default MSY here is the greatest retained weight. SS3's is of dead weight."
         )
     return Settings(target, rule, no_target=why)
 

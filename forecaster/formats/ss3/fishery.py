@@ -125,7 +125,7 @@ def _sectors(
     groups = sorted(set(forecast.groups.values()))
     assigned = [forecast.groups.get(fleet.number) for fleet in layout.fleets]
     sectors = tuple(
-        Sector(f"group {group}", tuple(i for i, own in enumerate(assigned) if own == group))
+        Sector(f"Sector {group}", tuple(i for i, own in enumerate(assigned) if own == group))
         for group in groups
     )
     shares: dict[int, tuple[float, ...]] = {}

@@ -111,8 +111,9 @@ def read_layout(report: Report, series: Table, head: DataHead | None) -> tuple[L
     )
     season = next((number - 1 for number, ssb in spawning if ssb != "_"), 0)
     month = (_values(definitions, "Spawn_month") or [head.spawning_month if head else 0.0])[0]
-    months_in_year = 12 * min(sum(durations), 1.0) if len(durations) == 1 else 12.0
-    time = (month - 1) / months_in_year - sum(durations[:season])
+    # Until 3.30.23 this was a fraction of the season, which SS3 then used as one of a year.
+    printed = _values(definitions, r"(?:Spawn_timing_in_season|spawntiming as frac\. of year)")
+    time = (printed or [((month - 1) / 12 - sum(durations[:season])) / durations[season]])[0]
     layout = Layout(
         start_year=start,
         end_year=end,

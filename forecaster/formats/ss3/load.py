@@ -17,6 +17,7 @@ from forecaster.formats.ss3.reference import read_reference
 from forecaster.stock.history import History
 from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.case import Case, Units
+from forecaster.strategy.projector import Policy
 from forecaster.strategy.reference import Reference
 from forecaster.strategy.replay import fish_as_assessed
 
@@ -57,7 +58,7 @@ def load_assessment(folder: Path) -> Case:
 
 def _advanced(reference: Reference) -> Stock:
     """Return the stock at the end of its one replayed year."""
-    stock, projection = reference.stock, fish_as_assessed(reference)
+    stock, projection = reference.stock, fish_as_assessed(reference).project(Policy())
     lags = len(stock.earlier_recruits)
     return replace(
         stock,

@@ -56,10 +56,12 @@ class Population:
         )
 
     def benchmark_rates(self, like: Rates) -> Rates:
-        """Return the means that SS3's benchmarks use, with the recruit distribution of ``like``."""
-        year = self.layout.benchmark_year
+        """Return the means that SS3's benchmarks use. ``like`` splits recruits by morph."""
+        settlement = like.settlement
+        if self.assessment.varies("recrdist"):
+            settlement = self.biology.benchmark_settlement(settlement)
         return replace(
-            self._rates([*self._tables(year), like.settlement]),
+            self._rates([*self._tables(self.layout.benchmark_year), settlement]),
             transfers=self.transfers.per_recruit or self.transfers.projection,
             spr_transfers=None,
         )

@@ -80,11 +80,8 @@ def read_recruitment(
     option = 0 if curve.form == Form.SURVIVORSHIP else forecast.recruitment
     scale = forecast.multiplier if option else 1.0
     if option >= 2:
-        first, last = forecast.ranges[RECRUITMENT]
-        mean = float(series.recruits[series.span(first, last)].mean())
-        level = curve.unfished_recruits if option == 2 else mean
+        level, words = _constant_level(assessment, curve)
         yearly: tuple[Curve, ...] = (Curve(Form.CONSTANT, level),)
-        words = "unfished recruitment" if option == 2 else f"the mean of {first} to {last}"
         regime, asked = np.ones(len(years) + 1), np.full(len(years), level * scale)
     else:
         yearly, words = curves, "the stock-recruit curve"
@@ -106,10 +103,22 @@ def read_recruitment(
     if alike(asked, series.mean_recruits[rows]):
         return recruitment, recruitment
     notes.append(
-        f"forecast.ss asks for recruitment from {words}, but Report.sso was run with another "
+        f"forecast.ss asks for {words}, but Report.sso was run with another "
         "option. The forecast follows forecast.ss, and the replay follows the report."
     )
     return recruitment, as_run
+
+
+def _constant_level(assessment: Assessment, curve: Curve) -> tuple[float, str]:
+    """Return the recruitment of options 2 to 4 before their multiplier, and its name."""
+    forecast, series = assessment.forecast, assessment.series
+    if forecast.recruitment == 2:
+        return curve.unfished_recruits, "the unfished recruitment"
+    if assessment.report.version < (3, 30, 12):
+        return float(series.mean_recruits[-1]), "the assessment's recent mean recruitment"
+    first, last = forecast.ranges[RECRUITMENT]
+    mean = float(series.recruits[series.span(first, last)].mean())
+    return mean, f"the mean recruitment of {first} to {last}"
 
 
 def _regime(assessment: Assessment, years: range, scale: float) -> Floats:

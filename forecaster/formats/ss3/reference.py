@@ -1,6 +1,7 @@
 """SS3's own forecast and benchmarks, to compare with."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,10 @@ from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.fishery import forecast_effort, mean_f, standing_f
 from forecaster.formats.ss3.population import Population
-from forecaster.recruitment.curves import Curve, Recruitment
-from forecaster.stock.stock import Stock
+from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.stock.stock import Rule, Stock
 from forecaster.strategy.reference import Reference, ReferenceBenchmarks, ReferencePoint
+from forecaster.strategy.replay import TOLERANCE
 
 _LABELS = {
     "spr": ("spr", "sprtgt"),
@@ -60,6 +62,16 @@ def _caveats(population: Population) -> list[str]:
             "Report.sso prints the weights of retained and of dead fish for one year only. For "
             f"{fleets} they change in the forecast, and are scaled from that year."
         )
+    layout = assessment.layout
+    if layout.forecast_years and not layout.spawning_time:
+        year = layout.forecast_years[0]
+        printed = assessment.series.ssb[year - layout.start_year]
+        summed = population.biology.spawning_output(year)
+        if abs(summed - printed) > TOLERANCE * printed:
+            caveats.append(
+                f"Report.sso disagrees with itself: its SSB in {year} is {printed:.6g}, but its "
+                f"numbers and fecundity at age give {summed:.6g}. Run the model with a newer SS3."
+            )
     if assessment.varies("moveparm"):
         caveats.append(
             "Movement varies in time, and Report.sso prints only the last assessed year's "
@@ -108,18 +120,34 @@ def _benchmarks(population: Population, stock: Stock, curve: Curve) -> Reference
         standing[item.season, item.fleet] = item.value
     if not effort.any():
         return None
-    caveats = []
-    if fleets := population.selectivity.estimated.get(layout.benchmark_year):
-        caveats.append(
+    # SS3 looks for MSY up to three times the F of its biomass target, except with Pope's F.
+    at_target = derived.get("ssb_btgt") or derived.get("ssb_f01")
+    return ReferenceBenchmarks(
+        stock,
+        curve,
+        effort,
+        standing,
+        points,
+        msy_limit=(3.0, at_target) if at_target and layout.rule == Rule.BARANOV else None,
+        caveats=tuple(_benchmark_caveats(population, curve)),
+    )
+
+
+def _benchmark_caveats(population: Population, curve: Curve) -> Iterator[str]:
+    assessment = population.assessment
+    if fleets := population.selectivity.estimated.get(assessment.layout.benchmark_year):
+        yield (
             f"Report.sso does not print the benchmark years' retention for {', '.join(fleets)}; "
             "the forecast's is used."
         )
-    if assessment.varies("recrdist", "moveparm"):
-        caveats.append(
-            "Movement or the distribution of recruits varies in time; the forecast's is used, "
-            "and SS3 averages the benchmark years."
-        )
-    return ReferenceBenchmarks(stock, curve, effort, standing, points, tuple(caveats))
+    if assessment.varies("moveparm"):
+        yield "Report.sso does not print the benchmark years' movement; the last year's is used."
+    if assessment.varies("sr_ln", "sr_bh", "sr_ricker", "sr_surv", "sr_hockey", "sr_shep"):
+        yield "Report.sso does not print the benchmark years' stock-recruit parameters."
+    if curve.form == Form.SURVIVORSHIP and assessment.report.version < (3, 30, 24):
+        yield "Before 3.30.24, SS3's equilibrium for the survivorship curve was not that curve's."
+    if any(math.isnan(assessment.derived.get(name, 0.0)) for name in ("ssb_msy", "ssb_spr")):
+        yield "SS3's own benchmark calculation failed: Report.sso has nan for some of its values."
 
 
 def _points(assessment: Assessment, derived: dict[str, float]) -> tuple[ReferencePoint, ...]:

@@ -24,7 +24,7 @@ CONVERT = (
     "folder, rename the four .ss_new files to the names that starter.ss_new gives, and run SS3 "
     "there."
 )
-NEWEST = (3, 30, 99)
+OLDEST, NEWEST = (3, 30, 3), (3, 30, 99)
 
 _TABLE_END = re.compile(r"\n[ \t]*(?:\n|#[ \t]*\n)")
 _LAST_LINES = ("#_NOTE: meanage", "#Profile 7", "Note:  Z calc", "Z for age zero", "Age zero")
@@ -50,6 +50,11 @@ class Report:
         self.version = (int(found[1]), int(found[2]), int(found[3] or NEWEST[2]))
         if self.version < (3, 30):
             raise InputError(f"{self.path} is from SS3 {found[1]}.{found[2]}. {CONVERT}")
+        if self.version < OLDEST:
+            raise InputError(
+                f"{self.path} is from SS3 3.30.{found[3]}, an early release that is not "
+                "supported. Run the model with SS3 3.30.07 or later."
+            )
         if self._cut_off():
             raise InputError(
                 f"{self.path} is cut off. Copy it again, or write it anew. {FULL_REPORT}"

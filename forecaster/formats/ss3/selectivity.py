@@ -13,7 +13,7 @@ from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.layout import FleetEntry
 from forecaster.formats.ss3.report import AgeTable
-from forecaster.stock.stock import Basis
+from forecaster.stock.stock import Basis, Rule
 
 _ROWS = {
     Basis.RETAINED_WEIGHT: "sel*ret*wt",
@@ -36,6 +36,18 @@ def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Float
     return np.where(known, top / np.where(known, bottom, 1.0), otherwise)
 
 
+def _years_to_average(assessment: Assessment) -> range:
+    """Return the benchmark's selectivity years, where the report misprints their mean.
+
+    With seasons, and in older versions, it prints the mean of the biology years instead.
+    """
+    years = assessment.forecast.benchmarks.years
+    misprints = len(assessment.layout.durations) > 1 or assessment.report.version < (3, 30, 21)
+    if misprints and years and years[0] != years[1]:
+        return range(years[1][0], years[1][1] + 1)
+    return range(0)
+
+
 class Selectivity:
     """Reads a year's catch table.
 
@@ -54,7 +66,10 @@ class Selectivity:
         if not found:
             raise table.error("it has no dead_nums rows")
         self._printed_year = int(found[1])
-        self.rows = AgeTable(table, keys, [self._printed_year, *layout.rate_years])
+        self._empirical = "Empirical_wt_at_age(0,1): 1" in assessment.report.section("DEFINITIONS")
+        self._stops_early = assessment.report.version < (3, 30, 7)
+        self._averaged = _years_to_average(assessment)
+        self.rows = AgeTable(table, keys, [self._printed_year, *layout.rate_years, *self._averaged])
         if self.rows.ages != layout.ages:
             raise table.error(f"it must have {layout.ages} ages, as NUMBERS_AT_AGE has")
         keys = ("Type", "Fleet", "Yr", "Seas", "Morph")
@@ -85,12 +100,25 @@ class Selectivity:
             ]
         )
 
+    def _selected(self, year: int) -> tuple[Floats, Floats]:
+        """Return selectivity, and the weight of the selected fish or NaN."""
+        first = (self.layout.fleets[0].number, year, 1, self.layout.morphs[0].number)
+        stops = self._stops_early and year > self.layout.end_year + 1
+        if stops and self.rows.get("Asel2", *first) is None:
+            return self._selected(self.layout.end_year + 1)
+        if year != self.layout.benchmark_year or not self._averaged:
+            return self._table("Asel2", year), self._table("bodywt", year, self.rows)
+        selected, weight = np.array([self._selected(one) for one in self._averaged]).swapaxes(0, 1)
+        if self._empirical:
+            return selected.mean(axis=0), self._table("bodywt", year, self.rows)
+        mean_weight = ratio((selected * weight).sum(axis=0), selected.sum(axis=0), np.nan)
+        return selected.mean(axis=0), mean_weight
+
     def catch(self, year: int) -> Floats:
         """Return [basis, season, fleet, morph, age]."""
         printed, printed_selected = self._printed[:4], self._printed[4]
-        selected = self._table("Asel2", year)
         printed_weight = ratio(self._printed_weight, printed_selected)
-        weight = self._table("bodywt", year, self.rows)
+        selected, weight = self._selected(year)
         weight = np.where(np.isnan(weight), printed_weight, weight)
         # The retained and the dead, as fractions of the selected numbers.
         printed_fates = ratio(printed[2:], printed_selected)
@@ -101,7 +129,7 @@ class Selectivity:
         if self._discards and self._discards.rows:
             caught = self._table("sel", year, self._discards)
             seen = np.array([self._table(kind, year, self._discards) for kind in ("ret", "dead")])
-            if self.layout.rule.name != "POPE":  # Pope's forecast leaves this table unfilled.
+            if self.layout.rule != Rule.POPE:  # Pope's forecast leaves this table unfilled.
                 fates = ratio(seen, np.where(caught > 1e-30, caught, 0.0), fates)
 
         result = printed.copy()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.errors import InputError
 from forecaster.formats.ss3.layout import Layout
 from forecaster.formats.ss3.report import Report, Table
 from forecaster.stock.stock import Basis, Rule
@@ -97,6 +98,10 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
     _require_amounts(spawning, "of recruits", np.array([ssb, curve, mean, adjusted, recruits]))
     if min(ssb[0], curve.min(), mean.min(), recruits.min()) <= 0:
         raise spawning.error("virgin SSB and every year's recruits must be above 0")
+    if report.version < (3, 30, 12):
+        # These versions show the forecast's recruitment option only from the next column on.
+        forecast = slice(layout.end_year - layout.start_year + 2, None)
+        mean[forecast] = adjusted[forecast]
     mature = by_year(8)[0] if "mature_bio" in spawning.columns[9:10] else np.nan
     return Series(
         start_year=layout.start_year,
@@ -126,6 +131,8 @@ def _spawn_recruit_table(report: Report) -> Table:
 
 def _require_amounts(table: Table, column: str, values: Floats) -> None:
     if not ((values >= 0) & (values < 1e60)).all():
-        raise table.error(
-            f"column {column} has a negative or missing value, so SS3's own run failed there"
+        raise InputError(
+            f"{table.report.path}, table {table.name}: column {column} has a negative or missing "
+            "value. The file is damaged, or SS3's own run failed: see its warning.sso, correct "
+            "the model and run it again."
         )
