@@ -1,0 +1,157 @@
+"""The sections that every command's report shares."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from forecaster.report.page import Alert, Block, Bullets, Facts, Section
+from forecaster.report.shown import Column, Table, in_words
+from forecaster.report.tables import target_table
+from forecaster.report.terminal import describe_misses
+from forecaster.strategy.audit import FIXED, MET, MISSED, Check
+from forecaster.strategy.replay import TOLERANCE, Replay
+
+MISSES_SHOWN = 12
+
+
+def alerts(checks: Sequence[Check], replay: Replay | None = None) -> list[Alert]:
+    """Return the boxes that head a page when a target is missed or the replay disagrees."""
+    found = []
+    if missed := [check for check in checks if check.status == MISSED]:
+        count = "A target was" if len(missed) == 1 else f"{len(missed):,} targets were"
+        lines = [line.removeprefix("NOT MET: ") for line in describe_misses(missed)]
+        found.append(Alert(f"{count} not met", lines))
+    if replay is not None and not replay.agrees:
+        advice = "Do not use these numbers until the difference is explained."
+        lines = [replay.summary, *replay.caveats, advice]
+        found.append(Alert("The assessment's own results were not reproduced", lines))
+    return found
+
+
+def targets_section(checks: Sequence[Check]) -> Section:
+    """Return asked against achieved: the misses, then a summary of each kind of target."""
+    return Section("Asked against achieved", list(_targets(checks)) if checks else [])
+
+
+def _targets(checks: Sequence[Check]) -> Iterator[Block]:
+    missed = [check for check in checks if check.status == MISSED]
+    if missed:
+        yield miss_table(missed)
+    else:
+        how = f"{len(checks):,} checks, each measured from the projected stock and catch."
+        yield Alert("Every target is met", [how], "good")
+    yield target_summary(checks)
+
+
+def miss_table(missed: Sequence[Check]) -> Table:
+    """Return the missed targets, with the first of each kind ahead of its repeats."""
+    frame = target_table(list(missed))
+    repeat = frame.groupby(["scenario", "target", "subject"]).cumcount()
+    frame = frame.loc[repeat.sort_values(kind="stable").index]
+    frame = frame.assign(**{name: frame[name].map(in_words) for name in ("scenario", "target")})
+    columns: dict[str, Column | str] = {"scenario": "", "year": "", "target": "", "subject": "Of"}
+    columns |= {name: Column(kind="mixed") for name in ("asked", "achieved")}
+    flagged = [True] * len(frame)
+    return Table("Not met", frame, columns | {"reason": "Why"}, "", flagged, MISSES_SHOWN)
+
+
+def target_summary(checks: Sequence[Check]) -> Table:
+    """Return a row for each kind of target, with the check that is farthest from its goal."""
+    kinds: dict[tuple[str, str], list[Check]] = {}
+    for check in checks:
+        if check.target.startswith("fixed_"):
+            key = "Fixed catch or F", "each fixed fleet"
+        elif check.target == "relative_effort":
+            key = in_words(check.target), "fleets that move together"
+        else:
+            key = in_words(check.target), check.subject.partition(" (")[0]
+        kinds.setdefault(key, []).append(check)
+    rows = [(*key, *_tally(alike)) for key, alike in kinds.items()]
+    names = ["target", "of", "met", "missed", "aside", "asked", "achieved", "difference"]
+    frame = pd.DataFrame(rows, columns=names).sort_values("missed", ascending=False, kind="stable")
+    columns: dict[str, Column | str] = {
+        "target": "",
+        "of": "",
+        **{name: Column(group="Checks") for name in ("met", "missed")},
+        "aside": Column("Set aside", group="Checks"),
+        **{name: Column(group="Farthest", kind="mixed") for name in ("asked", "achieved")},
+        "difference": Column("Relative difference", group="Farthest", kind="scientific"),
+    }
+    note = (
+        "Each scenario and year is one check. A target is set aside where fixed catches or Fs "
+        "decide it, or where it is not needed."
+    )
+    return Table("Every kind of target", frame, columns, note, (frame["missed"] > 0).tolist())
+
+
+def _tally(checks: Sequence[Check]) -> tuple[float | None, ...]:
+    def gap(check: Check) -> float:
+        if check.target == "cap" and check.achieved < check.asked:
+            return 0.0
+        return abs(check.achieved - check.asked) / (abs(check.asked) or 1.0)
+
+    binding = [check for check in checks if check.status in (MET, MISSED)]
+    missed = [check for check in binding if check.status == MISSED]
+    counts = len(binding) - len(missed), len(missed), len(checks) - len(binding)
+    worst = max(
+        missed or binding or [c for c in checks if c.status != FIXED], key=gap, default=None
+    )
+    if worst is None:
+        return *counts, None, None, None
+    return *counts, worst.asked, worst.achieved, gap(worst) if binding else None
+
+
+def replay_section(replay: Replay | None) -> Section:
+    """Return the replay check, with the largest difference in each quantity."""
+    if replay is None:
+        return Section("Replay check", ["This case has no assessment forecast to replay."])
+    how = (
+        "The stock was fished at the assessment's own Fs, and each result compared with the "
+        f"assessment's. They agree when no relative difference is over {TOLERANCE:.2%}."
+    )
+    blocks: list[Block] = [
+        Alert(replay.summary, [how, *replay.caveats], "good" if replay.agrees else "bad"),
+        replay_table(replay),
+    ]
+    return Section("Replay check", blocks)
+
+
+def replay_table(replay: Replay) -> Table:
+    """Return the largest difference in each quantity."""
+    worst = {row.quantity: row for row in replay.rows}
+    for row in replay.rows:
+        if row.difference > worst[row.quantity].difference:
+            worst[row.quantity] = row
+    frame = pd.DataFrame(
+        [asdict(row) | {"quantity": in_words(row.quantity)} for row in worst.values()]
+    )
+    columns: dict[str, Column | str] = {
+        "quantity": "",
+        "year": "",
+        "fleet": "",
+        "assessment": Column(kind="mixed"),
+        "ours": Column("Forecaster", kind="mixed"),
+        "difference": Column("Relative difference", kind="scientific"),
+    }
+    flagged = (frame["difference"] > TOLERANCE).tolist()
+    note = "In the assessment's own units."
+    return Table("The largest difference in each quantity", frame, columns, note, flagged)
+
+
+def inputs_section(
+    notes: Iterable[str],
+    inputs: Mapping[str, str],
+    settings: Iterable[tuple[str, str]] = (),
+    more: Iterable[Block] = (),
+) -> Section:
+    """Return the closing section: settings, assumptions, ``more``, and each input's SHA-256."""
+    blocks: list[Block] = []
+    if pairs := list(settings):
+        blocks.append(Facts(pairs, "Settings"))
+    if lines := list(dict.fromkeys(notes)):
+        blocks.append(Bullets(lines, "Assumptions"))
+    blocks += more
+    if inputs:
+        blocks.append(Facts(list(inputs.items()), "Input files, with their SHA-256"))
+    return Section("Assumptions and inputs", blocks)
