@@ -54,7 +54,7 @@ def age_grid(ages: ArrayLike, steps: int) -> Floats:
     """Return the exact age, [point, age], of each age class through the year."""
     if steps < 1:
         raise InputError(f"A year needs at least one step; it has {steps}.")
-    return np.add.outer(np.arange(steps + 1) / steps, np.asarray(ages, float))
+    return np.asarray(np.add.outer(np.arange(steps + 1) / steps, np.asarray(ages, float)))
 
 
 def season(steps: int, window: Window | None = None) -> Floats:

@@ -44,7 +44,7 @@ def survey_survival(
         total += sum(deaths_in(year - lived + k, k)[-1] for k in range(lived))
         total -= sum(deaths_in(year + k, 0)[-1] for k in range(-lived))
         deaths.append(total)
-    return np.exp(-np.array(deaths, float))
+    return np.asarray(np.exp(-np.array(deaths, float)))
 
 
 def survey_recruits(

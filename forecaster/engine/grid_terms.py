@@ -80,7 +80,8 @@ def integrate(rates: Floats) -> Floats:
     total = np.zeros(rates.shape)
     np.add(rates[..., 1:, :], rates[..., :-1, :], out=total[..., 1:, :])
     total *= 0.5 / (rates.shape[-2] - 1)
-    return np.cumsum(total, axis=-2, out=total)
+    np.cumsum(total, axis=-2, out=total)
+    return total
 
 
 def within(table: Floats, window: Window) -> Floats:

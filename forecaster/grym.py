@@ -1,0 +1,75 @@
+"""CCAMLR yield assessments: whole cases, and Grym's toolbox as functions to compose.
+
+``assess(load_case(folder))`` is what ``forecaster yield`` does. The other functions have no
+state and work on tables of [point, age]. docs/from-grym.md sets them beside Grym's.
+"""
+
+from forecaster.engine.grid import (
+    CatchWarning,
+    Projection,
+    advance,
+    age_grid,
+    project,
+    season,
+    window_mean,
+)
+from forecaster.engine.grid_start import age_structure, annual_mortality, unfished_ssb
+from forecaster.engine.grid_surveys import survey_recruits, survey_survival
+from forecaster.engine.newton import Status
+from forecaster.formats.case.gym import load_case
+from forecaster.recruitment.proportional import (
+    ProportionalModel,
+    RecruitmentSets,
+    fit_by_formula,
+    fit_by_simulation,
+    resample,
+    sets_from_moments,
+    simulate_proportions,
+)
+from forecaster.recruitment.random_recruits import bootstrap, lognormal, reduction
+from forecaster.simulation.gym.results import YieldResult, assess
+from forecaster.simulation.gym.runs import simulate
+from forecaster.stock.schedules import (
+    double_normal,
+    logistic,
+    piecewise_linear,
+    ramp,
+    von_bertalanffy,
+    weight_at_length,
+)
+
+__all__ = [
+    "CatchWarning",
+    "Projection",
+    "ProportionalModel",
+    "RecruitmentSets",
+    "Status",
+    "YieldResult",
+    "advance",
+    "age_grid",
+    "age_structure",
+    "annual_mortality",
+    "assess",
+    "bootstrap",
+    "double_normal",
+    "fit_by_formula",
+    "fit_by_simulation",
+    "load_case",
+    "logistic",
+    "lognormal",
+    "piecewise_linear",
+    "project",
+    "ramp",
+    "reduction",
+    "resample",
+    "season",
+    "sets_from_moments",
+    "simulate",
+    "simulate_proportions",
+    "survey_recruits",
+    "survey_survival",
+    "unfished_ssb",
+    "von_bertalanffy",
+    "weight_at_length",
+    "window_mean",
+]

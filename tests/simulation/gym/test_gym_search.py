@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from forecaster import grym
+from forecaster.simulation.gym import rules as judge
+from forecaster.simulation.gym.assessment import Escapement, Rules
+from forecaster.simulation.gym.rules import Outcomes
+from forecaster.simulation.gym.search import Found, Search
+from tests.yield_cases import SMALL, changed, load
+
+RULES = Rules(0.5, Escapement.MEDIAN_STATUS, 0.2, 0.1, 1)
+
+
+@pytest.mark.parametrize(
+    "definition, expected",
+    [("median_status", 0.5), ("ratio_of_medians", 0.4), ("relative_to_no_fishing", 0.625)],
+)
+def test_each_definition_of_escapement(definition, expected):
+    ssb0 = np.array([1.0, 10.0, 100.0])
+    fished, unfished = (
+        Outcomes(ssb0, np.array([0.5, 4, 90]), ssb0),
+        Outcomes(ssb0, 0.8 * ssb0, ssb0),
+    )
+    rules = replace(RULES, definition=Escapement(definition))
+    assert judge.escapement(rules, fished, unfished) == pytest.approx(expected)
+
+
+def test_the_limit_meets_both_rules_and_a_little_more_breaks_one(tmp_path):
+    case = load(tmp_path, SMALL)
+    result = grym.assess(case, runs=300)
+    depletion, escapement = (result.rule_limits[rule].level for rule in judge.Rule)
+    assert result.limit.level == min(depletion, escapement)
+    assert result.levels.query("is_limit")["meets_rules"].item()
+    years = grym.simulate(case, np.outer([depletion, escapement], [1, 1.0005]).ravel(), runs=300)
+    status = years.groupby(["level", "run"], sort=False)["status"]
+    depleted = (status.min() < 0.2).groupby("level", sort=False).mean().to_numpy()
+    final = status.last().groupby("level", sort=False).median().to_numpy()
+    assert depleted[0] <= 0.1 < depleted[1]
+    assert final[2] >= 0.5 > final[3]
+
+
+def test_the_interval_covers_a_known_limit_about_95_times_in_100():
+    """SSB is lognormal and falls as exp(-level), so each rule's true limit has a closed form."""
+    truth = {"depletion": np.log(2.5) + 0.3 * norm.ppf(0.1), "escapement": np.log(2)}
+    covered = []
+    for seed in range(40):
+        generator = np.random.default_rng(seed)
+        luck = generator.lognormal(0, 0.3, (2, 200))
+
+        def project(levels, luck=luck):
+            return [Outcomes(*luck * np.exp(-x) * [[0.5], [1]], np.ones(200)) for x in levels]
+
+        _, limits = Search(RULES, project([0])[0], project, 0.05).limits(generator)
+        covered += [own.interval[0] < truth[rule] < own.interval[1] for rule, own in limits.items()]
+        half_width = np.ptp(limits["escapement"].interval) / 2
+        assert half_width == pytest.approx(1.96 * 1.2533 * 0.3 / np.sqrt(200), rel=0.7)
+    assert np.mean(covered) >= 0.87
+
+
+def test_a_rule_that_no_fishing_breaks_is_a_problem(tmp_path):
+    result = grym.assess(load(tmp_path, changed(SMALL, rules={"depletion_level": 0.9})), runs=50)
+    assert (result.limit.status, result.limit.level) == (Found.BROKEN_WITHOUT_FISHING, 0)
+    assert "at most 0.1, and no fishing at all achieves 0." in result.problems[0]
+
+
+@pytest.mark.parametrize("harvest", ["catch", "f"])
+def test_rules_that_the_largest_f_cannot_break_set_no_limit(tmp_path, harvest):
+    case = changed(SMALL, projection={"max_f": 0.01, "harvest": harvest})
+    result = grym.assess(load(tmp_path, case), runs=50)
+    assert (result.limit.status, result.limit.level) == (Found.NEVER_BINDS, None)
+    assert "no limit" in result.problems[0]
+
+
+def test_one_rule_sets_the_limit_when_the_other_never_binds(tmp_path):
+    case = changed(SMALL, projection={"max_f": 0.6}, rules={"depletion_level": 0.01})
+    result = grym.assess(load(tmp_path, case), runs=50)
+    assert (result.binding_rule, result.problems) == ("escapement", ())
+    assert "The depletion rule holds at every level" in result.notes[0]
+
+
+def test_a_past_catch_that_the_stock_cannot_give_is_a_problem(tmp_path):
+    case = changed(SMALL, history={"catches": "catches.csv"})
+    result = grym.assess(load(tmp_path, case, catches="year,catch\n2001,1e5\n2009,0\n"), runs=20)
+    assert "2001 catch of trawl could not be taken in 20 of 20 runs" in result.problems[0]
