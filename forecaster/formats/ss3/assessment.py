@@ -36,6 +36,11 @@ class Assessment:
     head: DataHead | None
     hashes: dict[str, str]
 
+    @property
+    def empirical_weights(self) -> bool:
+        """Whether weights at age come from wtatage.ss. Reports before 3.30.12 do not say."""
+        return "Empirical_wt_at_age(0,1): 1" in self.report.section("DEFINITIONS")
+
     def varies(self, *prefixes: str) -> bool:
         """Return whether a parameter with such a label has blocks, trends, links or deviations."""
         marks = ("_blk", "_dev", "_env", "_trend")
@@ -43,11 +48,6 @@ class Assessment:
             label.startswith(prefixes) and any(mark in label for mark in marks)
             for label in self.parameters
         )
-
-
-def is_assessment(folder: Path) -> bool:
-    """Return whether a folder holds any of SS3's own files."""
-    return any(find_file(folder, name) for name in ("Report.sso", "forecast.ss", "starter.ss"))
 
 
 def find_input(folder: Path, name: str) -> Path | None:
@@ -64,6 +64,8 @@ def read_assessment(folder: Path) -> Assessment:
         hashes[path.name] = file.sha256
         return file
 
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give the folder that holds Report.sso.")
     report_path = find_file(folder, "Report.sso") or find_file(folder / "sso", "Report.sso")
     if report_path is None:
         raise InputError(f"{folder} has no Report.sso. {FULL_REPORT}")

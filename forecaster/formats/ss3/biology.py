@@ -163,7 +163,7 @@ class Biology:
             own = like[index, area - 1] * [morph.pattern == pattern for morph in layout.morphs]
             # SS3 counts settlers back to the start of their season.
             boost = np.exp(np.minimum(delay * mortality[event.season, area - 1, :, event.age], 50))
-            result[index, area - 1] += fraction * ratio(own, np.sum(own / boost))
+            result[index, area - 1] += fraction * ratio(own, np.array(np.sum(own / boost)))
         return result
 
     def _read_settlements(self) -> dict[int, Settlement]:

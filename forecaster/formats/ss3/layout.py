@@ -77,6 +77,11 @@ class Layout:
         return range(self.end_year + 1, self.last_year + 1)
 
     @property
+    def replayed_years(self) -> range:
+        """The forecast years, or without them the last assessed year."""
+        return self.forecast_years or range(self.end_year, self.end_year + 1)
+
+    @property
     def rate_years(self) -> list[int]:
         """The years whose rows are read."""
         return [self.benchmark_year, self.end_year, *self.forecast_years]

@@ -27,10 +27,9 @@ def load_assessment(folder: Path) -> Case:
     assessment = read_assessment(folder)
     layout = assessment.layout
     notes: list[str] = []
-    years = layout.forecast_years or range(layout.end_year, layout.end_year + 1)
     population = Population(assessment)
-    stock = population.stock(years)
-    recruitment, as_run = read_recruitment(assessment, years, notes)
+    stock = population.stock(layout.replayed_years)
+    recruitment, as_run = read_recruitment(assessment, notes)
     reference = read_reference(population, stock, as_run)
     if not layout.forecast_years:
         stock = _advanced(reference)

@@ -64,14 +64,10 @@ def _curve_parameters(assessment: Assessment) -> list[tuple[str, float]]:
     ]
 
 
-def read_recruitment(
-    assessment: Assessment, years: range, notes: list[str]
-) -> tuple[Recruitment, Recruitment]:
-    """Return the recruitment that forecast.ss asks for, and that which the report ran with.
-
-    ``years`` are the report's forecast years, or else its last assessed year.
-    """
+def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitment, Recruitment]:
+    """Return the recruitment that forecast.ss asks for, and that which the report ran with."""
     series, forecast, layout = assessment.series, assessment.forecast, assessment.layout
+    years = layout.replayed_years
     rows = series.span(years[0], years[-1])
     curves = _curves(assessment, rows, notes)
     curve, expected = curves[-1], series.curve_recruits[rows]

@@ -66,7 +66,7 @@ class Selectivity:
         if not found:
             raise table.error("it has no dead_nums rows")
         self._printed_year = int(found[1])
-        self._empirical = "Empirical_wt_at_age(0,1): 1" in assessment.report.section("DEFINITIONS")
+        self._empirical = assessment.empirical_weights
         self._stops_early = assessment.report.version < (3, 30, 7)
         self._averaged = _years_to_average(assessment)
         self.rows = AgeTable(table, keys, [self._printed_year, *layout.rate_years, *self._averaged])

@@ -17,6 +17,8 @@ class Token(NamedTuple):
 
     text: str
     line: int
+    place: int
+    """Its index among the values of its line."""
     on_line: int
     """How many values its line holds."""
 
@@ -27,7 +29,7 @@ class Stream:
     def __init__(self, file: TextFile) -> None:
         """Start at the file's first value."""
         self.path = file.path
-        self.last = Token("", 1, 0)
+        self.last = Token("", 1, 0, 0)
         self._tokens = _tokens(file.text)
         self.upcoming = next(self._tokens, None)
 
@@ -95,5 +97,5 @@ class Stream:
 def _tokens(text: str) -> Iterator[Token]:
     for number, line in enumerate(text.split("\n"), 1):
         words = line.partition("#")[0].split()
-        for word in words:
-            yield Token(word, number, len(words))
+        for place, word in enumerate(words):
+            yield Token(word, number, place, len(words))

@@ -1,0 +1,43 @@
+"""``forecaster check``."""
+
+from pathlib import Path
+
+import click
+
+from forecaster.commands.options import case_argument, finish, out_option, report_option
+from forecaster.errors import InputError
+
+
+@click.command("check")
+@case_argument
+@out_option
+@report_option
+def command(case: Path, out: Path | None, no_report: bool) -> None:
+    """Replay an SS3 model's own forecast and benchmarks, and compare."""
+    from forecaster.api.advice import load, protected_folders
+    from forecaster.report.check import check_files, check_summary
+    from forecaster.report.output import check_destination, run_record, write_results
+    from forecaster.strategy.replay import replay
+    from forecaster.strategy.replay_benchmarks import replay_benchmarks
+
+    loaded = load(case)
+    if out is not None:
+        check_destination(out, protected_folders(loaded))
+    replayed = replay(loaded)
+    if replayed is None:
+        raise InputError(
+            f"{case} has no assessment to replay. Give an SS3 folder, or a case that names one."
+        )
+    benchmarks = replay_benchmarks(loaded)
+    if out is not None:
+        files = check_files(loaded, replayed, benchmarks, report=not no_report)
+        record = run_record(
+            "check",
+            {},
+            loaded.inputs,
+            ok=replayed.agrees,
+            replay=replayed.summary,
+            notes=loaded.notes,
+        )
+        write_results(out, files, record, protected_folders(loaded))
+    finish("\n".join(check_summary(loaded, replayed, benchmarks)), out, replayed.agrees)

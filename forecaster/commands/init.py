@@ -1,0 +1,46 @@
+"""``forecaster init``."""
+
+import os
+from pathlib import Path
+
+import click
+
+from forecaster.errors import InputError
+
+
+@click.command("init")
+@click.argument("ss3_folder", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    default=".",
+    help="Write case.toml here.  [default: the current folder]",
+)
+def command(ss3_folder: Path, out: Path) -> None:
+    """Write a case.toml that lists an SS3 model's fleets, to name sectors in."""
+    from forecaster.formats.ss3.case_template import case_template
+    from forecaster.formats.ss3.load import load_assessment
+    from forecaster.formats.text import find_file
+    from forecaster.report.output import check_destination
+
+    check_destination(out, [ss3_folder])
+    if existing := find_file(out, "case.toml"):
+        raise InputError(
+            f"{existing} already exists. Move it, or choose another folder with --out."
+        )
+    case = load_assessment(ss3_folder)
+    try:
+        path = Path(os.path.relpath(ss3_folder.resolve(), out.resolve()))
+    except ValueError:  # Windows has no relative path between two drives.
+        path = ss3_folder.resolve()
+    text = case_template(case, path.as_posix()).encode(errors="replace")
+    file = out / "case.toml"
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as stream:
+            stream.write(text)
+    except OSError as error:
+        raise InputError(f"Cannot write {file}: {error.strerror}. Choose another folder.") from None
+    click.echo(f"Wrote {file}, which lists {len(case.stock.fleets)} fleets.")
+    click.echo(f'Name the sectors in it, then run: forecaster run "{out}"')

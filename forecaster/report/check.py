@@ -1,0 +1,122 @@
+"""What ``forecaster check`` prints and writes."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import pandas as pd
+
+from forecaster.report import sections, tables
+from forecaster.report.charts import YEAR, Axis, Chart, Line, Points
+from forecaster.report.output import Content
+from forecaster.report.page import REPORT, Alert, Block, Page, Section
+from forecaster.report.shown import Column, Table
+from forecaster.report.terminal import columns
+from forecaster.strategy.case import Case
+from forecaster.strategy.replay import Difference, Replay
+from forecaster.strategy.replay_benchmarks import TOLERANCE, BenchmarkReplay
+
+_BENCHMARKS = {"spr": "SPR target", "depletion": "Biomass target", "msy": "MSY"}
+_QUANTITIES = {"ssb": "SSB", "dead_weight": "dead weight", "intensity": "fishing intensity"}
+
+
+def check_summary(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> list[str]:
+    """Return the largest difference in each quantity, and the verdicts."""
+    worst: dict[str, Difference] = {}
+    for row in replay.rows:
+        if row.difference > worst.setdefault(row.quantity, row).difference:
+            worst[row.quantity] = row
+    named = [(row.place, row) for row in worst.values()]
+    lines = [case.name, "", *_aligned("Largest differences", named), replay.summary]
+    lines += [*replay.caveats, ""]
+    if benchmarks is not None:
+        lines += _aligned("Benchmarks", [(_name(row), row) for row in benchmarks.rows])
+    return [*lines, *_benchmark_verdict(benchmarks)]
+
+
+def check_files(
+    case: Case, replay: Replay, benchmarks: BenchmarkReplay | None, *, report: bool
+) -> dict[str, Content]:
+    """Return the files by name."""
+    projections = {"replay": replay.projection}
+    files: dict[str, Content] = {
+        "annual.csv": tables.annual_table(replay.projector, projections),
+        "fleets.csv": tables.fleet_table(case, projections),
+        "replay.csv": _frame(replay.rows),
+    }
+    if benchmarks is not None:
+        files["replay_benchmarks.csv"] = _frame(benchmarks.rows).drop(columns=["year", "fleet"])
+    if report:
+        files[REPORT] = _page(case, replay, benchmarks)
+    return files
+
+
+def _frame(rows: Sequence[Difference]) -> pd.DataFrame:
+    names = [field.name for field in fields(Difference)]
+    return pd.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
+
+
+def _name(row: Difference) -> str:
+    kind, _, quantity = row.quantity.partition("_")
+    return f"{_BENCHMARKS[kind]}: {_QUANTITIES[quantity]}"
+
+
+def _aligned(title: str, rows: Sequence[tuple[str, Difference]]) -> list[str]:
+    width = max(len(title), *(len(name) for name, _ in rows))
+    cells = [
+        (name.ljust(width), f"{row.assessment:.6g}", f"{row.ours:.6g}", f"{row.difference:.1e}")
+        for name, row in rows
+    ]
+    return columns([(title.ljust(width), "Assessment", "Forecaster", "Relative"), *cells])
+
+
+def _benchmark_verdict(benchmarks: BenchmarkReplay | None) -> list[str]:
+    if benchmarks is None:
+        return ["The assessment reports no benchmarks that can be computed again."]
+    verdict = "agree" if benchmarks.agrees else f"DIFFER by more than {TOLERANCE:.1%}"
+    return [
+        f"Its benchmarks, under its own relative F and years, {verdict}: largest difference "
+        f"{benchmarks.largest:.1e}.",
+        *benchmarks.notes,
+    ]
+
+
+def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str:
+    frame = _frame(replay.rows)
+    charts: list[Block] = []
+    for quantity, title, unit in (
+        ("ssb", "SSB", case.units.ssb),
+        ("dead_weight", "Dead weight of all fleets", case.units.weight),
+    ):
+        total = frame[frame["quantity"] == quantity].groupby("year")[["assessment", "ours"]].sum()
+        marks = [
+            Line("Forecaster", total.index, total["ours"]),
+            Points("Assessment", total.index, total["assessment"]),
+        ]
+        charts.append(Chart(title, YEAR, Axis(f"{title} ({unit})"), marks))
+
+    verdict, *notes = _benchmark_verdict(benchmarks)
+    blocks: list[Block] = [verdict]
+    if benchmarks is not None:
+        shown: dict[str, Column | str] = {
+            "quantity": "",
+            "assessment": Column(kind="mixed"),
+            "ours": Column("Forecaster", kind="mixed"),
+            "difference": Column("Relative difference", kind="scientific"),
+        }
+        values = _frame(benchmarks.rows).assign(quantity=[_name(row) for row in benchmarks.rows])
+        flagged = [row.difference > TOLERANCE for row in benchmarks.rows]
+        blocks = [
+            Alert(verdict, notes, "good" if benchmarks.agrees else "bad"),
+            Table("The assessment's benchmarks", values, shown, "In its own units.", flagged),
+        ]
+    replayed = sections.replay_section(replay)
+    return Page(
+        case.name,
+        "The assessment's own results, computed again",
+        [
+            Section(replayed.title, [*replayed.blocks, *charts]),
+            Section("Benchmarks", blocks),
+            sections.inputs_section(case.notes, case.inputs),
+        ],
+        sections.alerts([], replay),
+    ).html()
