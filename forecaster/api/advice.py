@@ -1,7 +1,7 @@
 """Load a case, forecast it, and get tables back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -12,8 +12,10 @@ import pandas as pd
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
 from forecaster.report.output import Content, run_record, write_results
+from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
+from forecaster.strategy.constant_catch import constant_catches
 from forecaster.strategy.forecast import Forecast, solve_case
 from forecaster.strategy.replay import Replay, replay
 
@@ -26,7 +28,20 @@ def load(path: str | PathLike[str]) -> Case:
 def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "Advice":
     """Solve a case, or the case at a path. The choices are the flags of ``forecaster run``."""
     loaded = case if isinstance(case, Case) else load(case)
-    return Advice(solve_case(choose(loaded, **choices)), replay(loaded), choices)
+    chosen = choose(loaded, **choices)
+    table_units(chosen.units)
+    solved = solve_case(chosen)
+    if catches := chosen.settings.constant_catches:
+        given = [item for item in constant_catches(solved, catches) if item.kind == "given"]
+        solved = replace(
+            solved,
+            projections={
+                **solved.projections,
+                **{item.scenario: item.projection for item in given},
+            },
+            checks=[*solved.checks, *(check for item in given for check in item.checks)],
+        )
+    return Advice(solved, replay(loaded), choices)
 
 
 def protected_folders(case: Case) -> list[Path]:
@@ -98,5 +113,6 @@ class Advice:
         lines = terminal.summary(self._forecast)
         if self._replay is not None:
             lines.append(self._replay.summary)
+            lines += () if self._replay.agrees else self._replay.caveats
         lines += terminal.describe_misses(self._forecast.missed) or ["Every target is met."]
         return "\n".join(lines)

@@ -10,7 +10,7 @@ import pandas as pd
 from forecaster.errors import InputError
 from forecaster.report.output import FORMAT, FORMULA_START, RECORD, read_record
 
-TEXT_COLUMNS = ("fleet", "sector", "within", "subject", "shares")
+TEXT_COLUMNS = ("scenario", "state", "fleet", "sector", "within", "subject", "shares")
 
 
 def read_results(folder: str | PathLike[str]) -> dict[str, Any]:
@@ -42,7 +42,6 @@ def _read_csv(file: Path) -> pd.DataFrame:
         dtype=dict.fromkeys(TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].replace(f"^'(?={FORMULA_START})", "", regex=True)

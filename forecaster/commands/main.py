@@ -49,7 +49,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             message, status = "Interrupted. No result was left half written.", INTERRUPTED
         click.echo(message, err=True)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 class _Notices(logging.Handler):

@@ -23,6 +23,14 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "type": float,
         "help": "ABC's harvest rate over the OFL's. Replaces the case's control rule.",
     },
+    "p_star": {"type": float, "help": "Buffer the ABC by this chance of overfishing."},
+    "sigma": {"type": float, "help": "For --p-star: the log OFL's standard deviation."},
+    "sigma_growth": {"type": float, "help": "The part of sigma added each year, as in 0.075."},
+    "sigma_year": {"type": int, "metavar": "YEAR", "help": "Sigma grows after this year."},
+    "buffer_on": {
+        "type": click.Choice(["f", "catch"], case_sensitive=False),
+        "help": "What the ABC's buffer scales.  [default: f, or with --p-star catch]",
+    },
     "rebuild_year": {"type": int, "metavar": "YEAR", "help": "Reach the benchmark SSB in it."},
     "years": {"type": int, "help": "Years to project.  [default: 100]"},
     "method": {
@@ -42,6 +50,8 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "msst": {
         "help": "Overfished below this fraction of the benchmark SSB, or 1-m.  [default: 0.5]"
     },
+    "units": {"metavar": "t|lb|mlb", "help": "Weights in the report; mlb is million pounds."},
+    "whole_per_gutted": {"type": float, "help": "Show landings gutted, as in 1.11."},
 }
 
 

@@ -18,6 +18,9 @@ from forecaster.commands.options import (
 @case_argument
 @out_option
 @choice_options()
+@click.option(
+    "--constant-catch", type=float, multiple=True, help="Also project this total catch. Repeatable."
+)
 @report_option
 def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:
     """Find the benchmark, and the OFL, ABC and rebuilding catches."""

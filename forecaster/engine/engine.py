@@ -95,15 +95,15 @@ class Engine:
         spr: Floats = self.per_recruit(f, periods, self.spr_model).ssb / unfished
         return spr
 
-    def new_trace(self, years: int, numbers: Floats | None = None) -> Trace:
-        """Allocate a projection's results, starting from the stock's numbers or others."""
+    def new_trace(self, years: int, abundance: float = 1.0) -> Trace:
+        """Allocate a projection's results, starting from a multiple of the stock's numbers."""
         stock, by_fleet = self.stock, (years, *self._everyone.shape)
         limits.require_at_most(
             years * self._everyone.size * len(Basis), limits.TABLE_VALUES, "catches to store"
         )
         trace = Trace(
             numbers=np.zeros((years + 1, stock.numbers.size)),
-            recruits=np.concatenate([stock.earlier_recruits, np.zeros(years)]),
+            recruits=abundance * np.concatenate([stock.earlier_recruits, np.zeros(years)]),
             ssb=np.zeros(years + 1),
             summary_biomass=np.zeros(years),
             harvest_rate=np.zeros(years),
@@ -114,12 +114,12 @@ class Engine:
             catch=np.zeros((*by_fleet, len(Basis))),
             limit_catch=np.zeros((*by_fleet, len(Basis))),
         )
-        trace.numbers[0] = (stock.numbers if numbers is None else numbers).ravel()
+        trace.numbers[0] = abundance * stock.numbers.ravel()
         if stock.previous_ssb is None:
             spawning = self.model.fecundity[self.period(stock.first_year)].sum(axis=0)
             trace.ssb[0] = spawning @ trace.numbers[0]
         else:
-            trace.ssb[0] = stock.previous_ssb
+            trace.ssb[0] = abundance * stock.previous_ssb
         return trace
 
     def project(

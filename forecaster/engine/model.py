@@ -51,6 +51,7 @@ class Model(NamedTuple):
     rule: int
     ages: int
     plus_group: bool
+    recruits_spawn: bool
     spawning_season: int
     spawning_time: float
     summary_age: int
@@ -147,7 +148,8 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
     model = Model(
         rule=int(stock.rule),
         ages=ages,
-        plus_group=stock.plus_group,
+        plus_group=bool(stock.plus_group),
+        recruits_spawn=bool(stock.recruits_spawn),
         spawning_season=int(stock.spawning_season),
         spawning_time=float(stock.spawning_time),
         summary_age=int(summary_age),

@@ -38,12 +38,7 @@ def run_year(
             if this_year and season <= model.spawning_season:
                 _spawn(model, period, season, rows, work)
             if this_year and season == model.spawning_season:
-                ssb = totals[0, SSB]
-                step = 1e-6 * ssb + 1e-300
-                rise = recruits_from(curve, ssb + step) - recruits_from(curve, ssb - step)
-                totals[0, RECRUITS] = multiplier * recruits_from(curve, ssb)
-                for row in range(1, rows):
-                    totals[row, RECRUITS] = totals[row, SSB] * multiplier * rise / (2 * step)
+                _recruit(model, period, rows, work, curve, multiplier)
             for event in range(len(model.events)):
                 lag = model.events[event, 0]
                 if model.events[event, 1] != season or (lag == 0) != (this_year == 1):
@@ -82,6 +77,35 @@ def _spawn(model: Model, period: int, season: int, rows: int, work: Work) -> Non
             spawners += product * numbers[0, cell] * alive[row, cell]
             total += spawners * model.fecundity[period, season, cell]
         work.totals[row, SSB] += total
+
+
+@inner
+def _recruit(
+    model: Model, period: int, rows: int, work: Work, curve: Floats, multiplier: float
+) -> None:
+    """Set this year's recruits. Where they count in the SSB that gives them, solve for both."""
+    totals, season = work.totals, model.spawning_season
+    slope = gain = 0.0
+    for row in range(rows):
+        own = 0.0
+        for event in range(len(model.events) if model.recruits_spawn else 0):
+            if model.events[event, 0] == 0 and model.events[event, 1] == season:
+                for group in range(len(model.partner)):
+                    cell = group * model.ages + model.events[event, 2]
+                    alive = model.settlement[period, event, group] * work.to_spawning[row, cell]
+                    own += alive * model.fecundity[period, season, cell]
+        if row == 0:
+            ssb = older = totals[0, SSB]
+            for _ in range(60 if own > 0 else 0):
+                ssb = older + own * multiplier * recruits_from(curve, ssb)
+            step = 1e-6 * ssb + 1e-300
+            rise = recruits_from(curve, ssb + step) - recruits_from(curve, ssb - step)
+            slope = multiplier * rise / (2 * step)
+            gain = 1 / (1 - own * slope)
+            totals[0, SSB], totals[0, RECRUITS] = ssb, multiplier * recruits_from(curve, ssb)
+        else:
+            totals[row, SSB] = gain * (totals[row, SSB] + own * totals[0, RECRUITS])
+            totals[row, RECRUITS] = slope * totals[row, SSB]
 
 
 @inner

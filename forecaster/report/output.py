@@ -33,7 +33,7 @@ def run_record(
     command: str, options: Mapping[str, Any], inputs: Mapping[str, str], **more: Any
 ) -> dict[str, Any]:
     """Return the record of a run: the release, the options given, and each input's SHA-256."""
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if value is not None and value != ()}
     head = {"format": FORMAT, "forecaster": __version__, "command": command}
     return head | {"options": given, "inputs": dict(inputs), **more}
 
@@ -96,7 +96,10 @@ def write_results(
 
 
 def read_record(folder: Path) -> dict[str, Any] | None:
-    """Return the record in a results folder, or None if it has none."""
+    """Return a folder's record or None, first undoing a replacement that a kill cut short."""
+    if (folder / OLD).is_dir() and not (folder / RECORD).exists():
+        with contextlib.suppress(OSError):
+            _restore(folder)
     return _load_record(folder / RECORD)
 
 
@@ -131,7 +134,7 @@ def _listed(record: Mapping[str, Any] | None) -> dict[str, str]:
 
 def _earlier_files(folder: Path, coming: Iterable[str]) -> list[str]:
     """Return the last run's files to remove, its record first. Refuse to replace others."""
-    record = read_record(folder)
+    record = _load_record(folder / RECORD)
     listed = {RECORD: ""} | _listed(record) if record else {}
     for name in coming:
         if (folder / name).is_dir() or ((folder / name).exists() and name not in listed):

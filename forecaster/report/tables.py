@@ -10,12 +10,12 @@ from forecaster.arrays import Floats
 from forecaster.stock.stock import Basis
 from forecaster.strategy.audit import Check
 from forecaster.strategy.case import Case
+from forecaster.strategy.catch_limits import sector_accounts
 from forecaster.strategy.equilibrium import Equilibrium
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.projector import Projection, Projector
 
 BASES = [basis.name.lower() for basis in Basis]
-UNALLOCATED = "Unallocated"
 
 
 def annual_table(projector: Projector, projections: Mapping[str, Projection]) -> pd.DataFrame:
@@ -55,32 +55,18 @@ def fleet_table(case: Case, projections: Mapping[str, Projection]) -> pd.DataFra
     return pd.concat(parts, ignore_index=True)
 
 
-def sector_membership(case: Case) -> dict[str, Floats]:
-    """Return each sector at every level, then any fleets in none, as 0 or 1 by fleet."""
-    fleets = np.arange(len(case.stock.fleets))
-    sectors = [sector for top in case.fishery.sectors for sector in top.walk()]
-    members = {sector.name: np.isin(fleets, sector.all_fleets) * 1.0 for sector in sectors}
-    loose = ~np.isin(fleets, [fleet for sector in sectors for fleet in sector.fleets])
-    if loose.any():
-        name = UNALLOCATED if sectors else "All fleets"
-        members[f"{name} fleets" if name in members else name] = loose * 1.0
-    return members
-
-
 def sector_table(case: Case, projections: Mapping[str, Projection]) -> pd.DataFrame:
     """Return each sector's catch by scenario and year. ``within`` names a sector's parent."""
-    members = sector_membership(case)
-    sectors = [sector for top in case.fishery.sectors for sector in top.walk()]
-    parents = {part.name: sector.name for sector in sectors for part in sector.parts}
-    weights = np.array(list(members.values()))
+    accounts = sector_accounts(case)
+    names, weights = [a.name for a in accounts], np.array([a.members for a in accounts])
     table = pd.concat(
         [
-            _long(scenario, found, "sector", list(members), weights @ found.catch)
+            _long(scenario, found, "sector", names, weights @ found.catch)
             for scenario, found in projections.items()
         ],
         ignore_index=True,
     )
-    table.insert(3, "within", [parents.get(name, "") for name in table["sector"]])
+    table.insert(3, "within", [a.within for a in accounts] * (len(table) // len(accounts)))
     table["dead_discard_weight"] = (table["dead_weight"] - table["retained_weight"]).clip(lower=0)
     return table
 

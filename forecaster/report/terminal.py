@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from forecaster.engine.projection import Ramp
-from forecaster.report.tables import sector_membership
 from forecaster.stock.stock import Basis
 from forecaster.strategy.audit import Check
+from forecaster.strategy.catch_limits import sector_accounts
+from forecaster.strategy.constant_catch import first_free_index
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.settings import ControlRule
 
@@ -70,9 +71,10 @@ def summary(forecast: Forecast) -> list[str]:
 def _status(forecast: Forecast) -> Iterator[str]:
     status, found = forecast.status, forecast.benchmark.equilibrium
     if found.ssb > 0:
+        verdict = "overfished" if status.overfished else "not overfished"
         yield (
             f"Status {status.year}: SSB is {status.ssb / found.ssb:.3g} of the benchmark's and "
-            f"{status.ssb / status.msst:.3g} of MSST: {'' if status.overfished else 'not '}overfished"
+            f"{status.ssb / status.msst:.3g} of MSST: {verdict}"
         )
     if status.recent_harvest_rate is not None and found.harvest_rate > 0:
         yield (
@@ -93,16 +95,15 @@ def _rebuilding(forecast: Forecast) -> Iterator[str]:
 
 def _advice(forecast: Forecast) -> list[str]:
     case, ofl = forecast.case, forecast.projections["ofl"]
-    basis, members = case.fishery.basis, sector_membership(case)
+    basis, members = case.fishery.basis, {a.name: a.members for a in sector_accounts(case)}
     names = [sector.name for sector in case.fishery.sectors][:SECTORS_SHOWN]
-    # Years in which every catch is already fixed are not advice.
-    first = next((i for i, problem in enumerate(ofl.problems) if problem.shares), 0)
+    first = first_free_index(ofl)
     rows = [["Year", *(t for s in ("OFL", "ABC") for t in (s, *(name[:12] for name in names)))]]
     for index in range(first, min(first + YEARS_SHOWN, len(ofl.years))):
         row = [str(ofl.years[index])]
         for scenario in ("ofl", "abc"):
             catch = forecast.projections[scenario].catch[index, :, basis]
-            row += [number(catch.sum()), *(number(catch @ members[name]) for name in names)]
+            row += [number(catch.sum()), *(number(float(catch @ members[name])) for name in names)]
         rows.append(row)
     unit = case.units.weight if basis <= Basis.DEAD_WEIGHT else case.units.number
     title = f"{basis.name.capitalize().replace('_', ' ')} ({unit})"

@@ -118,6 +118,8 @@ class Stock:
         sex_change_to: [morph] the morph that each turns into.
         first_age: the age of index 0.
         summary_age: the youngest age in summary biomass.
+        recruits_spawn: whether recruits that settle in the spawning season count in the SSB
+            that gives them, as they do in SS3's forecast.
         max_f: the largest F that the solver gives a fleet.
     """
 
@@ -137,6 +139,7 @@ class Stock:
     first_age: int = 0
     summary_age: int = 0
     plus_group: bool = True
+    recruits_spawn: bool = False
     max_f: float = 4.0
 
     def __post_init__(self) -> None:

@@ -101,10 +101,10 @@ def _pose_shares(
     stock: Stock, fishery: Fishery, year: int | None, free: Floats
 ) -> tuple[tuple[Unknown, ...], tuple[tuple[Sector, float], ...]]:
     """Return the sectors' unknowns, and the sectors that drop out."""
-    able = (free * catches_fish(stock, year, fishery.basis)).any(axis=0)
+    able = np.sign((free * catches_fish(stock, year, fishery.basis)).sum(axis=0))
     top = fishery.shares_in(year)
     asked = list(_split(fishery, fishery.sectors, top, np.ones(len(able))))
-    live = list(_split(fishery, fishery.sectors, top, able.astype(float)))
+    live = list(_split(fishery, fishery.sectors, top, able))
     dropped = tuple((leaf, share) for leaf, share, _ in asked if not able[list(leaf.fleets)].any())
     outside = [leaf for leaf, _ in dropped]
     grouped = _fleets(fishery, [f for s in fishery.leaves if s not in outside for f in s.fleets])
@@ -112,7 +112,7 @@ def _pose_shares(
     if not live:
         if not (loose * catches_fish(stock, year, Basis.RETAINED_WEIGHT)).any():
             return (), dropped
-        return (_unknown(stock, loose, 1.0 * (loose > 0), fishery.basis, 1.0),), dropped
+        return (_unknown(stock, loose, np.sign(loose), fishery.basis, 1.0),), dropped
     durations = np.array(stock.durations)
     shares = []
     for leaf, share, weights in live:

@@ -210,8 +210,8 @@ def _explain_dropped(alike: _Years, sector: Sector, checks: Iterable[Check]) -> 
 def _audit_caps(alike: _Years) -> Iterator[Check]:
     fishery = alike.case.fishery
     for cap in fishery.caps:
-        inside = np.isin(np.arange(fishery.effort.shape[1]), cap.fleets) * 1.0
-        free = (fishery.effort * inside).copy()
+        inside = np.isin(np.arange(fishery.effort.shape[1]), cap.fleets).astype(float)
+        free = fishery.effort * inside
         for item in alike.problem.fixed:
             free *= 1 - cells_of(item, fishery)
         for check in alike.compare("cap", cap.name, cap.limit, alike.total(inside, fishery.basis)):

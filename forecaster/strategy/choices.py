@@ -8,10 +8,12 @@ from typing import Literal, TypedDict, Unpack
 
 import numpy as np
 
+from forecaster import limits
 from forecaster.engine.model import Intensity, Measure
 from forecaster.errors import InputError, suggestion
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.strategy.case import Case
+from forecaster.strategy.p_star import p_star_buffers
 from forecaster.strategy.settings import ControlRule, Target
 
 MEASURES = {
@@ -30,6 +32,12 @@ class Choices(TypedDict, total=False):
     target: str | None
     shares: str | Sequence[float] | None
     abc_fraction: float | None
+    p_star: float | None
+    sigma: float | None
+    sigma_growth: float | None
+    sigma_year: int | None
+    buffer_on: Literal["f", "catch"] | None
+    constant_catch: Sequence[float] | None
     rebuild_year: int | None
     years: int | None
     method: str | None
@@ -37,6 +45,8 @@ class Choices(TypedDict, total=False):
     recruitment: str | None
     yield_basis: Literal["retained", "dead"] | None
     msst: str | float | None
+    units: str | None
+    whole_per_gutted: float | None
 
 
 def choose(case: Case, **choices: Unpack[Choices]) -> Case:
@@ -49,10 +59,9 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     settings = case.settings
     if (target := choices.get("target")) is not None:
         settings = replace(settings, target=Target.parse(target))
-    if (fraction := choices.get("abc_fraction")) is not None:
-        if not 0 < fraction <= 1:
-            raise InputError(f"The ABC fraction {fraction:g} must be above 0 and at most 1.")
-        settings = replace(settings, control_rule=ControlRule({case.stock.first_year: fraction}))
+    settings = replace(settings, control_rule=_control_rule(case, choices))
+    if catches := tuple(choices.get("constant_catch") or ()):
+        settings = replace(settings, constant_catches=catches)
     if (year := choices.get("rebuild_year")) is not None:
         settings = replace(settings, rebuild_year=year)
     if (years := choices.get("years")) is not None:
@@ -65,7 +74,12 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
         settings = replace(settings, yield_basis=basis)
     if (msst := choices.get("msst")) is not None:
         settings = replace(settings, msst=_msst(msst))
-    case = replace(case, settings=settings)
+    units = case.units
+    if (unit := choices.get("units")) is not None:
+        units = replace(units, table_weight=unit)
+    if (ratio := choices.get("whole_per_gutted")) is not None:
+        units = replace(units, whole_per_gutted=ratio)
+    case = replace(case, settings=settings, units=units)
     if (shares := choices.get("shares")) is not None:
         row = parse_shares(shares) if isinstance(shares, str) else tuple(map(float, shares))
         case = replace(case, fishery=replace(case.fishery, shares={case.stock.first_year: row}))
@@ -88,6 +102,32 @@ def parse_range(text: str, what: str) -> tuple[int, int]:
     if not match or int(match[1]) > int(match[2]):
         raise InputError(f"{what} needs a range written FIRST-LAST; it has '{text}'.")
     return int(match[1]), int(match[2])
+
+
+def _control_rule(case: Case, choices: Choices) -> ControlRule:
+    """An ABC fraction replaces the case's whole rule. P* replaces its buffers, not its ramp."""
+    rule, first = case.settings.control_rule, case.stock.first_year
+    fraction, p_star, sigma = (
+        choices.get("abc_fraction"),
+        choices.get("p_star"),
+        choices.get("sigma"),
+    )
+    growth, base_year = choices.get("sigma_growth"), choices.get("sigma_year")
+    if p_star is not None and sigma is not None and fraction is None:
+        years = range(first, first + limits.YEARS)
+        buffers = p_star_buffers(p_star, sigma, growth or 0.0, years, base_year)
+        changes = {y: b for y, b in buffers.items() if b != buffers.get(y - 1)}
+        rule = replace(rule, buffers=changes, buffer_on="catch")
+    elif any(value is not None for value in (p_star, sigma, growth, base_year)):
+        raise InputError(
+            "A buffer by P* needs both --p-star and --sigma, and no --abc-fraction. "
+            "`forecaster risk --p-star` finds sigma by simulation."
+        )
+    elif fraction is not None:
+        if not 0 < fraction <= 1:
+            raise InputError(f"The ABC fraction {fraction:g} must be above 0 and at most 1.")
+        rule = ControlRule({first: fraction})
+    return replace(rule, buffer_on=choices.get("buffer_on") or rule.buffer_on)
 
 
 def _measure(case: Case, text: str) -> Measure:

@@ -46,7 +46,7 @@ class Equilibrium:
     @property
     def catch(self) -> Floats:
         """[fleet, basis]"""
-        return self.recruits * self.catch_per_recruit.sum(axis=0)
+        return np.asarray(self.recruits * self.catch_per_recruit.sum(axis=0))
 
     @property
     def retained_weight(self) -> float:

@@ -1,4 +1,4 @@
-"""The whole deterministic job: the benchmark, then the OFL, ABC, rebuilding and no-fishing passes."""
+"""The whole job: the benchmark, then the OFL, ABC, rebuilding and no-fishing passes."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

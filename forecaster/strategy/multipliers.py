@@ -43,7 +43,6 @@ class MultiplierSearch:
         self._projector = Projector(case, max(YEARS, len(projector.years)), projector.engine)
         plan = self._projector.plan
         self._is_sector = np.arange(plan.goal.shape[1]) < plan.sectors[:, None]
-        self._free = plan.sectors > 0
         self._x = np.minimum(1.0, plan.upper) * self._is_sector
 
     def benchmark(self) -> Benchmark:
@@ -74,9 +73,6 @@ class MultiplierSearch:
         asked, _ = steer(self._search(steer))
         found = self._run(years=len(self._short.years), limit_rate=policy.limit_rate)
         found.trace.asked_rate[:] = asked[: len(found.years)]
-        # The engine saw given Fs, so it cannot say why a year fell short.
-        x, upper = self._x[: len(found.years)], self._projector.plan.upper[: len(found.years)]
-        found.trace.status[((x >= upper) & (x > 0)).any(axis=1)] = Status.AT_MAX_F
         return found
 
     def rebuilding(self, benchmark: Benchmark, year: int) -> Rebuilding:
@@ -176,6 +172,12 @@ class MultiplierSearch:
             fixed_f=plan.fixed_f + np.einsum("yk,yksf->ysf", self._x, plan.direction)
         )
         found = projector.project(Policy(0.0), years=years, forcing=forcing, plan=given)
+        # The engine saw given Fs, so only the multipliers can say why a year fell short.
+        rows = slice(len(found.years))
+        x, upper, sectors = self._x[rows], plan.upper[rows], self._is_sector[rows]
+        status = found.trace.status
+        status[(status == Status.MET) & (sectors & (x < 1e-6 * upper)).any(axis=1)] = Status.AT_ZERO
+        status[(sectors & (x >= upper)).any(axis=1)] = Status.AT_MAX_F
         if limit_rate is not None:
             # The paper has no OFL that follows from another pass, so the engine solves it.
             trace, aims = found.trace, projector.aims(Policy(0.0, limit_rate=limit_rate))
@@ -204,6 +206,7 @@ class MultiplierSearch:
             summary_biomass=float(np.median(trace.summary_biomass[last])),
             f=np.median(trace.f[last], axis=0),
             catch_per_recruit=np.median(trace.catch[last], axis=0) / max(recruits, 1e-300),
+            status=Status(trace.status[-1]),
         )
 
 

@@ -70,12 +70,12 @@ class Projection:
     @property
     def catch(self) -> Floats:
         """[year, fleet, basis]"""
-        return self.trace.catch.sum(axis=1)
+        return np.asarray(self.trace.catch.sum(axis=1))
 
     @property
     def limit_catch(self) -> Floats:
         """[year, fleet, basis] at the policy's ``limit_rate``."""
-        return self.trace.limit_catch.sum(axis=1)
+        return np.asarray(self.trace.limit_catch.sum(axis=1))
 
 
 class Projector:
@@ -123,12 +123,12 @@ class Projector:
         *,
         years: int | None = None,
         forcing: Forcing | None = None,
-        numbers: Floats | None = None,
+        abundance: float = 1.0,
         plan: Plan | None = None,
     ) -> Projection:
-        """Project the first ``years`` years. The other arguments replace the case's own."""
+        """Project the first ``years`` years, from ``abundance`` times the stock's numbers."""
         count = min(years or len(self.years), len(self.years))
-        aims, trace = self.aims(policy), self.engine.new_trace(count, numbers)
+        aims, trace = self.aims(policy), self.engine.new_trace(count, abundance)
         plan, forcing = plan or self.plan, forcing or self.forcing
         problems = self.problems[:count]
         if self.case.fishery.caps:

@@ -72,6 +72,8 @@ class ControlRule:
 
     def __post_init__(self) -> None:
         """Check the buffers and the ramp."""
+        if self.buffer_on not in ("f", "catch"):
+            raise InputError(f"A buffer is on f or on catch, not on '{self.buffer_on}'.")
         for buffer in self.buffers.values():
             if not 0 <= buffer < math.inf:
                 raise InputError(f"The ABC buffer {buffer:g} must be 0 or more, as in 0.75.")
@@ -94,6 +96,7 @@ class Settings:
     Attributes:
         target: None when the case names none that is supported; ``no_target`` says why.
         yield_basis: the weight that MSY and Fmax make greatest.
+        constant_catches: totals to project as scenarios of their own.
         msst: minimum stock size threshold over the benchmark SSB, or ``1-m``.
     """
 
@@ -105,6 +108,7 @@ class Settings:
     measure: Measure = field(default_factory=Measure)
     yield_basis: Literal["retained", "dead"] = "retained"
     msst: float | Literal["1-m"] = 0.5
+    constant_catches: tuple[float, ...] = ()
     no_target: str = "The case names no benchmark."
 
     def __post_init__(self) -> None:
@@ -114,5 +118,7 @@ class Settings:
         limits.require_at_most(self.years, limits.YEARS, "forecast years")
         if self.method not in METHODS:
             raise InputError(f"Unknown method '{self.method}'. {suggestion(self.method, METHODS)}")
+        if self.yield_basis not in ("retained", "dead"):
+            raise InputError(f"The yield basis is retained or dead, not '{self.yield_basis}'.")
         if self.msst != "1-m" and not 0 < self.msst <= 1:
             raise InputError(f"MSST must be a fraction up to 1, or 1-m; it is {self.msst}.")

@@ -133,6 +133,12 @@ class ForecastSection(Section):
     target: str | None = None
     shares: str | None = None
     abc_fraction: float | None = None
+    p_star: float | None = None
+    sigma: float | None = None
+    sigma_growth: float | None = None
+    sigma_year: Year | None = None
+    buffer_on: Annotated[Literal["f", "catch"] | None, Word] = None
+    constant_catch: list[Amount] | None = None
     rebuild_year: Year | None = None
     years: int | None = None
     method: Annotated[str | None, Word] = None

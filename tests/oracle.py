@@ -1,0 +1,81 @@
+"""The dynamics in plain NumPy, written apart from the kernels, to check them against."""
+
+import numpy as np
+
+from forecaster.stock.stock import Basis, Rule
+
+
+def project(stock, recruitment, f):
+    """Fish at ``f`` [year, season, fleet]. Return SSB, recruits, biomass, catch and numbers."""
+    numbers, recruits = stock.numbers.copy(), list(stock.earlier_recruits)
+    curves = recruitment.yearly_curves or (recruitment.curve,)
+    rows = []
+    for index, year_f in enumerate(f):
+        curve = curves[min(index, len(curves) - 1)]
+        multiplier = recruitment.multipliers[min(index, len(recruitment.multipliers) - 1)]
+        rates = stock.rates_in(stock.first_year + index)
+        row, numbers = one_year(stock, rates, numbers, year_f, recruits, curve, multiplier)
+        recruits.append(row["recruits"])
+        rows.append(row)
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
+    numbers, seasons = numbers.copy(), len(stock.durations)
+    fishing = np.einsum("sf,sfpma->spma", f, rates.catch[:, :, Basis.DEAD_NUMBER])
+    z = rates.natural_mortality + fishing
+    ssb, recruits, catch = 0.0, None, []
+    for season, duration in enumerate(stock.durations):
+        if stock.rule == Rule.BARANOV:
+            survival = np.exp(-z[season] * duration)
+            exposure = (1 - survival) / z[season]
+        elif stock.rule == Rule.POPE:
+            exposure = np.exp(-rates.natural_mortality[season] * duration / 2)
+            survival = exposure**2 * (1 - fishing[season])
+        else:
+            survival = np.exp(-z[season : season + 2].mean(axis=0) / (seasons - 1))
+            survival, exposure = survival ** (season < seasons - 1), duration
+        events = [(e, rates.settlement[i]) for i, e in enumerate(stock.settlements)]
+        for event, spread in events:
+            if event.season == season and event.lag:
+                numbers[:, :, event.age] += earlier[-event.lag] * spread
+        spawners = numbers * survival ** (stock.spawning_time / duration)
+        ssb += (spawners * rates.fecundity[season]).sum()
+        if season == stock.spawning_season:
+            output = (rates.fecundity[season] * survival ** (stock.spawning_time / duration))[
+                ..., 0
+            ]
+            own = stock.recruits_spawn * sum(
+                (spread * output).sum() for e, spread in events if e.season == season and not e.lag
+            )
+            older, recruits = ssb, 0.0
+            for _ in range(99 if own else 1):
+                ssb = older + own * recruits
+                recruits = multiplier * curve.recruits(ssb)
+        for event, spread in events:
+            if event.season == season and not event.lag:
+                numbers[:, :, event.age] += recruits * spread
+        if season == 0:
+            opening = numbers.copy()
+        per_f = np.einsum("fbpma,pma->fb", rates.catch[season], numbers * exposure)
+        catch.append(f[season][:, None] * per_f)
+        numbers = numbers * survival
+        if rates.transfers.sex_change is not None:
+            changing = numbers * rates.transfers.sex_change[season]
+            numbers = numbers - changing
+            numbers[:, list(stock.sex_change_to)] += changing
+        if rates.transfers.movement is not None:
+            numbers = np.einsum("pma,pqma->qma", numbers, rates.transfers.movement[season])
+    older = np.zeros_like(numbers)
+    older[..., 1:] = numbers[..., :-1]
+    older[..., -1] += numbers[..., -1] * stock.plus_group
+    counted = np.array(stock.ages) >= stock.summary_age
+    row = {
+        "ssb": ssb,
+        "recruits": recruits,
+        "summary_biomass": (opening * rates.weight * counted).sum(),
+        "catch": np.array(catch),
+        "opening": opening,
+        "survivors": numbers,
+    }
+    return row, older

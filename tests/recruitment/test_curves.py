@@ -1,0 +1,48 @@
+import math
+
+import pytest
+
+from forecaster.errors import InputError
+from forecaster.recruitment.curves import Curve, Form
+
+
+def curve(form, steepness=0.7, shape=0.5):
+    return Curve(form, 100.0, 5000.0, steepness, shape)
+
+
+@pytest.mark.parametrize("form", Form)
+def test_every_curve_passes_through_the_unfished_point(form):
+    assert curve(form).recruits(5000) == pytest.approx(100)
+    assert curve(form).equilibrium_recruits(50) == pytest.approx(100)
+
+
+@pytest.mark.parametrize("form", Form)
+def test_equilibrium_recruitment_replaces_itself(form):
+    recruits = curve(form).equilibrium_recruits(35)
+    assert recruits > 1
+    assert curve(form).recruits(35 * recruits) == pytest.approx(recruits, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("given", "ssb", "recruits"),
+    [
+        (curve(Form.BEVERTON_HOLT), 1000, 70),
+        (curve(Form.FLAT_TOPPED), 9000, 100),
+        (curve(Form.RICKER), 2500, 50 * math.exp(0.35)),
+        (curve(Form.RICKER_POWER), 1000, 70),
+        (curve(Form.HOCKEY_STICK), 1750, 75),
+        (curve(Form.SHEPHERD, shape=1.0), 1000, 70),
+        (curve(Form.SURVIVORSHIP), 1250, 25 * 50**0.35),
+    ],
+)
+def test_curves_give_their_textbook_values(given, ssb, recruits):
+    assert given.recruits(ssb) == pytest.approx(recruits)
+
+
+def test_a_stock_fished_past_its_replacement_line_collapses():
+    assert curve(Form.BEVERTON_HOLT).equilibrium_recruits(50 * 0.1) == 0
+
+
+def test_a_curve_that_gives_no_recruits_is_refused():
+    with pytest.raises(InputError, match="gives no recruits"):
+        Curve(Form.RICKER_POWER, 100.0, 5000.0, -1.0)
