@@ -94,6 +94,8 @@ class Advice:
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the files of ``forecaster run``. ``report=False`` leaves out report.html."""
+        from forecaster.report.advice_files import advice_files
+
         case = self._forecast.case
         files: dict[str, Content] = {
             "annual.csv": self.annual,
@@ -101,6 +103,7 @@ class Advice:
             "sectors.csv": self.sectors,
             "targets.csv": self.targets,
             "benchmarks.json": self.benchmarks,
+            **advice_files(self._forecast, self._replay, report),
         }
         checked = None if self._replay is None else self._replay.summary
         record = run_record(

@@ -28,6 +28,15 @@ class Scale:
         return places
 
 
+def fit_across(axis: Axis, values: Floats, characters: int) -> Scale:
+    """Return the finest horizontal scale whose labels fit in this many characters."""
+    for most in (8, 6, 5, 4, 3, 2):
+        scale = fit_scale(axis, values, most, vertical=False)
+        if len(scale.ticks) * (max(map(len, scale.ticks.values()), default=0) + 1) <= characters:
+            break
+    return scale
+
+
 def fit_scale(axis: Axis, values: Floats, most: int, vertical: bool) -> Scale:
     """Return a scale with at most about ``most`` steps. A vertical one ends on ticks."""
     if axis.names:

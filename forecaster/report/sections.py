@@ -69,7 +69,9 @@ def target_summary(checks: Sequence[Check]) -> Table:
         kinds.setdefault(key, []).append(check)
     rows = [(*key, *_tally(alike)) for key, alike in kinds.items()]
     names = ["target", "of", "met", "missed", "aside", "asked", "achieved", "difference"]
-    frame = pd.DataFrame(rows, columns=names).sort_values("missed", ascending=False, kind="stable")
+    order = list(dict.fromkeys(target for target, _ in kinds))
+    rows.sort(key=lambda row: (not row[3], order.index(str(row[0]))))
+    frame = pd.DataFrame(rows, columns=names)
     columns: dict[str, Column | str] = {
         "target": "",
         "of": "",
@@ -80,7 +82,7 @@ def target_summary(checks: Sequence[Check]) -> Table:
     }
     note = (
         "Each scenario and year is one check. A target is set aside where fixed catches or Fs "
-        "decide it, or where it is not needed."
+        "decide it, or where it is not needed. Values are in the case's own units."
     )
     return Table("Every kind of target", frame, columns, note, (frame["missed"] > 0).tolist())
 

@@ -11,6 +11,8 @@ import pandas as pd
 
 FIGURES = 4
 """Significant figures of a column's largest value. Whole numbers keep all their digits."""
+LARGEST = 1e10
+"""From here up, as with a count of eggs, numbers are written with an exponent."""
 SHORT_FORMS = {word.lower(): word for word in ("SSB", "SPR", "MSY", "OFL", "ABC", "ACL", "ACT")}
 SHORT_FORMS |= {"msst": "MSST", "f": "F", "ss3": "SS3", "cv": "CV"}
 
@@ -84,7 +86,7 @@ def decimals_for(value: float, figures: int = FIGURES) -> int:
 
 def figure(value: float, figures: int = FIGURES) -> str:
     """Return one number, rounded for reading."""
-    if value and not 1e-5 <= abs(value) < 1e15:
+    if value and not 1e-5 <= abs(value) < LARGEST:
         return f"{value:.{figures - 1}e}"
     return f"{value:,.{decimals_for(value, figures)}f}"
 
@@ -124,7 +126,7 @@ def _settle(name: str, column: Column, values: "pd.Series[Any]") -> Column:
         if column.decimals is None:
             sizes = np.abs(values.to_numpy(float, na_value=np.nan))
             largest = float(sizes[np.isfinite(sizes)].max(initial=0))
-            if largest and not 1e-5 <= largest < 1e15:
+            if largest and not 1e-5 <= largest < LARGEST:
                 return replace(column, kind="scientific", decimals=FIGURES - 1)
             whole = values.dtype.kind != "f"
             return replace(column, decimals=0 if whole else decimals_for(largest))

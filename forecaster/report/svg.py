@@ -24,7 +24,7 @@ from forecaster.report.charts import (
     Region,
     Stack,
 )
-from forecaster.report.scales import Scale, fit_scale
+from forecaster.report.scales import Scale, fit_across, fit_scale
 
 # Okabe and Ito, "Color Universal Design". Dashes and markers repeat what the colours say.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288")
@@ -68,7 +68,7 @@ def draw(figure: Chart | Panels) -> Drawing:
     panels = figure.panels if isinstance(figure, Panels) else {"": figure.marks}
     small, alike = isinstance(figure, Panels), getattr(figure, "same_scale", True)
     xs, ys = _extent([mark for marks in panels.values() for mark in marks])
-    x = fit_scale(figure.x, xs, 4 if small else 6, vertical=False)
+    x = fit_across(figure.x, xs, 17 if small else 38)
     drawing, styles = Drawing(), dict[str, int]()
     for title, marks in panels.items():
         y = fit_scale(figure.y, ys if alike else _extent(marks)[1], 3 if small else 6, True)
@@ -218,7 +218,7 @@ class _Pen:
         tops, bar = _tops(stack), _bar_width(stack)
         for label, low, high in zip(stack.series, tops, tops[1:], strict=False):
             style = self._style(label, None)
-            opacity = 0.85 / (1 + style // len(COLOURS))
+            opacity = 0.7 / (1 + style // len(COLOURS))
             paint = f'class="area" fill="{_colour(style)}" fill-opacity="{opacity:.2f}"'
             self._fill(label, _floats(stack.x), low, high, paint, bar)
 

@@ -1,7 +1,6 @@
 """Tables as an Excel workbook: real numbers at full precision, and text that stays text."""
 
 import io
-import math
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
@@ -10,7 +9,15 @@ from typing import Any
 import xlsxwriter
 
 from forecaster.report.page import Alert
-from forecaster.report.shown import FIGURES, Column, Table, cell_text, decimals_for, group_spans
+from forecaster.report.shown import (
+    FIGURES,
+    LARGEST,
+    Column,
+    Table,
+    cell_text,
+    decimals_for,
+    group_spans,
+)
 
 WORKBOOK = "advice.xlsx"
 WIDEST = 70
@@ -87,7 +94,7 @@ def _number_format(column: Column, value: float) -> str:
     decimals = column.decimals or 0
     if column.kind == "mixed":
         decimals = 0 if isinstance(value, int) else decimals_for(value, FIGURES + 1)
-        if value and math.isfinite(value) and abs(value) < 1e-5:
+        if value and not 1e-5 <= abs(value) < LARGEST:
             return "0.0000E+00"
     places = "." + "0" * decimals if decimals else ""
     return {

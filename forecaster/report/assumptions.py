@@ -1,0 +1,124 @@
+"""A case's settings and fleets, in words."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from forecaster.report.shown import Column, Table, in_words
+from forecaster.report.terminal import describe_rule
+from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.stock.fishery import Sector
+from forecaster.stock.stock import Basis, Rule
+from forecaster.strategy.case import Case
+from forecaster.strategy.forecast import Forecast
+from forecaster.strategy.settings import Target
+
+_RULES = {
+    Rule.BARANOV: "the Baranov equation",
+    Rule.POPE: "Pope's approximation",
+    Rule.GRID: "a fine grid within the year",
+}
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """Return years as ``2019-2021, 2025``."""
+    runs = groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
+    spans = ([year for _, year in run] for _, run in runs)
+    return ", ".join(f"{span[0]}-{span[-1]}" if span[1:] else f"{span[0]}" for span in spans)
+
+
+def describe_target(target: Target) -> str:
+    """Return a benchmark as ``SPR 30%`` and the like."""
+    if target.value is None:
+        return {"msy": "MSY", "fmax": "Fmax", "f0.1": "F0.1"}[target.kind]
+    size = f"{100 * target.value:.6g}%"
+    return f"SPR {size}" if target.kind == "spr" else f"{size} of unfished SSB"
+
+
+def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
+    """Yield the name and value of each choice behind a forecast."""
+    settings, stock, fishery = case.settings, case.stock, case.fishery
+    if settings.target is not None:
+        counted = "" if settings.target.value else f", in {settings.yield_basis} weight"
+        yield "Benchmark", describe_target(settings.target) + counted
+    yield "Harvest rate", str(settings.measure)
+    yield "ABC", describe_rule(settings.control_rule)
+    fraction = "1 - M (at least half)" if settings.msst == "1-m" else f"{settings.msst:g}"
+    yield "MSST", f"{fraction} of the benchmark SSB"
+    if settings.rebuild_year is not None:
+        yield "Rebuilding year", str(settings.rebuild_year)
+    yield from _describe_shares(case)
+    for cap in fishery.caps:
+        unit = table_units(case.units).of(fishery.basis)
+        yield f"Cap on {cap.name}", f"{cap.limit * unit.factor:,.6g} {unit.label}"
+    yield "Recruitment", case.recruitment.description
+    yield "Years", year_ranges(range(stock.first_year, stock.first_year + settings.years))
+    yield "Method", f"{settings.method}, with {_RULES[stock.rule]}"
+    areas, morphs, _ = stock.numbers.shape
+    steps = "grid point" if stock.rule == Rule.GRID else "season"
+    counts = {"area": areas, "growth morph": morphs, steps: len(stock.durations)}
+    parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items()]
+    yield "Stock", f"ages {stock.ages[0]} to {stock.ages[-1]}, {', '.join(parts)}"
+    units = case.units
+    yield (
+        "The case's own units",
+        f"weight: {units.weight}; number: {units.number}; SSB: {units.ssb}",
+    )
+    if units.whole_per_gutted is not None:
+        yield "Whole over gutted weight", f"{units.whole_per_gutted:g}, for landings only"
+
+
+def _describe_shares(case: Case) -> Iterator[tuple[str, str]]:
+    fishery = case.fishery
+    if not fishery.sectors:
+        yield "Shares", "none: the fleets keep their relative effort"
+    for year in sorted(fishery.shares):
+        name = f"Shares of {BASIS_WORDS[fishery.basis]}"
+        name += f" from {year}" if len(fishery.shares) > 1 else ""
+        yield name, _split(fishery.sectors, fishery.shares_in(year))
+    for sector in (part for top in fishery.sectors for part in top.walk()):
+        if sector.parts:
+            yield f"Within {sector.name}", _split(sector.parts, [p.share for p in sector.parts])
+        buffers = {"ACL": sector.acl_fraction, "ACT": sector.act_fraction}
+        if set(buffers.values()) != {1}:
+            words = (f"{name} fraction {size:g}" for name, size in buffers.items() if size != 1)
+            yield f"Buffers of {sector.name}", ", ".join(words)
+
+
+def _split(sectors: Iterable[Sector], weights: Iterable[float]) -> str:
+    sizes = list(weights)
+    pairs = zip(sectors, sizes, strict=True)
+    return "; ".join(f"{one.name}: {100 * size / (sum(sizes) or 1):.4g}%" for one, size in pairs)
+
+
+def fleet_summary(forecast: Forecast) -> Table:
+    """Return each fleet's sector, recent F and fixed years, and its part in the benchmark."""
+    case, found = forecast.case, forecast.benchmark.equilibrium
+    units, durations = table_units(case.units), np.array(case.stock.durations)
+    sectors = {fleet: leaf.name for leaf in case.fishery.leaves for fleet in leaf.fleets}
+    fixed: dict[int, list[int]] = {}
+    for year, problem in zip(forecast.projector.years, forecast.projector.problems, strict=True):
+        for item in problem.fixed:
+            fixed.setdefault(item.fleet, []).append(int(year))
+    fleets = list(enumerate(case.stock.fleets))
+    frame = {
+        "fleet": [fleet.name for _, fleet in fleets],
+        "sector": [sectors.get(k, "none (bycatch)" if f.bycatch else "none") for k, f in fleets],
+        "fixed": [year_ranges(fixed.get(k, ())) or None for k, _ in fleets],
+        "recent": durations @ case.fishery.effort,
+        "f": durations @ found.f,
+    }
+    columns: dict[str, Column | str] = {
+        "fleet": "",
+        "sector": "",
+        "fixed": "Catch or F fixed in",
+        "recent": "Recent effort",
+        "f": Column("Apical F", group="At the benchmark"),
+    }
+    for basis in (Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT):
+        unit, name = units.of(basis), in_words(BASIS_WORDS[basis])
+        frame[name] = found.catch[:, basis] * unit.factor
+        columns[name] = Column(name, unit.label, "At the benchmark")
+    return Table("Fleets", pd.DataFrame(frame), columns)
