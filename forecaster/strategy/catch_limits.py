@@ -79,11 +79,11 @@ def catch_limits(case: Case, ofl: Floats, abc: Floats) -> CatchLimits:
 def _accounts(
     sector: Sector, within: str, acl_above: float, act_above: float, fleets: int
 ) -> Iterator[Account]:
-    members = np.isin(np.arange(fleets), sector.all_fleets) * 1.0
+    members = np.isin(np.arange(fleets), sector.all_fleets).astype(float)
     acl = acl_above * sector.acl_fraction
     act = act_above if sector.act_fraction == 1 else sector.act_fraction
     inside = [a for part in sector.parts for a in _accounts(part, sector.name, acl, act, fleets)]
-    target = members * acl * act
+    target: Floats = members * acl * act
     if inside and sector.act_fraction == 1:
         target = np.sum([part.act for part in inside if part.within == sector.name], axis=0)
     yield Account(sector.name, within, members, members * acl, target)

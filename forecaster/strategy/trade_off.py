@@ -30,15 +30,19 @@ def benchmark_with(case: Case, engine: Engine, shares: Sequence[float]) -> Alloc
     return Allocation(projector.case.fishery.shares_in(None), benchmark, missed)
 
 
-def trade_off(case: Case, engine: Engine, points: int = 11) -> list[Allocation]:
-    """Return the benchmark as the first sector's share goes from 0 to 1, where it can be met.
+def first_share_rows(case: Case, points: int) -> list[tuple[float, ...]]:
+    """Return shares in which the first sector's goes from 0 to 1; none for under two sectors.
 
-    The other sectors split the rest as they do now. With fewer than two, the list is empty.
+    The other sectors split the rest as they do now.
     """
     if len(case.fishery.sectors) < 2:
         return []
     others = np.array(case.fishery.shares_in(None)[1:])
     others = others / others.sum() if others.any() else np.full(len(others), 1 / len(others))
-    rows = ((first, *((1 - first) * others)) for first in np.linspace(0, 1, points))
-    found = (benchmark_with(case, engine, row) for row in rows)
+    return [(first, *((1 - first) * others)) for first in np.linspace(0, 1, points)]
+
+
+def trade_off(case: Case, engine: Engine, points: int = 11) -> list[Allocation]:
+    """Return the benchmark at each of ``first_share_rows`` where it can be met."""
+    found = (benchmark_with(case, engine, row) for row in first_share_rows(case, points))
     return [allocation for allocation in found if not allocation.missed]
