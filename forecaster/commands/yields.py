@@ -44,5 +44,11 @@ def command(
     if out is not None:
         options = {"runs": runs, "seed": seed, "levels": levels or None}
         record = run_record("yield", options, document.inputs)
-        write_results(out, yields.files(result), record)
+        files = yields.files(result)
+        if not no_report:
+            from forecaster.report.page import REPORT
+            from forecaster.report.yields_page import yield_page
+
+            files[REPORT] = yield_page(result, document.inputs).html()
+        write_results(out, files, record)
     finish("\n".join(yields.summary(result)), out, not result.problems)

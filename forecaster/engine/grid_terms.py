@@ -56,7 +56,8 @@ class Mortality(NamedTuple):
         cells = points * count + ages
 
         def pick(table: Floats, offset: int) -> Floats:
-            return np.take(table.reshape(*table.shape[:-2], -1), cells + offset * count, axis=-1)
+            flat = table.reshape(*table.shape[:-2], -1)
+            return np.asarray(flat.take(cells + offset * count, axis=-1))
 
         picked = pick(weights, 0)
         if len(picked) < len(self.fishing):

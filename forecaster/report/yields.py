@@ -67,16 +67,26 @@ def headline(result: YieldResult) -> str:
 
 def describe_limit(case: Assessment, limit: Limit) -> str:
     """Return a limit and its interval in words."""
+    interval = describe_interval(case, limit)
+    return describe_level(case, limit) + (interval and f" ({interval})")
+
+
+def describe_level(case: Assessment, limit: Limit) -> str:
+    """Return a limit's level in words."""
     if limit.level is None:
-        return "none, at any F up to the largest"
+        return "none"
     if limit.status is Found.BROKEN_WITHOUT_FISHING:
         return "no fishing"
     unit = f" {case.weight_unit}".rstrip() if case.harvest is Harvest.CATCH else ""
-    words = f"{case.harvest.label} = {_level(case, limit.level)}{unit}"
+    return f"{case.harvest.label} = {_level(case, limit.level)}{unit}"
+
+
+def describe_interval(case: Assessment, limit: Limit) -> str:
+    """Return a limit's interval in words, or nothing if it has none."""
     if limit.interval is None:
-        return words
+        return ""
     low, high = ("no limit" if end is None else _level(case, end) for end in limit.interval)
-    return f"{words} ({CONFIDENCE:.0%} Monte Carlo interval {low} to {high})"
+    return f"{CONFIDENCE:.0%} Monte Carlo interval {low} to {high}"
 
 
 def describe_ssb0(case: Assessment) -> str:

@@ -35,6 +35,7 @@ def weight_at_length(length: ArrayLike, a: float, b: float) -> Floats:
     return _floats(a * _floats(length) ** b)
 
 
+@np.errstate(over="ignore")
 def logistic(x: ArrayLike, x50: float, width: float) -> Floats:
     """Return an ogive that is 0.5 at ``x50`` and 0.95 at ``x50 + width``.
 
@@ -46,6 +47,7 @@ def logistic(x: ArrayLike, x50: float, width: float) -> Floats:
     return _floats(np.exp(-np.logaddexp(0.0, exponent)))
 
 
+@np.errstate(over="ignore")
 def ramp(x: ArrayLike, x50: float, width: float) -> Floats:
     """Return an ogive that rises in a line from 0 to 1 over ``x50`` +- ``width / 2``.
 
@@ -56,6 +58,7 @@ def ramp(x: ArrayLike, x50: float, width: float) -> Floats:
     return _floats(np.clip((_floats(x) - x50) / width + 0.5, 0.0, 1.0))
 
 
+@np.errstate(over="ignore")
 def double_normal(
     x: ArrayLike,
     peak: float,

@@ -5,16 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from forecaster.engine.newton import Status
+from forecaster.recruitment.proportional import Resample
 from forecaster.simulation.gym import rules as judge
 from forecaster.simulation.gym.rules import Rule
 from forecaster.simulation.gym.runs import Paths, Runs
 from forecaster.simulation.gym.search import FEWEST_RUNS, Found, Limit
 
 _MANY_DISCARDED = 0.1
+_COARSE_STEP = 0.5
+"""Mortality in one step. A trapezoid overstates its catch by the square of this over 12."""
 
 
 def problems_with(
-    unfished: Paths, limit: Limit, rule_limits: dict[Rule, Limit], failures: int
+    unfished: Paths, chosen: Paths, limit: Limit, rule_limits: dict[Rule, Limit], failures: int
 ) -> Iterator[str]:
     """Yield each target that was not met, with what was asked and what was achieved."""
     case, outcomes = unfished.case, unfished.outcomes
@@ -37,7 +40,23 @@ def problems_with(
             f"The rules set no limit: they still hold with every fleet at the largest F, "
             f"{case.max_f:g}. Raise projection.max_f, or check selectivity and maturity."
         )
-    catches = unfished.quantity("catch")
+    if chosen.share_at_max_f > 0.5:
+        yield (
+            f"The limit meets the rules only because it cannot be fished: {case.harvest.label} = "
+            f"{chosen.level:.6g} was asked for, but {chosen.share_at_max_f:.0%} of runs reach the "
+            f"largest F, {case.max_f:g}, and the mean catch achieved is {chosen.mean_catch:.6g}."
+        )
+    yield from _short_history(unfished)
+    failures += int(np.count_nonzero(unfished.statuses == Status.NOT_CONVERGED))
+    if failures:
+        yield (
+            f"The solver did not converge in {failures:,} projected years. Use more steps or a "
+            "lower projection.max_f."
+        )
+
+
+def _short_history(paths: Paths) -> Iterator[str]:
+    case, catches = paths.case, paths.quantity("catch")
     for (index, fleet), asked_catch in np.ndenumerate(case.history):
         short = catches[:, index, fleet] < asked_catch * (1 - 1e-9)
         if short.any():
@@ -47,12 +66,6 @@ def problems_with(
                 f"for, and those runs achieved {catches[short, index, fleet].mean():.6g} on "
                 "average."
             )
-    failures += int(np.count_nonzero(unfished.statuses == Status.NOT_CONVERGED))
-    if failures:
-        yield (
-            f"The solver did not converge in {failures:,} projected years. Use more steps or a "
-            "lower projection.max_f."
-        )
 
 
 def notes_on(
@@ -73,15 +86,22 @@ def notes_on(
             f"At the limit, {chosen.share_at_max_f * 100:.3g}% of runs reach the largest F, "
             f"{case.max_f:g}, in some year and take less than was asked."
         )
-    if sample.fitted is None:
-        return
-    sets = sample.fitted.sets
-    if sample.fitted.discarded:
+    f = np.median(chosen.quantity("f")[:, -1], axis=0)
+    fishing = sum(rate * fleet.gear.effort for rate, fleet in zip(f, case.fleets, strict=True))
+    if (np.mean(sample.draws.mean_m) + np.max(fishing)) / (len(case.weight) - 1) > _COARSE_STEP:
+        yield "So many fish die in one step that catches may be 2% or more out. Use more steps."
+    if sample.fitted is not None:
+        yield from _notes_on_fit(sample.fitted, runs)
+
+
+def _notes_on_fit(fitted: Resample, runs: int) -> Iterator[str]:
+    sets = fitted.sets
+    if fitted.discarded:
         yield (
             f"Resamples of the recruitment surveys that had no fit and were replaced: "
-            f"{sample.fitted.discarded:,} ({sample.fitted.discarded_share * 100:.3g}%)."
+            f"{fitted.discarded:,} ({fitted.discarded_share * 100:.3g}%)."
         )
-    if sample.fitted.discarded_share > _MANY_DISCARDED:
+    if fitted.discarded_share > _MANY_DISCARDED:
         yield (
             "So many resamples had no fit that those kept are a selected sample, and may misstate "
             "the risk. Try another recruitment.distribution."

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
 
 from forecaster.arrays import Floats
 from forecaster.engine.newton import Status
@@ -14,7 +13,7 @@ from forecaster.simulation.gym.assessment import Assessment, Harvest
 from forecaster.simulation.gym.notes import notes_on, problems_with
 from forecaster.simulation.gym.per_recruit import PerRecruit, per_recruit
 from forecaster.simulation.gym.rules import Outcomes, Rule
-from forecaster.simulation.gym.runs import INTERVAL_STREAM, Paths, Runs
+from forecaster.simulation.gym.runs import INTERVAL_STREAM, Paths, Runs, require_levels
 from forecaster.simulation.gym.search import Limit, Search
 from forecaster.simulation.parallel import generator
 
@@ -39,6 +38,7 @@ class YieldResult:
         limit: the highest level that meets every rule.
         rule_limits: the same for each rule alone.
         levels: one row for each level asked for, for no fishing, and for the limit.
+        curve: the rules' two measures at every level that the search tried.
         annual: quantiles over runs, by level, year and quantity.
         runs: each run's parameters, and its outcome at the limit.
         problems: targets that were not met.
@@ -50,6 +50,7 @@ class YieldResult:
     limit: Limit
     rule_limits: dict[Rule, Limit]
     levels: pd.DataFrame
+    curve: pd.DataFrame
     annual: pd.DataFrame
     runs: pd.DataFrame
     per_recruit: PerRecruit
@@ -78,11 +79,12 @@ def assess(
     ``levels`` are reported beside it, in place of the case's own. A case with nothing random
     is run once. The result depends on the seed, and not on the number of threads.
     """
+    wanted = set(case.levels if levels is None else levels)
+    require_levels(wanted)
     sample = Runs(case, runs if case.is_random else min(runs, 1), seed, threads, progress)
     unfished = next(sample.project([0.0]))
     rows: dict[float, dict[str, object]] = {}
     annual: dict[float, pd.DataFrame] = {}
-    wanted = set(case.levels if levels is None else levels)
     failures = []
 
     def summarise(paths: Paths) -> None:
@@ -113,33 +115,43 @@ def assess(
         limit=limit,
         rule_limits=rule_limits,
         levels=table,
+        curve=_curve(case, search.tried),
         annual=pd.concat([annual[level] for level in order], ignore_index=True),
         runs=_runs_table(sample, chosen),
         per_recruit=per_recruit(case, float(np.mean(sample.draws.mean_m))),
-        problems=tuple(problems_with(unfished, limit, rule_limits, int(sum(failures)))),
+        problems=tuple(problems_with(unfished, chosen, limit, rule_limits, int(sum(failures)))),
         notes=tuple(notes_on(sample, chosen, limit, rule_limits)),
     )
 
 
 def _level_row(case: Assessment, paths: Paths, unfished: Outcomes) -> dict[str, object]:
     rules, outcomes = case.rules, paths.outcomes
-    runs = len(outcomes.ssb0)
     row: dict[str, object] = {"level": paths.level}
     row["meets_rules"] = all(
         judge.margin(rules, rule, outcomes, unfished) >= 0 for rule in judge.rules_in(rules)
     )
-    probability = judge.depletion_probability(rules, outcomes)
-    if probability is not None:
-        row["depletion_probability"] = probability
-    if probability is not None and runs > 1:
-        interval = binomtest(round(probability * runs), runs).proportion_ci(method="wilson")
-        row["depletion_probability_low"], row["depletion_probability_high"] = interval
+    if rules.depletion_level is not None:
+        row["depletion_probability"] = share = judge.depletion_probability(rules, outcomes)
+        row["depletion_probability_se"] = (share * (1 - share) / len(outcomes.ssb0)) ** 0.5
     row["escapement"] = judge.escapement(rules, outcomes, unfished)
-    row["mean_catch"] = float(paths.quantity("catch")[:, -case.years :].sum(axis=-1).mean())
+    row["mean_catch"] = paths.mean_catch
     row["share_of_runs_at_max_f"] = paths.share_at_max_f
     for name, values in ("final_status", outcomes.final_status), ("final_ssb", outcomes.final_ssb):
         row |= {f"{name}_{key}": float(value) for key, value in _quantiles(values).items()}
     return row
+
+
+def _curve(case: Assessment, tried: dict[float, Outcomes]) -> pd.DataFrame:
+    levels, rules = sorted(tried), case.rules
+    curve = {
+        "level": levels,
+        "escapement": [judge.escapement(rules, tried[level], tried[0.0]) for level in levels],
+    }
+    if rules.depletion_level is not None:
+        curve["depletion_probability"] = [
+            judge.depletion_probability(rules, tried[level]) for level in levels
+        ]
+    return pd.DataFrame(curve)
 
 
 def _annual(paths: Paths) -> pd.DataFrame:

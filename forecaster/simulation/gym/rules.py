@@ -43,10 +43,9 @@ def rules_in(rules: Rules) -> tuple[Rule, ...]:
     return (Rule.ESCAPEMENT,) if rules.depletion_level is None else tuple(Rule)
 
 
-def depletion_probability(rules: Rules, fished: Outcomes) -> float | None:
+def depletion_probability(rules: Rules, fished: Outcomes) -> float:
     """Return the share of runs that fall below the depletion level (equation 52)."""
-    if rules.depletion_level is None:
-        return None
+    assert rules.depletion_level is not None
     return float(np.mean(fished.lowest_status < rules.depletion_level))
 
 

@@ -1,7 +1,6 @@
 """A set of runs, drawn once, to project at any level of fishing."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -81,6 +80,11 @@ class Paths:
         return self.quantity("biomass")[:, 0]
 
     @property
+    def mean_catch(self) -> float:
+        """The catch of all fleets, averaged over runs and the years of the projection."""
+        return float(self.quantity("catch")[:, -self.case.years :].sum(axis=-1).mean())
+
+    @property
     def share_at_max_f(self) -> float:
         """The share of runs in which some fleet reaches the largest F in the projection."""
         return float((self.statuses[:, -self.case.years :] == Status.AT_MAX_F).any(axis=1).mean())
@@ -112,8 +116,6 @@ class Runs:
     def project(self, levels: Sequence[float]) -> Iterator[Paths]:
         """Yield the paths at each level, projecting as many together as memory allows."""
         case = self.case
-        if not all(0 <= level < math.inf for level in levels):
-            raise InputError(f"The levels are {list(levels)}. Give numbers that are 0 or more.")
         runs, years = self.draws.m.shape
         together = max(_BUDGET // (runs * years * _quantities(case)), 1)
         for first in range(0, len(levels), together):
@@ -186,6 +188,7 @@ def simulate(
 
     With several fleets, each has its own columns, as in ``catch_trawl``.
     """
+    require_levels(levels)
     if not len(levels):
         raise InputError("Give at least one level to simulate.")
     values = len(levels) * runs * len(case.calendar) * _quantities(case)
@@ -199,6 +202,13 @@ def simulate(
         flat = {name: column.ravel() for name, column in columns.items()}
         tables.append(pd.DataFrame({"level": paths.level, **flat}))
     return pd.concat(tables, ignore_index=True)
+
+
+def require_levels(levels: Collection[float]) -> None:
+    """Refuse a level that is negative, missing or absurd."""
+    for level in levels:
+        if not 0 <= level <= 1e30:
+            raise InputError(f"One of the levels is {level:g}. Give finite numbers, 0 or more.")
 
 
 def _quantities(case: Assessment) -> int:

@@ -111,8 +111,35 @@ def places(node):
             yield from places(value)
 
 
-NUMBERS = [0, 1, 2, 7, -1, 0.5, 1e-300, 1e-9, 19.0, 1e29, 1e308, 10**30, float("nan")]
+NUMBERS = [
+    0,
+    1,
+    2,
+    7,
+    400,
+    -1,
+    0.0,
+    0.5,
+    0.999,
+    1e-300,
+    1e-9,
+    19.0,
+    1e29,
+    1e308,
+    10**30,
+    float("nan"),
+]
 OTHERS = ["", "x", "catches.csv", True, [], [0, 1], [2, 1, 0], [[1]], {}, None]
+RARE_KEYS = {
+    "mortality": {
+        "cv": 0.1,
+        "high_probability": 0.1,
+        "high_multiplier": 2.0,
+        "by_age": {"at": [4.0, 9.0], "values": [2.0, 1.0]},
+    },
+    "start": {"year": 2020, "biomass": 1e5, "biomass_cv": 0.2, "survey_points": [2, 4]},
+    "rules": {"ssb0_samples": 11},
+}
 
 
 def fuzz(folder, name, seed):
@@ -122,6 +149,8 @@ def fuzz(folder, name, seed):
     if name == "krill":
         case = changed(case, rules={"ssb0_samples": 11})
         case["recruitment"]["proportion"]["fit"] = "formula"
+    if name == "two-fleets":
+        case = changed(case, **copy.deepcopy(RARE_KEYS))
     tables = {path.stem: path.read_text() for path in (CASES / name).glob("*.csv")}
     for _ in range(chance.choice([1, 1, 2, 3])):
         value = copy.deepcopy(chance.choice(chance.choice([NUMBERS, NUMBERS, OTHERS])))
@@ -131,7 +160,8 @@ def fuzz(folder, name, seed):
             cells[chance.randrange(len(cells))] = str(value)
             tables[table] = ",".join(cells)
         else:
-            parent, key = chance.choice(list(places(case)))
+            alike = [(node, key) for node, key in places(case) if type(node[key]) is type(value)]
+            parent, key = chance.choice(alike if value in NUMBERS and alike else list(places(case)))
             parent.pop(key) if value is None else parent.__setitem__(key, value)
     try:
         with warnings.catch_warnings(action="error"):

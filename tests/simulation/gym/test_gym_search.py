@@ -85,3 +85,18 @@ def test_a_past_catch_that_the_stock_cannot_give_is_a_problem(tmp_path):
     case = changed(SMALL, history={"catches": "catches.csv"})
     result = grym.assess(load(tmp_path, case, catches="year,catch\n2001,1e5\n2009,0\n"), runs=20)
     assert "2001 catch of trawl could not be taken in 20 of 20 runs" in result.problems[0]
+
+
+def test_a_limit_that_a_fleet_cannot_take_its_share_of_is_a_problem(tmp_path):
+    trawl = SMALL["fleets"][0] | {"share": 1}
+    scarce = {"of": "age", "shape": "lines", "at": [0], "values": [0.001]}
+    case = changed(SMALL, fleets=[trawl, trawl | {"name": "line", "selectivity": scarce}])
+    result = grym.assess(load(tmp_path, case), runs=20)
+    assert "100% of runs reach the largest F" in result.problems[0]
+
+
+@pytest.mark.parametrize("steps", [1, 12])
+def test_too_coarse_a_grid_is_noted(tmp_path, steps):
+    case = changed(SMALL, stock={"steps": steps, "spawning_points": 0})
+    notes = grym.assess(load(tmp_path, case), runs=20).notes
+    assert any("Use more steps" in note for note in notes) == (steps == 1)

@@ -1,0 +1,48 @@
+# Time Grym on the krill case of cases/krill, at one gamma.
+# Arguments: a Grym checkout, a CSV of M, mnQ and vrQ with one row a run, and gamma.
+# Prints CPU seconds a run, the median final status, and CPU seconds for one catch solve.
+arguments <- commandArgs(trailingOnly = TRUE)
+for (path in list.files(file.path(arguments[1], "R"), full.names = TRUE)) source(path)
+sets <- read.csv(arguments[2])
+gamma <- as.numeric(arguments[3])
+set.seed(1)
+
+step <- 1 / 365
+size <- vonBertalanffyRAL(outer(0:365 * step, 1:7, "+"), 0, 0.48, 60, 21 / 365, 135 / 365)
+weight <- powerLW(size, 2.236e-6, 3.314)
+elapsed <- ctrapz(size * 0 + 1, step)
+effort <- c(rep(1, 365), 0) / (364.5 * step)
+spawning <- 76:138
+survey <- 93:107
+
+final_status <- function(m, q_mean, q_variance) {
+  second <- 2 + q_mean * (1 + q_mean) / q_variance
+  recruits <- function(count) {
+    share <- rbeta(count, q_mean * (second - 1), second)
+    share / (1 - share) / q_mean
+  }
+  maturity <- rampOgive(size, runif(1, 32, 37), 6)
+  fishing <- effort * rampOgive(size, runif(1, 30, 35), 11)
+  fished <- ctrapz(fishing, step)
+  deaths <- m * elapsed
+  ssb0 <- spawningB0S(matrix(recruits(7000), 1000), maturity, weight, elapsed, m, spawning)$median
+  year <- project(weight, deaths, Nref = ageStructureS(recruits(7), final(elapsed), m), yield = 0)
+  quota <- gamma * meanStock(year$B, period = survey) * rlnorm(1, -0.361^2 / 2, 0.361)
+  status <- spawningStock(year$B, maturity, spawning) / ssb0
+  for (new in recruits(20)) {
+    numbers <- advance(year$N, new * min(1, status / 0.2))
+    year <- projectC(weight, deaths, fished, fishing, quota, numbers, yield = 1, Fmax = 1.5)
+    status <- spawningStock(year$B, maturity, spawning) / ssb0
+  }
+  status
+}
+
+cpu <- function(expression) sum(system.time(expression)[c("user.self", "sys.self")])
+invisible(final_status(sets$M[1], sets$mnQ[1], sets$vrQ[1]))  # R compiles on first use
+run_time <- cpu(statuses <- mapply(final_status, sets$M, sets$mnQ, sets$vrQ)) / nrow(sets)
+
+fishing <- effort * rampOgive(size, 32.5, 11)
+solve_time <- cpu(for (i in 1:100) {
+  projectC(weight, 0.8 * elapsed, ctrapz(fishing, step), fishing, 0.1, exp(-0.8 * 0:6))
+}) / 100
+cat(run_time, median(statuses), solve_time, "\n")
