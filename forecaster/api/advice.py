@@ -11,6 +11,7 @@ import pandas as pd
 
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
+from forecaster.report.limit_tables import limit_table
 from forecaster.report.output import Content, run_record, write_results
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
@@ -29,7 +30,7 @@ def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "A
     """Solve a case, or the case at a path. The choices are the flags of ``forecaster run``."""
     loaded = case if isinstance(case, Case) else load(case)
     chosen = choose(loaded, **choices)
-    table_units(chosen.units)
+    table_units(chosen.units)  # refuses an unknown conversion before the work
     solved = solve_case(chosen)
     if catches := chosen.settings.constant_catches:
         given = [item for item in constant_catches(solved, catches) if item.kind == "given"]
@@ -88,16 +89,28 @@ class Advice:
         return tables.sector_table(self._forecast.case, self._forecast.projections)
 
     @cached_property
+    def limits(self) -> pd.DataFrame:
+        """The content of limits.csv: OFL, ABC, ACL and ACT by year and sector."""
+        return limit_table(self._forecast)
+
+    @cached_property
     def targets(self) -> pd.DataFrame:
         """The content of targets.csv: every target, asked against achieved."""
         return tables.target_table(self._forecast.checks)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the files of ``forecaster run``. ``report=False`` leaves out report.html."""
+        case = self._forecast.case
+        checked = None if self._replay is None else self._replay.summary
+        record = run_record(
+            "run", self._choices, case.inputs, ok=self.ok, replay=checked, notes=self.notes
+        )
+        write_results(Path(folder), self._files(report=report), record, protected_folders(case))
+
+    def _files(self, *, report: bool) -> dict[str, Content]:
         from forecaster.report.advice_files import advice_files
 
-        case = self._forecast.case
-        files: dict[str, Content] = {
+        return {
             "annual.csv": self.annual,
             "fleets.csv": self.fleets,
             "sectors.csv": self.sectors,
@@ -105,11 +118,6 @@ class Advice:
             "benchmarks.json": self.benchmarks,
             **advice_files(self._forecast, self._replay, report),
         }
-        checked = None if self._replay is None else self._replay.summary
-        record = run_record(
-            "run", self._choices, case.inputs, ok=self.ok, replay=checked, notes=self.notes
-        )
-        write_results(Path(folder), files, record, protected_folders(case))
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from forecaster.engine.projection import Ramp
-from forecaster.stock.stock import Basis
+from forecaster.report.units import table_units
 from forecaster.strategy.audit import Check
 from forecaster.strategy.catch_limits import sector_accounts
 from forecaster.strategy.constant_catch import first_free_index
@@ -96,17 +96,17 @@ def _rebuilding(forecast: Forecast) -> Iterator[str]:
 def _advice(forecast: Forecast) -> list[str]:
     case, ofl = forecast.case, forecast.projections["ofl"]
     basis, members = case.fishery.basis, {a.name: a.members for a in sector_accounts(case)}
+    unit = table_units(case.units).of(basis)
     names = [sector.name for sector in case.fishery.sectors][:SECTORS_SHOWN]
     first = first_free_index(ofl)
     rows = [["Year", *(t for s in ("OFL", "ABC") for t in (s, *(name[:12] for name in names)))]]
     for index in range(first, min(first + YEARS_SHOWN, len(ofl.years))):
         row = [str(ofl.years[index])]
         for scenario in ("ofl", "abc"):
-            catch = forecast.projections[scenario].catch[index, :, basis]
+            catch = unit.factor * forecast.projections[scenario].catch[index, :, basis]
             row += [number(catch.sum()), *(number(float(catch @ members[name])) for name in names)]
         rows.append(row)
-    unit = case.units.weight if basis <= Basis.DEAD_WEIGHT else case.units.number
-    title = f"{basis.name.capitalize().replace('_', ' ')} ({unit})"
+    title = f"{basis.name.capitalize().replace('_', ' ')} ({unit.label})"
     if first:
         title += f", after fixed catches to {ofl.years[first - 1]}"
     if len(case.fishery.sectors) > len(names):

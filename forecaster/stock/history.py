@@ -13,6 +13,7 @@ class History:
         deviations: log recruitment deviations from the stock-recruit curve.
         dead_weight: of all fleets.
         sigma_r: the standard deviation that the assessment assumed for the deviations.
+        autocorrelation: theirs, at a lag of one year.
     """
 
     years: Integers
@@ -23,3 +24,4 @@ class History:
     retained_weight: Floats
     dead_weight: Floats
     sigma_r: float | None = None
+    autocorrelation: float = 0.0

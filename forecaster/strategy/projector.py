@@ -190,7 +190,7 @@ class Projector:
             else:
                 binding.append((cap, trace.f[index].copy()))
                 problem = pose_year(stock, fishery, int(self.years[index]), problem.fixed, binding)
-                _write_problem(plan, index, problem)
+                write_problem(plan, index, problem)
             problem = replace(problem, capped=True)
             asked = trace.asked_rate[index], trace.asked_catch[index]
             self.engine.project(plan, aims, forcing, trace, index, index + 1)
@@ -220,7 +220,7 @@ class Projector:
             upper=np.zeros((years, capacity)),
         )
         for problem, indices in years_by_problem(self.problems).items():
-            _write_problem(plan, indices, problem)
+            write_problem(plan, indices, problem)
         return plan
 
 
@@ -232,7 +232,8 @@ def years_by_problem(problems: Sequence[YearProblem]) -> dict[YearProblem, list[
     return groups
 
 
-def _write_problem(plan: Plan, years: int | list[int], problem: YearProblem) -> None:
+def write_problem(plan: Plan, years: int | list[int], problem: YearProblem) -> None:
+    """Put a problem into some years of a plan, counted from 0."""
     plan.sectors[years] = len(problem.shares)
     plan.size[years] = len(problem.unknowns)
     plan.fixed_f[years] = problem.fixed_f

@@ -17,7 +17,7 @@ from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.stock import Rule
 from forecaster.strategy.allocation import YearProblem, pose_year
 from forecaster.strategy.case import Case
-from forecaster.strategy.projector import Policy, Projection, Projector, _write_problem
+from forecaster.strategy.projector import Policy, Projection, Projector, write_problem
 
 
 def project_sequentially(projector: Projector, multiplier: float, rate: float) -> Projection:
@@ -26,7 +26,7 @@ def project_sequentially(projector: Projector, multiplier: float, rate: float) -
     aims, trace = projector.aims(Policy(rate)), engine.new_trace(len(projector.years))
 
     def fish(index: int, problem: YearProblem, fixed_f: Floats) -> None:
-        _write_problem(plan, index, replace(problem, fixed_f=fixed_f, shares=()))
+        write_problem(plan, index, replace(problem, fixed_f=fixed_f, shares=()))
         engine.project(plan, aims, projector.forcing, trace, index, index + 1)
 
     for index, problem in enumerate(projector.problems):

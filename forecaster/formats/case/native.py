@@ -207,7 +207,7 @@ def _history(
 ) -> History | None:
     names = ("ssb", "recruits", "summary_biomass", "retained_weight", "dead_weight")
     if stock.history is None:
-        if section.sigma_r is None:
+        if section.sigma_r is None and not section.autocorrelation:
             return None
         years = np.array([stock.first_year - 1.0])
         columns = dict.fromkeys(names, np.array([np.nan]))
@@ -233,5 +233,9 @@ def _history(
         deviations = np.log(columns["recruits"] / expected)
     deviations[~np.isfinite(deviations)] = np.nan
     return History(
-        years.astype(np.int64), deviations=deviations, sigma_r=section.sigma_r, **columns
+        years.astype(np.int64),
+        deviations=deviations,
+        sigma_r=section.sigma_r,
+        autocorrelation=section.autocorrelation,
+        **columns,
     )

@@ -80,6 +80,7 @@ class RecruitmentSection(Section):
     steepness: Positive | None = None
     shape: Amount | None = None
     sigma_r: Amount | None = None
+    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
 
 
 class FleetSection(Section):

@@ -1,0 +1,80 @@
+"""The deterministic forecast: against the paper's method and NumPy, by size, and as a command."""
+
+import os
+import tempfile
+from functools import partial
+
+import forecaster
+from forecaster.stock.fishery import Sector
+from forecaster.stock.stock import Rule
+from forecaster.strategy.benchmarks import find_benchmark
+from forecaster.strategy.choices import choose
+from forecaster.strategy.forecast import solve_case
+from forecaster.strategy.projector import Policy, Projector
+from tests import oracle
+from tests.benchmarks.harness import ROOT, Row, best_time, run_command
+from tests.stocks import random_case, with_fishery, with_settings
+
+
+def solving(case):
+    return best_time(partial(solve_case, case), 9)
+
+
+def in_process(name, case):
+    projector, msy = Projector(case), choose(case, target="msy")
+    policy = Policy(find_benchmark(projector).equilibrium.harvest_rate)
+    f = projector.project(policy).trace.f
+    paper = [solving(choose(item, method="multipliers")) for item in (case, msy)]
+    return [
+        Row(
+            f"{name}: benchmark, OFL, ABC, rebuild",
+            solving(case),
+            "s",
+            "multipliers",
+            paper[0],
+            "0.05 s",
+        ),
+        Row(f"{name}: the same for MSY", solving(msy), "s", "multipliers", paper[1], "0.1 s"),
+        Row(
+            f"{name}: 100 years, solving each",
+            best_time(partial(projector.project, policy), 9),
+            against="NumPy at known Fs",
+            other=best_time(partial(oracle.project, case.stock, case.recruitment, f)),
+        ),
+    ]
+
+
+def growth():
+    def sized(years=100, fleets=14, ages=21):
+        case = random_case(1, Rule.BARANOV, fleets, ages, simple=True)
+        sectors = tuple(Sector(str(k), tuple(range(k, fleets, 2))) for k in range(2))
+        case = with_fishery(case, sectors=sectors, shares={0: (51, 49)})
+        return solving(with_settings(case, years=years))
+
+    larger = {"years": 1000, "fleets": 140, "ages": 210}
+    return [
+        Row("100 years, 14 fleets, 21 ages", sized(), "s", f"{size} {name}", sized(**{name: size}))
+        for name, size in larger.items()
+    ]
+
+
+def commands(name, flags):
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = ("run", *flags, "--out", f"{folder}/out")
+        environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"}
+        first, _ = run_command(*arguments, env=environment)
+        warm, peak = min(run_command(*arguments, env=environment) for _ in range(3))
+    return [
+        Row(f"{name}: whole warm command, with report", warm, "s", "first run", first, "3 s; 30 s"),
+        Row(f"{name}: its peak memory", peak, "MB", goal="500 MB"),
+        Row("--help", min(run_command("--help")[0] for _ in range(3)), goal="0.3 s"),
+    ]
+
+
+def measure(options):
+    name, folder, year = "Amberjack", ROOT / "cases/amberjack", 2027
+    if options.shared:
+        name, folder, year = "Red snapper", options.shared / "assessments/red-snapper", 2021
+    whole = commands(name, (folder, "--abc-fraction", 0.75, "--rebuild-year", year))
+    case = choose(forecaster.load(folder), abc_fraction=0.75, rebuild_year=year)
+    return [*in_process(name, case), *whole, *growth()]
