@@ -1,0 +1,210 @@
+"""From the arguments that ``risk`` and ``rebuild`` share to an ensemble that is ready to run."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict
+
+from tqdm import tqdm
+
+from forecaster import limits
+from forecaster.api.advice import load, protected_folders
+from forecaster.errors import InputError, suggestion
+from forecaster.report.output import Content, check_destination, run_record, write_results
+from forecaster.report.terminal import describe_misses
+from forecaster.report.units import table_units
+from forecaster.simulation.cluster import connect
+from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
+from forecaster.simulation.risk.summary import Summary
+from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
+from forecaster.strategy.audit import Check
+from forecaster.strategy.case import Case
+from forecaster.strategy.choices import Choices, choose
+from forecaster.strategy.forecast import solve_case
+from forecaster.strategy.replay import replay
+
+Source = Case | str | PathLike[str]
+Cases = Source | Sequence[Source]
+RUNS, SEED = 1000, 1
+FAULTS_SHOWN = 12
+
+
+class _RunOptions(TypedDict, total=False):
+    runs: int
+    seed: int
+    weights: str | Sequence[float] | None
+    threads: int | None
+    scheduler: str | None
+    uncertainty: bool
+
+
+class Options(_RunOptions, Choices, total=False):
+    """The flags that the stochastic commands share. ``Uncertainty`` explains those below."""
+
+    sigma_r: float | None
+    autocorrelation: float | None
+    bias_correction: bool
+    resample: str | None
+    abundance_cv: float
+    implementation_cv: BySector
+    implementation_bias: BySector
+    episodic_probability: float
+    episodic_mortality: float
+    episodic_cv: float
+    episodic_ages: str | None
+
+
+def load_cases(cases: Cases) -> dict[str, Case]:
+    """Return each case under a name of its own: its folder's, where that is enough."""
+    sources = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
+    if not sources:
+        raise InputError("No case is given. Give an SS3 folder, or a folder with a case.toml.")
+    limits.require_at_most(len(sources), MOST_CASES, "cases")
+    loaded = [s if isinstance(s, Case) else load(s) for s in _with_bar(sources, "reading")]
+    names = [s.name if isinstance(s, Case) else _short_name(Path(s)) for s in sources]
+    counts = Counter(names)
+    if max(counts.values()) > 1:
+        names = [f"{name} ({place})" for place, name in enumerate(names, 1)]
+    return dict(zip(names, loaded, strict=True))
+
+
+def load_for(cases: Sequence[Path], out: Path | None) -> dict[str, Case]:
+    """Load cases, and refuse a results folder that cannot be used before any work is done."""
+    loaded = load_cases(cases)
+    if out is not None:
+        check_destination(out, _protected(loaded.values()))
+    return loaded
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """An ensemble, and what is needed to record how it was run.
+
+    Attributes:
+        disagreements: a line for each case whose own forecast was not reproduced.
+    """
+
+    ensemble: Ensemble
+    options: Mapping[str, Any]
+    disagreements: list[str]
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """Each file read, to its SHA-256."""
+        cases = zip(self.ensemble.names, self.ensemble.members, strict=True)
+        return {
+            self._of(name, file): digest
+            for name, member in cases
+            for file, digest in member.case.inputs.items()
+        }
+
+    def faults(self, missed: Mapping[str, list[Check]], found: Mapping[str, Summary]) -> list[str]:
+        """Return a line for each reason not to trust the results as they stand."""
+        lines = [
+            self._of(name, line.replace("targets.csv lists them all", "see `forecaster run`"))
+            for name, checks in missed.items()
+            for line in describe_misses(checks)
+        ]
+        if unsolved := sum(summary.troubled["unsolved"] for summary in found.values()):
+            lines.append(f"NOT MET: the solver did not converge in {unsolved:,} runs.")
+        lines = [*self.disagreements, *lines]
+        more = [f"NOT MET: {len(lines) - FAULTS_SHOWN:,} more."] if lines[FAULTS_SHOWN:] else []
+        return lines[:FAULTS_SHOWN] + more
+
+    def save(
+        self,
+        command: str,
+        folder: Path,
+        files: Mapping[str, Content],
+        faults: list[str],
+        notes: Sequence[str],
+    ) -> None:
+        """Write a command's files, and their record."""
+        record = run_record(
+            command, self.options, self.inputs, ok=not faults, faults=faults, notes=notes
+        )
+        write_results(folder, files, record, _protected(m.case for m in self.ensemble.members))
+
+    def _of(self, name: str, text: str) -> str:
+        return text if len(self.ensemble.names) == 1 else f"{name}: {text}"
+
+
+@contextmanager
+def open_study(
+    cases: Mapping[str, Case], options: Mapping[str, Any], recorded: Mapping[str, Any]
+) -> Iterator[Study]:
+    """Solve each case, and hold any cluster open. ``recorded`` goes into the run's record."""
+    known = Options.__annotations__
+    for name in options:
+        if name not in known:
+            raise InputError(f"Unknown option '{name}'. {suggestion(name, known)}")
+    given = {name: value for name, value in options.items() if value is not None}
+    runs, seed, threads = given.get("runs", RUNS), given.get("seed", SEED), given.get("threads")
+    uncertainty, weights = _uncertainty(given), _weights(given.get("weights"), len(cases))
+    share_out_runs(runs, weights)
+    if threads is not None and "scheduler" in given:
+        raise InputError("A cluster's workers set their own threads. Leave out --threads.")
+    choices = {name: value for name, value in given.items() if name in Choices.__annotations__}
+    forecasts, disagreements = {}, []
+    for name in _with_bar(list(cases), "solving"):
+        prefix = f"{name}: " if len(cases) > 1 else ""
+        try:
+            chosen = choose(cases[name], **choices)
+            table_units(chosen.units)
+            forecasts[name], replayed = solve_case(chosen), replay(cases[name])
+        except InputError as error:
+            raise InputError(f"{prefix}{error}") from None
+        if replayed is not None and not replayed.agrees:
+            disagreements.append(prefix + replayed.summary)
+    ensemble = Ensemble(forecasts, weights, uncertainty, runs, seed, threads)
+    # Where the work was done changes no result, so it stays out of the record.
+    kept = {k: v for k, v in {**given, **recorded}.items() if k not in ("threads", "scheduler")}
+    with connect(given.get("scheduler")) as ensemble.cluster:
+        yield Study(ensemble, {"runs": runs, "seed": seed} | kept, disagreements)
+    ensemble.cluster = None
+
+
+def _protected(cases: Iterable[Case]) -> list[Path]:
+    return [folder for case in cases for folder in protected_folders(case)]
+
+
+def _uncertainty(given: Mapping[str, Any]) -> Uncertainty:
+    asked = Uncertainty(**{f.name: given[f.name] for f in fields(Uncertainty) if f.name in given})
+    if given.get("uncertainty", True):
+        return asked
+    if asked != Uncertainty():
+        raise InputError(
+            "--no-uncertainty does not go with a source of uncertainty. To turn off only "
+            "recruitment's, use --sigma-r 0."
+        )
+    return replace(asked, sigma_r=0.0)
+
+
+def _weights(given: str | Sequence[float] | None, cases: int) -> list[float]:
+    if given is None:
+        return [1.0] * cases
+    try:
+        parts = given.replace("%", "").split(":") if isinstance(given, str) else given
+        weights = [float(part) for part in parts]
+    except ValueError:
+        raise InputError(
+            f"The weights '{given}' must be numbers and colons, as in 1:2:1."
+        ) from None
+    if len(weights) != cases:
+        raise InputError(f"There are {len(weights)} weights for {cases} cases. Give one to each.")
+    return weights
+
+
+def _short_name(path: Path) -> str:
+    path = path.resolve()
+    if path.name.lower() == "case.toml":
+        return path.parent.name
+    return path.stem if path.is_file() else path.name
+
+
+def _with_bar(items: Sequence[Any], label: str) -> Iterator[Any]:
+    hidden = None if len(items) > 1 else True
+    yield from tqdm(items, label, unit="case", disable=hidden, leave=False, delay=0.5)

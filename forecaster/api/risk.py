@@ -1,0 +1,239 @@
+"""Stochastic forecasts and rebuilding analyses, as tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from forecaster.api.ensembles import Cases, Options, Study, load_cases, open_study
+from forecaster.errors import InputError
+from forecaster.report import risk_tables, risk_text
+from forecaster.report.output import Content
+from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
+from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
+from forecaster.strategy.case import Case
+from forecaster.strategy.p_star import check_p_star
+
+_OF_THE_ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer_on")
+
+
+def risk(
+    cases: Cases | Mapping[str, Case],
+    *,
+    scenarios: str | Sequence[str] = (),
+    catch_until: int | None = None,
+    save_runs: bool = False,
+    **options: Unpack[Options],
+) -> "Risk":
+    """Run a case, or several pooled, many times. Options are the flags of ``forecaster risk``."""
+    extra = [scenarios] if isinstance(scenarios, str) else list(scenarios)
+    recorded = {**options, "scenarios": extra or None, "catch_until": catch_until}
+    p_star = options.pop("p_star", None) if options.get("sigma") is None else None
+    if p_star is not None:
+        _check_simulated(p_star, options)
+    with open_study(_named(cases), options, recorded) as study:
+        extra += [f"catch:{c:.12g}" for c in study.ensemble.case.settings.constant_catches]
+        found = analyse_risk(
+            study.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
+        )
+    return Risk(study, found)
+
+
+def rebuild(
+    cases: Cases | Mapping[str, Case],
+    *,
+    probability: float = 0.5,
+    start_year: int | None = None,
+    rebuild_years: Sequence[int] = (),
+    generation_time: float | None = None,
+    **options: Unpack[Options],
+) -> "RebuildingAnalysis":
+    """Find Tmin, Tmax and the rates that rebuild. Options are ``forecaster rebuild``'s flags."""
+    for name in (*_OF_THE_ABC, "constant_catch"):
+        if options.get(name) is not None:
+            raise InputError(f"A rebuilding analysis has no ABC or catch stream. Leave out {name}.")
+    loaded = _named(cases)
+    years = [*rebuild_years, *filter(None, [options.pop("rebuild_year", None)])]
+    own = [case.settings.rebuild_year for case in loaded.values()]
+    plain = {
+        name: replace(case, settings=replace(case.settings, rebuild_year=None))
+        for name, case in loaded.items()
+    }
+    recorded = {"probability": probability, "start_year": start_year}
+    with open_study(
+        plain, options, recorded | {"rebuild_years": years, "generation_time": generation_time}
+    ) as study:
+        ensemble = study.ensemble
+        span = range(start_year or ensemble.years[ensemble.first_free], ensemble.years[-1] + 1)
+        years = years or [year for year in dict.fromkeys(own) if year is not None and year in span]
+        found = analyse_rebuilding(ensemble, probability, start_year, years, generation_time)
+    return RebuildingAnalysis(study, found)
+
+
+def _named(cases: Cases | Mapping[str, Case]) -> Mapping[str, Case]:
+    if isinstance(cases, Mapping):
+        return dict(zip(cases, load_cases(list(cases.values())).values(), strict=True))
+    return load_cases(cases)
+
+
+def _check_simulated(p_star: float, options: Options) -> None:
+    check_p_star(p_star)
+    for name in _OF_THE_ABC:
+        if options.get(name) not in (None, "catch"):
+            raise InputError(
+                "--p-star without --sigma takes the ABC from the simulated OFL, as a buffer on "
+                f"catch. Add --sigma, or leave out --{name.replace('_', '-')}."
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk:
+    """A stochastic forecast's results, in the cases' own units. Check ``ok`` before using them."""
+
+    _study: Study
+    _found: RiskAnalysis
+
+    @property
+    def ok(self) -> bool:
+        """Whether, with no uncertainty, every target is met and every assessment reproduced."""
+        return not self._faults
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The assumptions behind the numbers."""
+        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._study.ensemble))
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """The content of risk.csv: quantiles and probabilities by scenario and year."""
+        return risk_tables.risk_table(self._study.ensemble, self._found.summaries)
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame:
+        """The content of risk_sectors.csv."""
+        return risk_tables.sector_table(self._study.ensemble, self._found.summaries)
+
+    @cached_property
+    def abc(self) -> pd.DataFrame:
+        """The content of risk_abc.csv: the total OFL and ABC, and the simulated OFL."""
+        return risk_tables.abc_table(self._found)
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """The content of risk_limits.csv: OFL, ABC, ACL and ACT by sector."""
+        return risk_tables.limit_table(self._found)
+
+    @cached_property
+    def states(self) -> pd.DataFrame:
+        """The content of states.csv: each case's weight, runs and benchmark."""
+        return risk_tables.state_table(self._study.ensemble)
+
+    @cached_property
+    def decision(self) -> pd.DataFrame:
+        """The content of decision.csv. Empty for a single case."""
+        return risk_tables.decision_table(self._found)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """The content of runs.csv. Empty without ``save_runs``."""
+        return risk_tables.run_table(self._found)
+
+    @cached_property
+    def _faults(self) -> list[str]:
+        return self._study.faults(self._found.missed, self._found.summaries)
+
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write the files of ``forecaster risk``. ``report=False`` leaves out report.html."""
+        tables = {
+            "risk.csv": self.annual,
+            "risk_sectors.csv": self.sectors,
+            "risk_abc.csv": self.abc,
+            "risk_limits.csv": self.limits,
+            "states.csv": self.states,
+            "decision.csv": self.decision,
+            "runs.csv": self.runs,
+        }
+        files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}
+        if report:
+            from forecaster.report.page import REPORT
+            from forecaster.report.risk_page import risk_page
+
+            files[REPORT] = risk_page(self._found, self._faults, self._study.inputs).html()
+        self._study.save("risk", Path(folder), files, self._faults, self.notes)
+
+    def __repr__(self) -> str:
+        """Give the summary that the command prints."""
+        return "\n".join([*risk_text.risk_summary(self._found), *self._faults])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RebuildingAnalysis:
+    """A rebuilding analysis's results. Check ``ok`` before using them."""
+
+    _study: Study
+    _found: RebuildingResult
+
+    @property
+    def ok(self) -> bool:
+        """Whether the stock can rebuild, and by every year that was asked for."""
+        return not self._faults
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The assumptions behind the numbers."""
+        own = risk_text.rebuilding_notes(self._found)
+        return (*own, *risk_text.all_notes(self._study.ensemble))
+
+    @cached_property
+    def times(self) -> dict[str, Any]:
+        """The content of rebuilding_times.json: Tmin, the generation time and each Tmax."""
+        return risk_tables.rebuilding_times(self._found)
+
+    @cached_property
+    def plans(self) -> pd.DataFrame:
+        """The content of rebuilding.csv: the harvest rate for each candidate year."""
+        return risk_tables.plan_table(self._found)
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """The content of risk.csv: quantiles and probabilities by plan and year."""
+        return risk_tables.risk_table(self._study.ensemble, self._found.summaries)
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame:
+        """The content of risk_sectors.csv."""
+        return risk_tables.sector_table(self._study.ensemble, self._found.summaries)
+
+    @cached_property
+    def _faults(self) -> list[str]:
+        ensemble = self._study.ensemble
+        missed = {
+            name: [check for check in forecast.missed if check.scenario != "abc"]
+            for name, forecast in zip(ensemble.names, ensemble.forecasts, strict=True)
+        }
+        own = [f"NOT MET: {line}" for line in risk_text.rebuilding_misses(self._found)]
+        return own + self._study.faults(missed, self._found.summaries)
+
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write the files of ``forecaster rebuild``. ``report=False`` leaves out report.html."""
+        files: dict[str, Content] = {
+            "rebuilding_times.json": self.times,
+            "rebuilding.csv": self.plans,
+            "risk.csv": self.annual,
+            "risk_sectors.csv": self.sectors,
+            "states.csv": risk_tables.state_table(self._study.ensemble),
+        }
+        if report:
+            from forecaster.report.page import REPORT
+            from forecaster.report.risk_page import rebuilding_page
+
+            files[REPORT] = rebuilding_page(self._found, self._faults, self._study.inputs).html()
+        self._study.save("rebuild", Path(folder), files, self._faults, self.notes)
+
+    def __repr__(self) -> str:
+        """Give the summary that the command prints."""
+        return "\n".join([*risk_text.rebuilding_summary(self._found), *self._faults])

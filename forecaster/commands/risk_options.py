@@ -1,0 +1,65 @@
+"""The arguments and flags that ``risk`` and ``rebuild`` share."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from forecaster.commands.options import Command
+
+
+def _by_sector(
+    context: click.Context, flag: click.Parameter, given: tuple[str, ...]
+) -> dict[str, float] | None:
+    """Read ``0.2`` and ``Recreational=0.3``. The name "" stands for every other sector."""
+    values: dict[str, float] = {}
+    for text in given:
+        name, _, number = text.rpartition("=")
+        if name.strip().casefold() in map(str.casefold, values):
+            raise click.BadParameter(f"'{text}' repeats an earlier value. Give each sector one.")
+        try:
+            values[name.strip()] = float(number)
+        except ValueError:
+            raise click.BadParameter(f"write a number or SECTOR=NUMBER, not '{text}'.") from None
+    return values or None
+
+
+_BY_SECTOR = {"multiple": True, "metavar": "[SECTOR=]NUMBER", "callback": _by_sector}
+_OFF = {"is_flag": True, "callback": lambda context, flag, given: False if given else None}
+_FLAGS: dict[str, dict[str, Any]] = {
+    "--runs": {"type": int, "help": "Runs in all, shared among the cases.  [default: 1000]"},
+    "--seed": {"type": int, "help": "The same seed gives the same results.  [default: 1]"},
+    "--weights": {"help": "The cases' weights, as in 1:2:1.  [default: equal]"},
+    "--sigma-r": {"type": float, "help": "SD of log recruitment.  [default: the assessment's]"},
+    "--autocorrelation": {
+        "type": float,
+        "help": "Of log recruitment.  [default: the assessment's]",
+    },
+    "--no-bias-correction bias_correction": _OFF
+    | {"help": "Take the forecast's recruitment as the median, not the mean."},
+    "--resample": {
+        "metavar": "KIND[:YEARS]",
+        "help": "Draw past deviations or recruits instead, as in deviations:1990-2014.",
+    },
+    "--abundance-cv": {"type": float, "help": "CV of the starting stock."},
+    "--implementation-cv": _BY_SECTOR | {"help": "CV of a sector's true catch. Repeatable."},
+    "--implementation-bias": _BY_SECTOR | {"help": "Mean true over planned catch. Repeatable."},
+    "--episodic-probability": {"type": float, "help": "Of an event, such as red tide, each year."},
+    "--episodic-mortality": {"type": float, "help": "The mean M that an event adds."},
+    "--episodic-cv": {"type": float, "help": "CV of that M."},
+    "--episodic-ages": {"metavar": "AGE-AGE", "help": "The ages that it kills.  [default: all]"},
+    "--no-uncertainty uncertainty": _OFF | {"help": "Make every run the deterministic forecast."},
+    "--threads": {"type": int, "help": "[default: every core]"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "Run on a dask cluster, as in tcp://host:8786."},
+}
+
+cases_argument = click.argument(
+    "cases", metavar="CASE...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+
+
+def simulation_options(command: Command) -> Command:
+    """Add the flags for runs and uncertainty, as keywords that ``api.risk`` takes."""
+    for names, settings in reversed(_FLAGS.items()):
+        command = click.option(*names.split(), **settings)(command)
+    return command

@@ -1,0 +1,193 @@
+"""The reports of ``forecaster risk`` and ``forecaster rebuild``."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from forecaster.report import risk_charts, risk_tables, risk_text
+from forecaster.report.assumptions import describe_settings
+from forecaster.report.page import Alert, Block, Bullets, KeyFigure, Page, Section
+from forecaster.report.sections import inputs_section
+from forecaster.report.shown import Column, Table, figure
+from forecaster.report.units import BASIS_WORDS, Unit, table_units
+from forecaster.simulation.risk.analysis import RiskAnalysis
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.risk.summary import Summary
+from forecaster.strategy.catch_limits import LIMITS
+
+YEARS_SHOWN = 10
+SECTOR_YEARS = 3
+Shown = dict[str, Column | str]
+_CHANCES: Shown = {
+    f"p_{name}": Column(name.capitalize(), group="Probability", kind="percent")
+    for name in ("overfishing", "overfished", "rebuilt")
+}
+
+
+def risk_page(found: RiskAnalysis, faults: Sequence[str], inputs: Mapping[str, str]) -> Page:
+    """Return the advice, then the probabilities, the paths and any decision table."""
+    ensemble, summaries = found.ensemble, found.summaries
+    sections = [
+        Section("Catch advice", list(_advice(found))),
+        Section("Probabilities", [_outlook(found), *risk_charts.chances(ensemble, summaries)]),
+        Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
+        Section("Decision table", list(_decision(found))),
+        *_closing(ensemble, summaries, inputs),
+    ]
+    subtitle = f"Risk analysis: {ensemble.runs:,} runs"
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+
+
+def rebuilding_page(
+    found: RebuildingResult, faults: Sequence[str], inputs: Mapping[str, str]
+) -> Page:
+    """Return the rebuilding times, the plans and their paths."""
+    ensemble, summaries = found.ensemble, found.summaries
+    sections = [
+        Section("Time to rebuild", list(_times(found))),
+        Section("Harvest rates that rebuild", list(_plans(found))),
+        Section("Stock and catch", risk_charts.rebuilding_paths(found)),
+        *_closing(ensemble, summaries, inputs),
+    ]
+    subtitle = f"Rebuilding analysis: {ensemble.runs:,} runs"
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+
+
+def _alerts(faults: Sequence[str]) -> list[Alert]:
+    lines = [line.removeprefix("NOT MET: ") for line in faults]
+    return [Alert("A target or a check was not met", lines)] if faults else []
+
+
+def _unit(ensemble: Ensemble) -> Unit:
+    return table_units(ensemble.case.units).of(ensemble.case.fishery.basis)
+
+
+def _in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFrame:
+    return frame.assign(**{name: frame[name] * unit.factor for name in names})
+
+
+def _spread(name: str, group: str, unit: str = "") -> Shown:
+    levels = {"q05": "5%", "q50": "Median", "q95": "95%"}
+    return {f"{name}_{level}": Column(words, unit, group) for level, words in levels.items()}
+
+
+def _advice(found: RiskAnalysis) -> Iterator[Block]:
+    ensemble, unit = found.ensemble, _unit(found.ensemble)
+    years = ensemble.years[ensemble.first_free :][:YEARS_SHOWN]
+    words = BASIS_WORDS[ensemble.case.fishery.basis]
+    after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
+    totals = risk_tables.abc_table(found)
+    totals = _in_unit(totals[totals["year"].isin(years)], ("ofl", "abc", *after), unit)
+    for name in ("ofl", "abc"):
+        value = figure(totals[name].iloc[0])
+        yield KeyFigure(f"{name.upper()}, {years[0]}", value, f"{unit.label}, {words}")
+    index, abc = risk_text.outlook_index(ensemble), found.summaries["abc"].pooled
+    for name in ("overfished", "rebuilt"):
+        chance, error = abc[f"p_{name}"][index], abc[f"p_{name}_se"][index]
+        note = f"probability at the ABC, \N{PLUS-MINUS SIGN} {error:.1%}"
+        yield KeyFigure(f"{name.capitalize()} in {ensemble.years[index]}", f"{chance:.1%}", note)
+    yield " ".join([*risk_text.abc_notes(found), *risk_text.uncertainty_notes(ensemble)[:6]])
+    on = "F" if found.advice.buffer_on == "f" else found.advice.buffer_on
+    shown: Shown = {"year": "", "ofl": Column(unit=unit.label), "abc": Column(unit=unit.label)}
+    shown |= {"buffer": Column(f"Buffer on {on}", decimals=3), **after}
+    shown["p_abc_above_ofl"] = Column("P(ABC above it)", kind="percent")
+    note = (
+        "The OFL assumes that the OFL was taken in earlier years. The simulated OFL assumes that "
+        "each run kept to the ABC's rule."
+    )
+    yield Table(f"Total {words}", totals, shown, note)
+    limits = risk_tables.limit_table(found)
+    limits = limits[limits["year"].isin(years[:SECTOR_YEARS])].sort_values("year", kind="stable")
+    catches: Shown = {name: Column(unit=unit.label) for name in (*LIMITS, "ofl_after_abc")}
+    by_sector = _in_unit(limits, catches, unit)
+    note = "risk_limits.csv has every year."
+    yield Table(
+        f"Limits on {words} by sector", by_sector, {"year": "", "sector": ""} | catches, note
+    )
+
+
+def _in_outlook_year(
+    ensemble: Ensemble, what: str, frame: pd.DataFrame, leading: Shown, file: str
+) -> Table:
+    year, unit = ensemble.years[risk_text.outlook_index(ensemble)], _unit(ensemble)
+    frame = _in_unit(frame[frame["year"] == year], ["catch_q50"], unit)
+    catch = Column(f"Median {BASIS_WORDS[ensemble.case.fishery.basis]}", unit.label)
+    shown = leading | _CHANCES | _spread("depletion", "SSB over unfished") | {"catch_q50": catch}
+    worst = frame[[f"{name}_se" for name in _CHANCES]].to_numpy().max()
+    note = f"The probabilities' Monte Carlo error is at most {worst:.1%}. {file} has every year."
+    return Table(f"{what} in {year}", frame, shown, note)
+
+
+def _outlook(found: RiskAnalysis) -> Table:
+    frame = risk_tables.risk_table(found.ensemble, found.summaries)
+    frame = frame.assign(scenario=frame["scenario"].map(risk_charts.scenario_words))
+    return _in_outlook_year(found.ensemble, "Each scenario", frame, {"scenario": ""}, "risk.csv")
+
+
+def _decision(found: RiskAnalysis) -> Iterator[Block]:
+    frame = risk_tables.decision_table(found)
+    if not frame.empty:
+        frame = frame.assign(scenario=frame["scenario"].map(risk_charts.scenario_words))
+        leading: Shown = {"scenario": "Catch stream", "state": "", "weight": Column(kind="percent")}
+        what = "Each catch stream under each state"
+        yield _in_outlook_year(found.ensemble, what, frame, leading, "decision.csv")
+
+
+def _times(found: RebuildingResult) -> Iterator[Block]:
+    def time(years: float | None) -> str:
+        return risk_text.time_in_words(found, years)
+
+    yield KeyFigure("Tmin", time(found.tmin), f"from {found.start_year}, with no fishing")
+    yield KeyFigure("Generation time", f"{found.generation_time:.3g} years")
+    for each in found.tmax:
+        if each.applies:
+            yield KeyFigure("Tmax", time(each.years), risk_text.METHOD_WORDS[each.method])
+    yield (
+        "Under National Standard 1, Tmax is 10 years when Tmin is 10 or less; otherwise a council "
+        "chooses one of three methods. Within two Monte Carlo errors, Tmin is from "
+        f"{time(found.tmin_range[0])} to {time(found.tmin_range[1])}."
+    )
+    if notes := list(risk_text.rebuilding_notes(found)):
+        yield Bullets(notes)
+
+
+def _plans(found: RebuildingResult) -> Iterator[Block]:
+    if not found.candidates:
+        return
+    unit = _unit(found.ensemble)
+    frame = _in_unit(risk_tables.plan_table(found), ["first_catch_q50"], unit)
+    flagged = (frame["outcome"] == "impossible").tolist()
+    frame["outcome"] = frame["outcome"].str.replace("_", " ")
+    frame["tmax"] = frame["tmax"] != "no"
+    words = BASIS_WORDS[found.ensemble.case.fishery.basis]
+    shown: Shown = {
+        "year": "Rebuild by",
+        "tmax": "A Tmax",
+        "outcome": "",
+        "harvest_rate": Column("Rate", group="Harvest rate"),
+        "harvest_rate_se": Column("Error", group="Harvest rate", decimals=4),
+        "fraction": Column("Of the OFL's", group="Harvest rate", kind="percent"),
+        "first_catch_q50": Column(f"Median {words}, {found.start_year}", unit.label),
+        "p_achieved": Column("Searched runs", group="Probability", kind="percent"),
+        "p_fresh": Column("Fresh runs", group="Probability", kind="percent"),
+        "p_fresh_se": Column("Error", group="Probability", kind="percent"),
+    }
+    note = "Errors are Monte Carlo standard errors. Fresh runs use the next seed."
+    yield Table(f"With a probability of {found.probability:.1%}", frame, shown, note, flagged)
+
+
+def _closing(
+    ensemble: Ensemble,
+    summaries: Mapping[str, Summary],
+    inputs: Mapping[str, str],
+) -> Iterator[Section]:
+    yield Section("Shares and catches", [Bullets(risk_text.trouble_lines(ensemble, summaries))])
+    settings = [("Runs", f"{ensemble.runs:,}"), ("Seed", str(ensemble.seed))]
+    each = [list(describe_settings(member.case)) for member in ensemble.members]
+    common = [pair for pair in each[0] if all(pair in pairs for pairs in each)]
+    settings += [pair for pair in common if pair[0] != "ABC"]
+    shown: Shown = {"state": "Case", "weight": Column(kind="percent"), "runs": ""}
+    shown |= {name: Column(group="Benchmark") for name in ("harvest_rate", "ssb", "msst")}
+    states = Table("What runs are judged against", risk_tables.state_table(ensemble), shown)
+    yield inputs_section(risk_text.all_notes(ensemble), inputs, settings, [states])

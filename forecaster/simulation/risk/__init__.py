@@ -1,0 +1,1 @@
+"""Many projections that each keep the shares, and the probabilities they give."""

@@ -1,0 +1,143 @@
+"""Several cases with weights, whose runs are pooled. One case is the smallest ensemble."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from forecaster import limits
+from forecaster.arrays import Floats
+from forecaster.errors import InputError
+from forecaster.simulation.cluster import Cluster
+from forecaster.simulation.parallel import map_chunks, with_progress
+from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
+from forecaster.simulation.risk.sample import Sample
+from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.strategy.forecast import Forecast
+from forecaster.strategy.projector import Policy
+
+CHUNK = 25
+FEWEST_RUNS = 2
+"""Of each case: a Monte Carlo error needs two."""
+MOST_CASES = 1000
+MOST_THREADS = 1024
+RUN_VALUES = 50_000_000
+"""Results of one scenario held at once: 400 MB, and as much again to sort and summarise them."""
+
+
+def share_out_runs(runs: int, weights: Sequence[float]) -> list[range]:
+    """Return each case's run numbers: the fewest allowed, and the rest in step with its weight."""
+    limits.require_at_most(runs, limits.RUNS, "runs")
+    limits.require_at_most(len(weights), MOST_CASES, "cases")
+    if not all(0 < weight < math.inf for weight in (*weights, sum(weights))):
+        raise InputError("Each of --weights must be a number above 0, as in 1:2:1.")
+    spare = runs - FEWEST_RUNS * len(weights)
+    if spare < 0:
+        raise InputError(
+            f"--runs is {runs}, and must be at least {runs - spare}: a Monte Carlo error needs "
+            f"{FEWEST_RUNS} runs of each case."
+        )
+    totals = list(accumulate(weights, initial=0.0))
+    ends = [FEWEST_RUNS * k + round(total / totals[-1] * spare) for k, total in enumerate(totals)]
+    return [range(first, stop) for first, stop in pairwise(ends)]
+
+
+class Ensemble:
+    """Cases that share years, sectors and units, and the means to run them.
+
+    Attributes:
+        weights: of the cases, summing to 1.
+        numbers: each case's run numbers.
+    """
+
+    def __init__(
+        self,
+        forecasts: Mapping[str, Forecast],
+        weights: Sequence[float],
+        uncertainty: Uncertainty,
+        runs: int,
+        seed: int,
+        threads: int | None = None,
+    ) -> None:
+        if seed < 0:
+            raise InputError(f"--seed must be 0 or more; it is {seed}.")
+        if threads is not None and not 1 <= threads <= MOST_THREADS:
+            raise InputError(f"--threads must be from 1 to {MOST_THREADS}; it is {threads}.")
+        self.names, self.forecasts = list(forecasts), list(forecasts.values())
+        self.numbers = share_out_runs(runs, weights)
+        self.weights = [weight / sum(weights) for weight in weights]
+        self.members = [Member(forecast, uncertainty) for forecast in self.forecasts]
+        self.uncertainty, self.runs, self.seed, self._threads = uncertainty, runs, seed, threads
+        self.case, self.years = self.members[0].case, self.members[0].projector.years
+        self.sector_columns = self.members[0].sector_columns
+        self._require_alike()
+        self._width = len(QUANTITIES) + len(self.sector_columns)
+        most = RUN_VALUES // (self._width * len(self.years))
+        limits.require_at_most(runs, most, f"runs of {len(self.years)} years to hold in memory")
+        self.sample = Sample([len(numbers) for numbers in self.numbers], self.weights)
+        self._owner = [k for k, numbers in enumerate(self.numbers) for _ in numbers]
+        self.cluster: Cluster | None = None
+
+    @property
+    def first_free(self) -> int:
+        """The index of the first year in which some catch is left to advice."""
+        return int(np.argmax(np.any([member.free for member in self.members], axis=0)))
+
+    def member_of(self, run: int) -> int:
+        """Return the index of the case that a run belongs to."""
+        return self._owner[run]
+
+    def average(self, values: Sequence[float] | Sequence[Floats]) -> Floats:
+        """Return the weighted mean of one value, or array, for each case."""
+        return np.asarray(np.average(np.array(values), axis=0, weights=self.weights))
+
+    def jobs(self, policies: Sequence[Policy], years: int | None = None) -> list[Job]:
+        """Return a job for each case's policy, by default for the whole forecast."""
+        return [Job(policy, years or len(self.years), self.seed) for policy in policies]
+
+    def simulate(self, jobs: Sequence[Job], label: str | None = None) -> Runs:
+        """Make every run, given a job for each case. ``label`` names a progress bar."""
+        shape = (jobs[0].years, self.runs)
+        found = Runs(
+            np.empty((self._width, *shape)), np.empty((len(EVENTS) + len(TROUBLES), *shape), bool)
+        )
+        parts = [each[k : k + CHUNK] for each in self.numbers for k in range(0, len(each), CHUNK)]
+        for part, chunk in zip(parts, self._spread(jobs, parts, label), strict=True):
+            place = found.take(part)
+            place.values[:], place.flags[:] = chunk.values, chunk.flags
+        return found
+
+    def _spread(self, jobs: Sequence[Job], parts: list[range], label: str | None) -> Iterator[Runs]:
+        def task(part: range) -> tuple[partial[Runs], Member]:
+            k = self.member_of(part.start)
+            return partial(Member.simulate, job=jobs[k], runs=part), self.members[k]
+
+        def work(part: range) -> Runs:
+            function, member = task(part)
+            return function(member)
+
+        if self.cluster is None:
+            return map_chunks(work, parts, self._threads, label)
+        return with_progress(self.cluster.map(map(task, parts)), parts, label)
+
+    def _require_alike(self) -> None:
+        def traits(member: Member) -> dict[str, str]:
+            case, years = member.case, member.projector.years
+            return {
+                "forecast years": f"{years[0]}-{years[-1]}",
+                "sectors": ", ".join(dict.fromkeys(name for name, _ in member.sector_columns)),
+                "basis of shares": case.fishery.basis.name.lower(),
+                "units": f"{case.units.weight}, {case.units.number}, {case.units.ssb}",
+                "measure of harvest rate": str(case.settings.measure),
+            }
+
+        first = traits(self.members[0])
+        for name, member in zip(self.names, self.members, strict=True):
+            for what, own in traits(member).items():
+                if own != first[what]:
+                    raise InputError(
+                        f"Cases are pooled only when they have the same {what}: {self.names[0]} "
+                        f"has {first[what]}, and {name} has {own}. Run them apart."
+                    )

@@ -1,0 +1,125 @@
+"""Random recruitment: lognormal about the forecast's own, or resampled from assessed years."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+from numpy.random import Generator
+
+from forecaster.arrays import Floats
+from forecaster.errors import InputError
+from forecaster.recruitment.curves import Curve, Form
+from forecaster.recruitment.random_recruits import bootstrap
+from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.strategy.case import Case
+from forecaster.strategy.choices import parse_range
+
+FEWEST_DEVIATIONS = 10
+"""Assessed years needed to estimate a sigma R that the case does not give."""
+
+
+@dataclass(frozen=True)
+class LognormalDeviations:
+    """Multipliers whose logs are a stationary first-order autoregression with SD ``sigma``."""
+
+    sigma: float
+    autocorrelation: float = 0.0
+    bias_correction: bool = True
+
+    def draw(self, generator: Generator, years: int) -> Floats:
+        """Return one run's multipliers."""
+        logs, rho = generator.standard_normal(years), self.autocorrelation
+        if rho:
+            fresh = math.sqrt(1 - rho**2)
+            logs = np.fromiter(accumulate(logs.tolist(), lambda a, b: rho * a + fresh * b), float)
+        return np.exp(self.sigma * logs - self.bias_correction * self.sigma**2 / 2)
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        if not self.sigma:
+            return "Recruitment does not vary."
+        centre = "mean (bias-corrected)" if self.bias_correction else "median (no bias correction)"
+        return (
+            f"Recruitment is lognormal, with sigma R {self.sigma:.4g} and autocorrelation "
+            f"{self.autocorrelation:.4g}. The forecast's recruitment is its {centre}."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """Multipliers on ``curve``, drawn with replacement. They replace the forecast's recruitment."""
+
+    curve: Curve
+    values: Floats
+    description: str
+
+    def draw(self, generator: Generator, years: int) -> Floats:
+        """Return one run's multipliers."""
+        return bootstrap(generator, self.values, years)
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        return self.description
+
+
+def random_recruitment(case: Case, uncertainty: Uncertainty) -> LognormalDeviations | Resampled:
+    """Return the recruitment asked for, taking from the assessment what is not given."""
+    if uncertainty.resample is not None:
+        return _resampled(case, uncertainty.resample)
+    sigma, rho = uncertainty.sigma_r, uncertainty.autocorrelation
+    return LognormalDeviations(
+        _assessed_sigma(case) if sigma is None else sigma,
+        0.0 if rho is None else rho,
+        uncertainty.bias_correction,
+    )
+
+
+def _assessed_sigma(case: Case) -> float:
+    history = case.history
+    if history is not None and history.sigma_r is not None:
+        return history.sigma_r
+    if history is not None and np.isfinite(history.deviations).sum() >= FEWEST_DEVIATIONS:
+        return float(np.nanstd(history.deviations, ddof=1))
+    raise InputError(
+        f"{case.name} has no sigma R, and too few assessed years to estimate one. "
+        "Give it, as in --sigma-r 0.6."
+    )
+
+
+def _resampled(case: Case, text: str) -> Resampled:
+    kind, colon, span = (part.strip() for part in text.lower().partition(":"))
+    if kind not in ("deviations", "recruits"):
+        raise InputError(
+            f"--resample takes deviations or recruits, as in deviations:1990-2014; it has '{text}'."
+        )
+    history = case.history
+    if history is None or not np.isfinite(history.recruits).any():
+        raise InputError(f"{case.name} has no assessed recruits to resample. Use --sigma-r.")
+    # Years without an estimated deviation lie on the curve, and would hide the variation.
+    usable = np.isfinite(history.deviations)
+    if kind == "recruits" and (colon or not usable.any()):
+        usable = np.isfinite(history.recruits)
+    years = history.years[usable]
+    if len(years) < 2:
+        raise InputError(f"{case.name} has under two years of {kind} to resample. Use --sigma-r.")
+    first, last = parse_range(span, f"--resample {kind}") if colon else years[[0, -1]]
+    chosen = usable & (history.years >= first) & (history.years <= last)
+    if first < years[0] or last > years[-1] or chosen.sum() < 2:
+        raise InputError(
+            f"--resample asks for {first}-{last}, and {case.name} has {kind} for "
+            f"{years[0]}-{years[-1]}. Choose two or more of those years."
+        )
+    curve, values = Curve(Form.CONSTANT, 1.0), history.recruits[chosen]
+    mean = f"{values.mean():,.6g} {case.units.number}"
+    if kind == "deviations":
+        # Recruits over the curve already hold the assessment's bias adjustment and any regime.
+        curve = case.recruitment.curve
+        values = values / np.array([curve.recruits(ssb) for ssb in history.ssb[chosen]])
+        mean = f"{values.mean():.4g} times the stock-recruit curve"
+    return Resampled(
+        curve,
+        values,
+        f"Runs resample the {kind} of {chosen.sum()} years from {first} to {last}, in place of "
+        f"the forecast's recruitment. Their mean is {mean}.",
+    )

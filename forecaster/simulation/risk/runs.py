@@ -1,0 +1,171 @@
+"""Make some runs of one case under one policy, and keep what the statistics need."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Flags, Floats
+from forecaster.engine.newton import Status
+from forecaster.errors import InputError
+from forecaster.simulation.risk.sampler import Sampler
+from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.stock.stock import Basis
+from forecaster.strategy.audit import EXACT
+from forecaster.strategy.catch_limits import sector_accounts
+from forecaster.strategy.forecast import Forecast
+from forecaster.strategy.projector import Policy, Projection
+
+QUANTITIES = (
+    *("ssb", "depletion", "recruits", "harvest_rate", "retained_weight", "dead_weight"),
+    *("catch", "ofl", "relative_ssb", "share_error"),
+)
+"""``catch`` and ``ofl`` are totals of the fleets in the yield, on the basis of the shares.
+``relative_ssb`` is over the benchmark's. ``share_error`` is the worst sector's, and relative."""
+
+EVENTS = ("overfishing", "overfished", "rebuilt", "ever_rebuilt")
+TROUBLES = ("catch_short", "fixed_over", "off_share", "unsolved")
+
+
+class Job(NamedTuple):
+    """What each run does. With ``closed_from``, an index, even fixed fleets stop from then on."""
+
+    policy: Policy
+    years: int
+    seed: int
+    closed_from: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Results by run.
+
+    Attributes:
+        values: [quantity, year, run] ``QUANTITIES``, then each of ``Member.sector_columns``.
+        flags: [flag, year, run] ``EVENTS``, then ``TROUBLES``.
+    """
+
+    values: Floats
+    flags: Flags
+
+    def value(self, name: str) -> Floats:
+        """Return one of ``QUANTITIES`` as [year, run]."""
+        found: Floats = self.values[QUANTITIES.index(name)]
+        return found
+
+    def flag(self, name: str) -> Flags:
+        """Return one of ``EVENTS`` or ``TROUBLES`` as [year, run]."""
+        found: Flags = self.flags[(*EVENTS, *TROUBLES).index(name)]
+        return found
+
+    def take(self, runs: range) -> "Runs":
+        """Return a view of some runs."""
+        part = slice(runs.start, runs.stop)
+        return Runs(self.values[..., part], self.flags[..., part])
+
+
+class Member:
+    """One case of an ensemble, with the benchmark that its runs are judged against.
+
+    Attributes:
+        limit: the OFL's harvest rate, above which there is overfishing.
+        goal: the benchmark SSB, at which the stock is rebuilt.
+        free: [year] whether any catch is left to advice.
+        sector_columns: the sector and basis of each quantity after ``QUANTITIES``.
+    """
+
+    def __init__(self, forecast: Forecast, uncertainty: Uncertainty) -> None:
+        self.projector, self.case = forecast.projector, forecast.case
+        benchmark = forecast.benchmark.equilibrium
+        self.limit, self.goal, self.msst = (
+            benchmark.harvest_rate,
+            benchmark.ssb,
+            forecast.status.msst,
+        )
+        if not self.goal > 0:
+            raise InputError(
+                f"{self.case.name} collapses at the benchmark {forecast.benchmark.target}, so "
+                "there is no SSB to judge runs against. Choose a lighter --target."
+            )
+        self.sampler = Sampler(self.projector, uncertainty)
+        self.free: Flags = self.projector.plan.sectors > 0
+        accounts, basis = sector_accounts(self.case), self.case.fishery.basis
+        bases = dict.fromkeys((Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT, basis))
+        self.sector_columns = [(account.name, each) for account in accounts for each in bases]
+        self._bases = list(bases)
+        self._members = np.array([account.members for account in accounts])
+        self._in_yield = np.array([fleet.in_yield for fleet in self.case.stock.fleets], float)
+
+    def total(self, catch: Floats) -> Floats:
+        """Return each year's total that a catch stream counts, from [year, fleet, basis]."""
+        total: Floats = (catch[:, :, self.case.fishery.basis] * self._in_yield).sum(axis=1)
+        return total
+
+    def project(self, job: Job, run: int) -> Projection:
+        """Return one run in full."""
+        forcing, abundance = self.sampler.draw(job.seed, run)
+        plan = self.projector.plan
+        if job.closed_from is not None:
+            is_open = np.arange(len(plan.size)) < job.closed_from
+            plan = plan._replace(
+                sectors=plan.sectors * is_open,
+                size=plan.size * is_open,
+                fixed_f=plan.fixed_f * is_open[:, None, None],
+            )
+        return self.projector.project(
+            job.policy, years=job.years, forcing=forcing, abundance=abundance, plan=plan
+        )
+
+    def simulate(self, job: Job, runs: range) -> Runs:
+        """Return the runs with these numbers."""
+        values = np.empty((len(QUANTITIES) + len(self.sector_columns), job.years, len(runs)))
+        status = np.empty((job.years, len(runs)), np.int64)
+        for column, run in enumerate(runs):
+            found = self.project(job, run)
+            values[..., column], status[:, column] = self._values(found), found.trace.status
+        if not np.isfinite(values).all():
+            raise InputError(f"A run of {self.case.name} overflows. Lower its uncertainty.")
+        named = dict(zip(QUANTITIES, values, strict=False))
+        # The margins keep a target that is met to the solver's tolerance on its own side.
+        rebuilt = named["relative_ssb"] >= 1 - EXACT
+        flags = [
+            named["harvest_rate"] > self.limit * (1 + EXACT),
+            named["ssb"] < self.msst * (1 - EXACT),
+            rebuilt,
+            np.logical_or.accumulate(rebuilt, axis=0),
+            (status == Status.AT_MAX_F) | (status == Status.OVERDRAWN),
+            status == Status.AT_ZERO,
+            (named["share_error"] > EXACT) & (not self.sampler.errs),
+            status == Status.NOT_CONVERGED,
+        ]
+        return Runs(values, np.array(flags))
+
+    def _values(self, found: Projection) -> list[Floats]:
+        # einsum, unlike BLAS, adds in one order however many threads there are.
+        catch = found.catch
+        by_sector = np.einsum("af,yfb->aby", self._members, catch[:, :, self._bases])
+        return [
+            found.ssb,
+            found.ssb / self.case.stock.unfished_ssb,
+            found.recruits,
+            found.harvest_rate,
+            catch[:, :, Basis.RETAINED_WEIGHT].sum(axis=1),
+            catch[:, :, Basis.DEAD_WEIGHT].sum(axis=1),
+            self.total(catch),
+            self.total(found.limit_catch),
+            found.ssb / self.goal,
+            self._share_error(found),
+            *by_sector.reshape(-1, len(found.years)),
+        ]
+
+    def _share_error(self, found: Projection) -> Floats:
+        """Measure the shares from the catches, in the years that the fishery is open."""
+        plan, trace, years = self.projector.plan, found.trace, len(found.years)
+        shared = np.arange(plan.goal.shape[1]) < plan.sectors[:years, None]
+        catch = trace.catch[..., self.case.fishery.basis]
+        tally = np.einsum("yksf,ysf->yk", plan.weights[:years], catch) * shared
+        due = plan.goal[:years] * tally.sum(axis=1, keepdims=True)
+        is_open = (trace.asked_rate != 0) & (trace.asked_catch != 0)
+        judged = shared & is_open[:, None] & (due > 1e-200)
+        error: Floats = np.abs(np.divide(tally, due, out=np.ones_like(due), where=judged) - 1)
+        return np.asarray(error.max(axis=1))
