@@ -184,14 +184,14 @@ def _greatest_weight(case: Case) -> Floats:
 
 
 def _settlers(engine: Engine) -> tuple[Floats, Floats]:
-    """Return [season, cell] all settlers, and those that arrive after that season's spawning."""
+    """Return [season, cell] all settlers, and those that the season's SSB leaves out."""
     model = engine.model
     settled, unspawned = np.zeros((2, *model.mortality.shape[1:]))
     for (lag, season, age), fish in zip(
         model.events, RECRUITS * model.settlement[engine.period(None)], strict=True
     ):
         settled[season, age :: model.ages] += fish
-        if lag == 0 and season == model.spawning_season:
+        if lag == 0 and season == model.spawning_season and not model.recruits_spawn:
             unspawned[season, age :: model.ages] += fish
     return settled, unspawned
 

@@ -11,7 +11,7 @@ from forecaster import limits
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.strategy.case import Case
-from forecaster.strategy.choices import choose, parse_shares
+from forecaster.strategy.choices import Choices, choose, parse_shares
 from forecaster.strategy.forecast import Forecast, solve_case
 from forecaster.strategy.settings import Target
 from forecaster.strategy.trade_off import first_share_rows
@@ -34,24 +34,41 @@ class Point(NamedTuple):
     target: str | None
     abc_fraction: float | None
 
-    def apply(self, case: Case) -> Case:
-        """Return the case with these choices made."""
-        return choose(case, shares=self.shares, target=self.target, abc_fraction=self.abc_fraction)
-
 
 class Sweep(NamedTuple):
-    """Every combination of some choices, and the point that changes are measured from."""
+    """Every combination of some choices, and the point that changes are measured from.
 
+    Attributes:
+        choices: those that all points share.
+    """
+
+    case: Case
+    choices: Choices
     points: list[Point]
     baseline: Point
 
+    def case_at(self, point: Point) -> Case:
+        """Return the case with a point's choices made."""
+        choices = self.choices.copy()
+        choices["shares"], choices["target"], choices["abc_fraction"] = point
+        return choose(self.case, **choices)
 
-def plan_sweep(case: Case, shares: Values, targets: Values, abc_fractions: Values) -> Sweep:
+    def solve(self) -> Iterator[Forecast]:
+        """Yield the baseline's forecast, then each point's. All share one packed stock."""
+        engine = Engine(self.case.stock, self.case.settings.measure)
+        for point in (self.baseline, *self.points):
+            yield solve_case(self.case_at(point), engine)
+
+
+def plan_sweep(
+    case: Case, shares: Values, targets: Values, abc_fractions: Values, choices: Choices
+) -> Sweep:
     """Return the points to solve. With nothing to vary, the first share goes from 0 to 100.
 
     The baseline has the case's own shares. It also has the case's own target and ABC rule,
     except where just one other is given.
     """
+    case = choose(case, **choices)
     rows = [row for text in _items(shares) for row in _share_range(text)]
     goals = [goal for text in _items(targets) for goal in _target_range(text)]
     fractions = [value for text in _items(abc_fractions) for value in _fraction_range(text)]
@@ -69,8 +86,6 @@ def plan_sweep(case: Case, shares: Values, targets: Values, abc_fractions: Value
     size = count * case.settings.years * sectors
     limits.require_at_most(size, MOST_ROWS, "points times years times sectors")
     points = [Point(*values) for values in itertools.product(*axes)]
-    for point in points:
-        point.apply(case)  # A bad last point is refused before any is solved.
     one_target = len(axes[1]) == 1 or case.settings.target is None
     first = points[0]
     baseline = Point(
@@ -78,14 +93,10 @@ def plan_sweep(case: Case, shares: Values, targets: Values, abc_fractions: Value
         first.target if one_target else None,
         first.abc_fraction if len(axes[2]) == 1 else None,
     )
-    return Sweep(points, baseline)
-
-
-def solve_points(case: Case, points: Sequence[Point]) -> Iterator[Forecast]:
-    """Yield each point's forecast. All share one packed stock."""
-    engine = Engine(case.stock, case.settings.measure)
+    sweep = Sweep(case, choices, points, baseline)
     for point in points:
-        yield solve_case(point.apply(case), engine)
+        sweep.case_at(point)  # A bad last point is refused before any is solved.
+    return sweep
 
 
 def format_shares(fractions: Sequence[float], digits: int = 6) -> str:

@@ -1,0 +1,43 @@
+"""``forecaster optimise``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from forecaster.commands.options import case_argument, choice_options, out_option, report_option
+from forecaster.commands.study import run_study
+from forecaster.errors import InputError
+
+
+def _by_name(_: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _sign, value = text.rpartition("=")
+        if not name.strip():
+            raise InputError(f"{option.opts[0]} needs NAME=NUMBER; it has '{text}'.")
+        if name in found:
+            raise InputError(f"{option.opts[0]} names '{name}' twice. Give it one value.")
+        found[name] = value
+    return found
+
+
+_NAMED: dict[str, Any] = {"multiple": True, "callback": _by_name, "metavar": "NAME=NUMBER"}
+
+
+@click.command("optimise")
+@case_argument
+@out_option
+@click.option("--price", "prices", help="Value of a unit of weight landed.", **_NAMED)
+@click.option("--floor", "floors", help="Least landings, or with % least share.", **_NAMED)
+@click.option("--ceiling", "ceilings", help="Most landings, or with % most share.", **_NAMED)
+@click.option("--max-discards", type=float, help="Most dead discards of all fleets, by weight.")
+@choice_options("method")
+@report_option
+def command(**options: Any) -> None:
+    """Find the shares with the most yield or value.
+
+    NAME is a sector or a fleet; repeat a flag for each. Weights are at the benchmark, in the
+    case's own unit. --shares sets the shares that the gain is measured from.
+    """
+    run_study("optimise", **options)
