@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
+
 from forecaster.report import advice_charts, benchmark_charts
 from forecaster.report.assumptions import (
     describe_settings,
@@ -140,9 +142,13 @@ def _basis_of_advice(forecast: Forecast) -> Iterator[str]:
     rate, plan = forecast.benchmark.equilibrium.harvest_rate, forecast.rebuilding
     yield (
         f"The OFL is the catch at a harvest rate of {figure(rate)}, that of the benchmark "
-        f"({describe_target(forecast.benchmark.target)}). "
-        f"The ABC is set at {describe_rule(forecast.case.settings.control_rule)}."
+        f"({describe_target(forecast.benchmark.target)})."
     )
+    ofl, abc = forecast.projections["ofl"], forecast.projections["abc"]
+    if np.allclose(abc.catch, ofl.catch, rtol=EXACT, atol=0):
+        yield "The ABC equals the OFL: no buffer for scientific uncertainty is taken off."
+    else:
+        yield f"The ABC is set at {describe_rule(forecast.case.settings.control_rule)}."
     if plan is not None:
         yield {
             "rebuilt": f"A harvest rate of {figure(plan.harvest_rate)} rebuilds the stock",
@@ -183,7 +189,8 @@ def _limit_tables(tables: Management) -> Iterator[Block]:
             shown = {name: columns[name] for name in ("year", *names)}
             rows = frame[frame["year"] <= plan.year] if plan and "rebuild" in limits else frame
             if len(rows):
-                yield Table(title + ", continued" * bool(index), rows, shown, note)
+                part = f" ({index + 1} of {len(parts)})" if len(parts) > 1 else ""
+                yield Table(title + part, rows, shown, note)
 
 
 def _limit_notes(forecast: Forecast) -> Iterator[str]:

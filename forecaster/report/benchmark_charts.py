@@ -15,7 +15,7 @@ from forecaster.strategy.trade_off import trade_off
 def dome_chart(forecast: Forecast) -> Chart | None:
     """Return the equilibrium yield at each harvest rate, up to the stock's collapse."""
     case, dome = forecast.case, yield_dome(forecast.projector)
-    dome = dome[: 1 + sum(point.recruits > 0 for point in dome)]
+    dome = [point for point in dome if point.recruits > 0]
     if len(dome) < 2:
         return None
     unit, rates = table_units(case.units).whole, [point.harvest_rate for point in dome]

@@ -75,7 +75,8 @@ class Management:
                 columns[f"{name} {k}"] = Column(
                     heading, unit.label, GROUPS[name], decimals=decimals
                 )
-        title = f"{in_words(BASIS_WORDS[basis])} by year and sector"
+        title = f"{in_words(BASIS_WORDS[basis])} by year"
+        title += " and sector" if self.case.fishery.sectors else ""
         return Table(title, pd.DataFrame(frame), columns, " ".join(self._limit_notes()))
 
     def _matters(self, account: Account, catch: Floats) -> bool:

@@ -60,7 +60,8 @@ class Drawing:
     @property
     def margin(self) -> int:
         """The characters that the widest y tick needs."""
-        return max((len(text) for plot in self.plots for _, text in plot.y_ticks), default=1)
+        labels = (text for plot in self.plots for _, text in plot.y_ticks)
+        return max((len(text) + text.count("%") for text in labels), default=1)
 
 
 def draw(figure: Chart | Panels) -> Drawing:

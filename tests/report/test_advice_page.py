@@ -1,0 +1,193 @@
+"""The report of ``run``, as a browser shows it."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from forecaster import forecast
+from forecaster.report.benchmark_charts import selectivity_at_age
+from forecaster.stock.fishery import Sector
+from forecaster.stock.history import History
+from forecaster.stock.stock import Basis, Rule
+from forecaster.strategy.forecast import solve_case
+from tests.browser import assert_sound
+from tests.stocks import FIRST_YEAR, random_case, with_fishery, with_settings
+
+MLB_PER_TONNE = 2204.6226218 / 1e6
+
+
+def assert_reads_as(cells, values):
+    """Each cell must be its value, rounded to the digits shown, and show at least two."""
+    assert len(cells) == len(values) > 0
+    for cell, value in zip(cells, values, strict=True):
+        digits, _, exponent = cell.replace(",", "").rstrip("%").partition("e")
+        size = 10.0 ** int(exponent or 0) / (100 if cell.endswith("%") else 1)
+        last_place = size / 10 ** len(digits.partition(".")[2])
+        assert abs(float(digits) * size - value) <= 0.5000001 * last_place, (cell, value)
+        assert value == 0 or last_place <= abs(value) / 10, (cell, value)
+
+
+def assert_limits_match(page, folder, basis, unit, factor=1.0):
+    """Compare every limit on the page with limits.csv, and return the columns found."""
+    limits = pd.read_csv(folder / "limits.csv", keep_default_na=False).query("basis == @basis")
+    shown = {}
+    for title, table in page.tables().items():
+        if title.startswith(("OFL and ABC", "Annual catch limits")):
+            shown |= table
+    years, found = [int(year) for year in shown.pop("Year")], []
+    groups = {"ofl": "OFL", "abc": "ABC", "acl": "ACL", "act": "ACT"}
+    for (within, sector), rows in limits.groupby(["within", "sector"]):
+        for name, group in (groups | {"ofl_after_abc": "OFL after the ABC"}).items():
+            heading = f"{group} {within + ': ' if within else ''}{sector} {unit}"
+            if heading in shown:
+                assert_reads_as(shown[heading], rows.set_index("year").loc[years, name] * factor)
+                found.append(heading)
+    assert set(found) == set(shown)
+    return found
+
+
+def test_the_page_opens_with_the_advice_and_ends_with_the_inputs(browser, nested):
+    page = assert_sound(browser, nested)
+    headings = page.texts("h2")
+    assert headings[:4] == ["The advice", "Asked against achieved", "Replay check", "Figures"]
+    assert headings[-1] == "Assumptions and inputs"
+    assert page.texts(".value")[0] == "Overfished"
+    assert page.texts("[role=alert]") == []
+    assert len(page.texts("figure")) == 9
+    assert all(page.texts(".axis")) and len(page.texts(".axis")) == 18
+    for digest in json.loads((nested / "run.json").read_text())["inputs"].values():
+        assert digest in page.texts("section")[-1]
+
+
+def test_the_page_reads_the_same_numbers_as_the_files(browser, nested):
+    page = browser.open(nested / "report.html")
+    assert len(assert_limits_match(page, nested, "retained_weight", "t")) == 4 * 5 + 1
+    tables = page.tables()
+    shown = tables["The stock and its catch at the ABC"]
+    annual = pd.read_csv(nested / "annual.csv").set_index(["scenario", "year"])
+    abc = annual.loc["abc"].loc[[int(year) for year in shown["Year"]]]
+    for heading, values in {
+        "Stock SSB t of mature females": abc.ssb,
+        "Stock Of unfished": abc.depletion,
+        "Fishing Harvest rate": abc.harvest_rate,
+        "Fishing SPR": abc.spr,
+        "Weight Landings t": abc.retained_weight,
+        "Weight Dead discards t": abc.dead_weight - abc.retained_weight,
+        "Weight Total dead t": abc.dead_weight,
+        "Number Landings thousands": abc.retained_number,
+        "Number Total dead thousands": abc.dead_number,
+    }.items():
+        assert_reads_as(shown[heading], values)
+    headline = [text.removesuffix(" t") for text in page.texts(".value")[2:]]
+    assert_reads_as(headline, annual.retained_weight[[("ofl", 2020), ("abc", 2020)]])
+    rebuilding = tables["Rebuilding: landings by year and sector"]["Rebuilding Total t"]
+    assert_reads_as(rebuilding, annual.loc["rebuild"].loc[2020:2027].retained_weight)
+
+    saved = json.loads((nested / "benchmarks.json").read_text())
+    status = tables["Benchmark (SPR 30%) and stock status"]
+    values = dict(zip(status["Quantity"], status["Value"], strict=True))
+    names = {"Benchmark landings": "retained_weight", "Benchmark SSB": "ssb"}
+    names |= {"Minimum stock size threshold (MSST)": "msst", "SSB in 2019": "status_ssb"}
+    assert_reads_as([values[name] for name in names], [saved[key] for key in names.values()])
+    constant = pd.read_csv(nested / "constant_catch.csv").groupby("scenario", sort=False)
+    assert_reads_as(tables["Constant catches"]["Landings t"], constant["catch"].first())
+    assert_reads_as(tables["Constant catches"]["Lowest OFL t"], constant["ofl"].min())
+
+
+def test_the_page_takes_the_units_asked_for(browser, in_pounds):
+    page = assert_sound(browser, in_pounds)
+    unit, factor = "million lb gutted", MLB_PER_TONNE / 1.04
+    assert len(assert_limits_match(page, in_pounds, "retained_weight", unit, factor)) == 21
+    assert "Landings (million lb gutted)" in page.texts(".axis")
+    assert not [label for label in page.texts(".axis") if label.endswith("(t)")]
+
+
+def test_fourteen_fleets_of_red_snapper(browser, shared, tmp_path):
+    forecast(shared / "assessments/red-snapper", abc_fraction=0.75).save(tmp_path)
+    page = assert_sound(browser, tmp_path)
+    assert len(assert_limits_match(page, tmp_path, "retained_weight", "t")) == 7
+    assert len(page.texts("h4")) == 2 * 14
+    assert "agrees" in page.texts("#section-3 .alert")[0]
+    assert page.pdf().startswith(b"%PDF")
+
+
+def with_history(case):
+    years = np.arange(FIRST_YEAR - 25, FIRST_YEAR)
+    size = case.stock.unfished_ssb * np.linspace(1, 0.2, len(years))
+    catch = np.where(years == years[3], np.nan, size / 2)
+    return replace(case, history=History(years, size, size, size * 0, size, catch, catch))
+
+
+def sector_for_each_fleet(case):
+    count = len(case.stock.fleets)
+    sectors = tuple(Sector(f"The sector with a long name, {k}", (k,)) for k in range(count))
+    return with_fishery(case, sectors=sectors, shares={FIRST_YEAR: (1.0,) * count})
+
+
+SHAPES = {
+    "no sectors": lambda: with_fishery(random_case(1, simple=True), sectors=(), shares={}),
+    "one year": lambda: with_settings(random_case(2, Rule.BARANOV), years=1),
+    "seasons and history": lambda: with_history(random_case(5, Rule.BARANOV)),
+    "fine grid": lambda: random_case(4, Rule.GRID),
+    "Pope": lambda: random_case(6, Rule.POPE),
+    "fourteen sectors": lambda: sector_for_each_fleet(random_case(7, Rule.BARANOV, 14)),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_of_case_has_a_sound_page(browser, tmp_path, shape):
+    case = SHAPES[shape]()
+    forecast(case).save(tmp_path)
+    basis = case.fishery.basis
+    unit = "t" if basis <= Basis.DEAD_WEIGHT else "thousands"
+    found = assert_limits_match(assert_sound(browser, tmp_path), tmp_path, basis.name.lower(), unit)
+    assert {f"ABC {sector.name} {unit}" for sector in case.fishery.sectors} <= set(found)
+    assert f"OFL Total {unit}" in found
+
+
+def test_a_missed_target_comes_before_the_advice(browser, cases, tmp_path):
+    forecast(cases / "amberjack", rebuild_year=2020, years=12).save(tmp_path)
+    page = assert_sound(browser, tmp_path)
+    first = page.texts("main > *")[0]
+    assert first.startswith("A target was not met") and "earliest year" in first
+    missed = pd.read_csv(tmp_path / "targets.csv").query("status == 'missed'")
+    assert_reads_as(page.tables()["Not met"]["Asked"], missed.asked)
+    assert_reads_as(page.tables()["Not met"]["Achieved"], missed.achieved)
+    assert page.tables()["Every kind of target"]["Checks Missed"][:2] == ["1", "0"]
+
+
+def test_a_collapsed_stock_is_not_called_healthy(browser, cases, tmp_path):
+    forecast(cases / "amberjack", target="spr:0.03").save(tmp_path)
+    page = assert_sound(browser, tmp_path)
+    assert "not met" in page.texts("main > *")[0]
+    assert page.texts(".value")[0] == "Unknown"
+
+
+def test_an_abc_too_high_to_rebuild_is_pointed_out(browser, cases, tmp_path):
+    for fraction, cautions in ((0.9, 1), (0.5, 0)):
+        forecast(cases / "amberjack", abc_fraction=fraction, years=12).save(tmp_path)
+        assert len(browser.open(tmp_path / "report.html").texts(".alert.caution")) == cautions
+
+
+def test_names_stay_text(browser, marked_up, tmp_path):
+    script = "<script>console.error(1)</script>"
+    forecast(marked_up, years=12).save(tmp_path / "out")
+    page = assert_sound(browser, tmp_path / "out")
+    assert page.texts("script, img, b") == []
+    assert {script, "=1+1"} <= set(page.tables()["Fleets"]["Fleet"]) & set(page.texts("h4"))
+    assert {"<script>", "'><img src=x>"} <= set(page.texts(".legend span"))
+    assert page.evaluate("document.title").startswith(f"</title>{script}")
+
+
+def test_selectivity_is_that_of_the_area_which_a_fleet_fishes():
+    case = next(c for c in map(random_case, range(99)) if c.stock.numbers.shape[0] > 1)
+    curve = np.linspace(0, 1, case.stock.numbers.shape[-1])
+    catch = case.stock.rates[-1].catch.copy()
+    catch[:, 0] = 0
+    catch[:, 0, :, 1] = curve
+    stock = replace(case.stock, rates=(replace(case.stock.rates[-1], catch=catch),))
+    found = selectivity_at_age(solve_case(replace(case, stock=stock)), 0)
+    assert found[Basis.DEAD_NUMBER] == pytest.approx(curve)

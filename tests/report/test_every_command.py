@@ -1,0 +1,32 @@
+"""Each command's report, as a browser shows it."""
+
+import pytest
+
+from tests.browser import assert_sound
+
+RUNS = ("--runs", 40, "--years", 30)
+COMMANDS = {
+    "sweep": ("--shares", "10:90..90:10/20", "--years", 15),
+    "compare": ("--years", 15),
+    "optimise": ("--years", 15),
+    "risk": RUNS,
+    "rebuild": RUNS,
+}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_page_is_sound_and_names_stay_text(browser, command, marked_up, tmp_path, name):
+    assert command(name, marked_up, *COMMANDS[name], "--out", tmp_path).exit_code == 0
+    page = assert_sound(browser, tmp_path)
+    assert page.texts("script, img, b") == []
+    assert "<script>" in page.texts("main")[0] and page.texts("figure")
+
+
+def test_the_page_of_a_yield_assessment_is_sound(browser, command, cases, tmp_path):
+    assert command("yield", cases / "two-fleets", "--runs", 40, "--out", tmp_path).exit_code == 0
+    assert assert_sound(browser, tmp_path).texts("figure")
+
+
+def test_the_page_of_a_replay_is_sound(browser, command, shared, tmp_path):
+    assert command("check", shared / "assessments/vermilion", "--out", tmp_path).exit_code == 0
+    assert assert_sound(browser, tmp_path).texts("figure")
