@@ -100,6 +100,8 @@ class Biology:
         season = layout.spawning_season
         table = np.zeros((len(layout.durations), len(layout.morphs), layout.ages))
         males = self._male_part * self.weight(year, season + 1) if self._male_part else None
+        if males is not None and year != layout.benchmark_year and not layout.spawning_time:
+            males[:, 0] = 0.0  # SS3 counts the newest males in equilibrium, but not year by year.
         for index, morph in enumerate(layout.morphs):
             if morph.sex == FEMALE:
                 table[season, index] = self._female_part * self._female_output(year, morph)

@@ -72,6 +72,7 @@ def _history(assessment: Assessment) -> History:
     layout, series = assessment.layout, assessment.series
     rows = series.span(layout.start_year, layout.end_year)
     sigma_r = assessment.parameters.get("sr_sigmar", 0.0)
+    autocorrelation = assessment.parameters.get("sr_autocorr", 0.0)
     return History(
         years=np.arange(layout.start_year, layout.end_year + 1),
         ssb=series.ssb[rows],
@@ -81,6 +82,7 @@ def _history(assessment: Assessment) -> History:
         retained_weight=series.catch[rows, :, Basis.RETAINED_WEIGHT].sum(axis=1),
         dead_weight=series.catch[rows, :, Basis.DEAD_WEIGHT].sum(axis=1),
         sigma_r=sigma_r if 0 < sigma_r < 100 else None,
+        autocorrelation=autocorrelation if abs(autocorrelation) < 1 else 0.0,
     )
 
 

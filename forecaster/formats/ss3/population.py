@@ -51,6 +51,7 @@ class Population:
             earlier_recruits=tuple(earlier[len(earlier) - lags :]),
             previous_ssb=float(previous_ssb[0]) if np.isfinite(previous_ssb).any() else None,
             sex_change_to=self.transfers.partners,
+            recruits_spawn=True,
             summary_age=layout.summary_age,
             max_f=max(usual_limit, float(series.f.max())),
         )

@@ -146,6 +146,8 @@ def _benchmark_caveats(population: Population, curve: Curve) -> Iterator[str]:
         yield "Report.sso does not print the benchmark years' stock-recruit parameters."
     if curve.form == Form.SURVIVORSHIP and assessment.report.version < (3, 30, 24):
         yield "Before 3.30.24, SS3's equilibrium for the survivorship curve was not that curve's."
+    if curve.form == Form.HOCKEY_STICK:
+        yield "SS3's equilibrium rounds the hockey stick's bend otherwise than its curve does."
     if any(math.isnan(assessment.derived.get(name, 0.0)) for name in ("ssb_msy", "ssb_spr")):
         yield "SS3's own benchmark calculation failed: Report.sso has nan for some of its values."
 

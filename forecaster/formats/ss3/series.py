@@ -1,5 +1,6 @@
 """What the assessment computed year by year: TIME_SERIES and SPAWN_RECRUIT."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -118,8 +119,15 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
         deviations=deviations[1:],
         virgin_ssb=float(ssb[0]),
         virgin_recruits=float(recruits[0]),
-        ssb_is_weight=bool(abs(mature / ssb[0] - 1) < 1e-4),
+        ssb_is_weight=bool(abs(mature / ssb[0] - 1) < 1e-4) and _matures_by_weight(report),
     )
+
+
+def _matures_by_weight(report: Report) -> bool:
+    """Return False where spawning output at age is an input, which SS3 calls mature biomass."""
+    definitions = report.section("DEFINITIONS")
+    from_curves = re.search(r"\nMaturity: [1236] ", definitions)
+    return bool(from_curves) and "Empirical_wt_at_age(0,1): 0" in definitions
 
 
 def _spawn_recruit_table(report: Report) -> Table:
