@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ from forecaster.formats.text import TextFile
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 MISSING = ("", "na", "n/a", "nan", "#n/a", "null")
+_PLAIN_CHARACTERS = {0x2212: "-"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
+"""The minus sign, and full-width forms."""
 _GROUPING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -21,7 +24,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.A
 
 def fold(name: str) -> str:
     """Return a name without regard to letter case, spaces, hyphens and underscores."""
-    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,8 @@ def read_table(source: TextFile, key: str) -> Table:
                 f"{source.path}, line {line} has more cells than the header. Look for a decimal "
                 "comma or a thousands separator in a number."
             )
-        if row != header and not row[0].startswith("#"):
+        units = not body and line == rows[start + 1][0] and not any(map(_is_number, row))
+        if not (units or row == header or row[0].startswith(("#", "```"))):
             body.append((line, row + [""] * (len(header) - len(row))))
     if not body:
         raise InputError(f"{source.path} has a header but no rows. Add the values.")
@@ -107,7 +111,12 @@ def _rows(source: TextFile, separator: str) -> list[tuple[int, list[str]]]:
 
 
 def _bare(cell: str) -> str:
-    return _GROUPING.sub("", cell.replace("\u2212", "-")).removesuffix("%").strip()
+    plain = cell.translate(_PLAIN_CHARACTERS)
+    return _GROUPING.sub("", plain).removesuffix("%").strip()
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.match(_bare(cell))) and "/" not in cell
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str | None:

@@ -19,11 +19,16 @@ _MARKS = (
 
 @dataclass(frozen=True)
 class TextFile:
-    """A decoded file. Its lines end in a line feed alone."""
+    """A decoded file. Its lines end in a line feed alone.
+
+    Attributes:
+        legacy: it has bytes that are not Unicode, and were read as Windows Latin-1.
+    """
 
     path: Path
     text: str
     sha256: str
+    legacy: bool = False
 
 
 def find_file(folder: Path, name: str) -> Path | None:
@@ -54,25 +59,33 @@ def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    text = _decode(data).rstrip("\x1a")
+    text, legacy = _decode(data)
+    text = text.rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or is damaged. Save it again as plain text.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return TextFile(path, text, hashlib.sha256(data).hexdigest())
+    return TextFile(path, text, hashlib.sha256(data).hexdigest(), legacy)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> tuple[str, bool]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace").lstrip("\ufeff")
+            return data.decode(encoding, errors="replace").lstrip("\ufeff"), False
     head = data[:200]
     for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if half and half.count(0) > 0.8 * len(half):
-            return data.decode(encoding, errors="replace")
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+            return data.decode(encoding, errors="replace"), False
+    try:
+        return data.decode("utf-8"), False
+    except UnicodeDecodeError:
+        return data.decode("utf-8", errors="forecaster-latin"), True
+
+
+def _as_latin(error: UnicodeError) -> tuple[str, int]:
+    """Read a byte that is not UTF-8 as Windows Latin-1, so that mixed files read too."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.start + 1].decode("cp1252", "replace"), error.start + 1
+
+
+codecs.register_error("forecaster-latin", _as_latin)

@@ -24,6 +24,8 @@ def column(tmp_path, data, name="body_weight"):
         ("Poids \u00e0 l'\u00e2ge\n" + CLEAN).encode("cp1252"),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("weight\n", "weight\nyears,kg\n"),
+        CLEAN.replace("0.25", "\uff10\uff0e\uff12\uff15"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "   "),
         "sep=;\nAGE; Body Weight \n\n1;0,25\n;\n2;1.234,5\n",

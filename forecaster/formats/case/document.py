@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -59,7 +60,7 @@ class Document:
         self.kind = str(head.get("kind", "forecast")).lower()
         if "format" not in head:
             raise InputError(f"{path} has no format version. Begin it with: format = {FORMAT}")
-        if head["format"] != FORMAT:
+        if head["format"] not in (FORMAT, str(FORMAT)):
             raise InputError(
                 f"{path} has format = {head['format']!r}, and this release reads format {FORMAT}. "
                 "Upgrade Forecaster, or correct the number."
@@ -120,8 +121,13 @@ def find_document(path: Path) -> Document | None:
 
 
 def _parse(source: TextFile) -> dict[str, Any]:
+    for number, line in enumerate(source.text.split("\n") if source.legacy else (), 1):
+        # Western words do not have three such letters together; other code pages' words do.
+        if re.search(r"[^\x00-\x7f]{3}", line.partition("#")[0]):
+            raise InputError(f"{source.path}, line {number}: unknown encoding. Save it as UTF-8.")
+    text = re.sub(r"(?m)^```.*", "", unicodedata.normalize("NFC", source.text))
     try:
-        return tomllib.loads(source.text)
+        return tomllib.loads(text.replace("\xa0", " "))
     except RecursionError:
         raise InputError(f"{source.path} nests its brackets too deeply.") from None
     except ValueError as error:

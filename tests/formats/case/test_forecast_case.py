@@ -184,3 +184,17 @@ def fuzz(folder, seed):
 def test_a_damaged_case_gives_a_clear_error_or_finite_results(tmp_path):
     outcomes = {fuzz(tmp_path, seed) for seed in range(200)}
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_names_survive_each_western_encoding(tmp_path, encoding):
+    text = SIMPLE.replace("rawl", "ra\u00eene").replace(" = ", "\u00a0= ")
+    (tmp_path / "case.toml").write_bytes(text.encode(encoding))
+    assert forecaster.load(tmp_path).stock.fleets[0].name == "Tra\u00eene"
+
+
+def test_another_code_page_is_named_rather_than_guessed(tmp_path):
+    text = SIMPLE.replace("Trawl", "\u0422\u0440\u0430\u043b")
+    (tmp_path / "case.toml").write_bytes(text.encode("cp1251"))
+    with pytest.raises(InputError, match="line 17: unknown encoding"):
+        forecaster.load(tmp_path)
