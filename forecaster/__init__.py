@@ -8,18 +8,41 @@ from forecaster.version import __version__
 
 if TYPE_CHECKING:
     from forecaster.api.advice import Advice, forecast, load
+    from forecaster.api.decisions import Study, compare, optimise, sweep
     from forecaster.api.results import read_results
+    from forecaster.api.risk import RebuildingAnalysis, Risk, rebuild, risk
 
-__all__ = ["Advice", "InputError", "__version__", "forecast", "load", "read_results"]
+__all__ = [
+    "Advice",
+    "InputError",
+    "RebuildingAnalysis",
+    "Risk",
+    "Study",
+    "__version__",
+    "compare",
+    "forecast",
+    "load",
+    "optimise",
+    "read_results",
+    "rebuild",
+    "risk",
+    "sweep",
+]
 
-_HOMES = {"Advice": "advice", "forecast": "advice", "load": "advice", "read_results": "results"}
+_MODULES = {
+    "advice": ("Advice", "forecast", "load"),
+    "decisions": ("Study", "compare", "optimise", "sweep"),
+    "results": ("read_results",),
+    "risk": ("RebuildingAnalysis", "Risk", "rebuild", "risk"),
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import the heavy libraries on first use, so that the command's help is instant."""
-    if name not in _HOMES:
-        raise AttributeError(f"module 'forecaster' has no attribute '{name}'")
-    return getattr(import_module(f"forecaster.api.{_HOMES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"forecaster.api.{module}"), name)
+    raise AttributeError(f"module 'forecaster' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

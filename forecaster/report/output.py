@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import shutil
 import signal
 import threading
@@ -106,15 +107,17 @@ def read_record(folder: Path) -> dict[str, Any] | None:
 def encode(content: Content) -> bytes:
     """Return a file's bytes. Text that a spreadsheet would run gets a leading apostrophe."""
     if isinstance(content, pd.DataFrame):
-        guard = f"^({FORMULA_START})"
-        safe = content.copy()
+        safe = content.rename(columns=_as_text)
         for name in safe.select_dtypes(exclude=["number", "bool"]):
-            safe[name] = safe[name].astype("string").str.replace(guard, r"'\1", regex=True)
-        safe.columns = safe.columns.astype(str).str.replace(guard, r"'\1", regex=True)
+            safe[name] = safe[name].map({v: _as_text(v) for v in safe[name].dropna().unique()})
         content = safe.to_csv(index=False, lineterminator="\n")
     elif isinstance(content, Mapping):
         content = json.dumps(content, indent=1, allow_nan=False, default=str) + "\n"
     return content if isinstance(content, bytes) else content.encode(errors="replace")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and re.match(FORMULA_START, value) else value
 
 
 def _load_record(path: Path) -> dict[str, Any] | None:

@@ -1,12 +1,16 @@
 """Every target, asked against achieved, measured from the results and not from the solver."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import compress, repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.engine.newton import Status
+from forecaster.errors import InputError
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
 from forecaster.strategy.allocation import YearProblem, cells_of
@@ -42,6 +46,10 @@ class Check(NamedTuple):
         )
 
 
+_as_check: Callable[[Iterable[object]], Check] = partial(tuple.__new__, Check)
+"""``Check._make`` without its Python frame, which matters for thousands of rows."""
+
+
 class _Years(NamedTuple):
     """Years that were posed alike, with their results."""
 
@@ -57,14 +65,15 @@ class _Years(NamedTuple):
     def compare(
         self, target: str, subject: str, asked: float | Floats, achieved: Floats
     ) -> Iterator[Check]:
-        """Yield a check for each year in which both values are numbers."""
-        asked = np.broadcast_to(asked, achieved.shape)
-        met = np.abs(achieved - asked) <= self.tolerance * asked
-        columns = (self.years, asked.tolist(), achieved.tolist(), met.tolist(), self.reasons)
-        for year, want, got, holds, reason in zip(*columns, strict=True):
-            if want == want and got == got:
-                verdict = (MET, "") if holds else (MISSED, reason)
-                yield Check(self.scenario, year, target, subject, want, got, *verdict)
+        """Return a check for each year in which both values are numbers."""
+        asked = np.full(achieved.shape, asked)
+        gap = np.abs(achieved - asked)
+        status, reasons = [MET] * len(gap), [""] * len(gap)
+        for index in np.flatnonzero(gap > self.tolerance * asked).tolist():
+            status[index], reasons[index] = MISSED, self.reasons[index]
+        names = (repeat(self.scenario), self.years, repeat(target), repeat(subject))
+        rows = zip(*names, asked.tolist(), achieved.tolist(), status, reasons, strict=False)
+        return map(_as_check, compress(rows, (gap == gap).tolist()))
 
     def total(self, weights: Floats, basis: int) -> Floats:
         """Return each year's catch, summed with weights [season, fleet]."""
@@ -99,6 +108,12 @@ def audit_projection(
             checks.append(check)
         checks += _audit_fleets(alike, np.where(closed, np.nan, 1.0))
         checks += _audit_caps(alike)
+        lost = ~np.isfinite(trace.harvest_rate[rows] + total + projection.ssb[rows])
+        if lost.any():
+            raise InputError(
+                f"The {scenario} projection overflows in {years[int(lost.argmax())]}. Check the "
+                "size of the numbers, weights and recruitment."
+            )
         checks += [
             Check(scenario, year, "fraction_taken", "all fleets", 1.0, f.max(), MISSED, reason)
             for year, status, f, reason in zip(
@@ -106,7 +121,7 @@ def audit_projection(
             )
             if status == Status.OVERDRAWN
         ]
-    return sorted(checks, key=lambda check: check.year or 0)
+    return sorted(checks, key=attrgetter("year"))
 
 
 def audit_benchmark(

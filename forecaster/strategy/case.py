@@ -37,8 +37,7 @@ class Case:
         reference: the assessment's own forecast and benchmarks, to replay.
         notes: assumptions made in reading it, as sentences for the report.
         inputs: each file read, to its SHA-256.
-        folders: where the inputs are. Results are never written there.
-        assessment: the SS3 folder, if the case comes from one.
+        assessment: the SS3 folder, if the case comes from one. Results never go in it.
     """
 
     name: str
@@ -51,5 +50,4 @@ class Case:
     reference: Reference | None = None
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
-    folders: tuple[Path, ...] = ()
     assessment: Path | None = None

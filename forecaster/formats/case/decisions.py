@@ -63,7 +63,6 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
                 case.units, **(file.units.model_dump(exclude_none=True) if file.units else {})
             ),
             inputs={**document.inputs, **case.inputs},
-            folders=(document.folder, *case.folders),
         )
         return choose(decided, **choices)
     except InputError as error:

@@ -50,7 +50,6 @@ def load_assessment(folder: Path) -> Case:
         reference=reference,
         notes=(*notes, *_differences(assessment, reference), *reference.caveats),
         inputs=assessment.hashes,
-        folders=(folder,),
         assessment=folder,
     )
 
