@@ -30,7 +30,9 @@ from forecaster.recruitment.random_recruits import bootstrap, lognormal, reducti
 from forecaster.simulation.gym.results import YieldResult, assess
 from forecaster.simulation.gym.runs import simulate
 from forecaster.stock.schedules import (
+    age_at_length,
     double_normal,
+    length_at_weight,
     logistic,
     piecewise_linear,
     ramp,
@@ -46,6 +48,7 @@ __all__ = [
     "Status",
     "YieldResult",
     "advance",
+    "age_at_length",
     "age_grid",
     "age_structure",
     "annual_mortality",
@@ -54,6 +57,7 @@ __all__ = [
     "double_normal",
     "fit_by_formula",
     "fit_by_simulation",
+    "length_at_weight",
     "load_case",
     "logistic",
     "lognormal",

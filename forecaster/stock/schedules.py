@@ -30,6 +30,24 @@ def von_bertalanffy(
     return _floats(-l_inf * np.expm1(-k * np.maximum(grown - t0, 0.0)))
 
 
+def age_at_length(
+    length: ArrayLike,
+    l_inf: float,
+    k: float,
+    t0: float = 0.0,
+    period: tuple[float, float] | None = None,
+) -> Floats:
+    """Return the age at which ``von_bertalanffy`` gives a length below ``l_inf``."""
+    start, end = period or (0.0, 1.0)
+    years, part = np.divmod(t0 - np.log1p(-_floats(length) / l_inf) / k, 1.0)
+    return _floats(years + start + part * (end - start))
+
+
+def length_at_weight(weight: ArrayLike, a: float, b: float) -> Floats:
+    """Return (weight / a) ** (1 / b)."""
+    return _floats((_floats(weight) / a) ** (1 / b))
+
+
 def weight_at_length(length: ArrayLike, a: float, b: float) -> Floats:
     """Return a * length ** b."""
     return _floats(a * _floats(length) ** b)

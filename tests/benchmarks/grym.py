@@ -1,11 +1,13 @@
 """Yield assessments: the krill base case, beside R's Grym when ``options.grym`` is a checkout."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,8 @@ from forecaster.recruitment.random_recruits import Proportional
 from forecaster.simulation.gym.runs import Runs
 from tests.benchmarks.harness import ROOT, Row, run_command, run_process
 
-GAMMA = 0.11
+ONE_GAMMA = [0.11]
+BASE_CASE_GAMMAS = [step / 100 for step in range(16)]
 KRILL = ROOT / "cases" / "krill"
 
 
@@ -26,13 +29,14 @@ def cpu_time(function):
     return time.process_time() - start, result
 
 
-def one_gamma(case, runs):
+def final_status(case, runs, gammas):
     """Draw the runs, each with its 1,000 samples of SSB0, and project them on one thread."""
-    return next(Runs(case, runs, 1, 1, False).project([GAMMA])).outcomes.final_status
+    levels = Runs(case, runs, 1, 1, False).project(gammas)
+    return float(np.mean([paths.outcomes.final_status for paths in levels]))
 
 
-def in_r(checkout, sets):
-    """Return R's CPU time a run, its median final status and its time for one catch solve."""
+def in_r(checkout, sets, gammas):
+    """Return R's CPU time a run, its mean final status and its time for one catch solve."""
     if checkout is None or shutil.which("Rscript") is None:
         return None, None, None
     with tempfile.TemporaryDirectory() as folder:
@@ -40,7 +44,7 @@ def in_r(checkout, sets):
         columns = {"M": sets.natural_mortality, "mnQ": sets.q_mean, "vrQ": sets.q_variance}
         pd.DataFrame(columns).to_csv(table, index=False)
         script = Path(__file__).with_name("grym_krill.R")
-        printed = subprocess.check_output(["Rscript", script, checkout, table, str(GAMMA)])
+        printed = subprocess.check_output(["Rscript", script, checkout, table, *map(str, gammas)])
     return map(float, printed.split())
 
 
@@ -60,25 +64,31 @@ def solve_time(case):
 def measure(options):
     runs = 1000 if options.quick else 10_000
     case = grym.load_case(KRILL)
-    one_gamma(case, 2)
+    final_status(case, 2, ONE_GAMMA)
     # R's runs read recruitment parameters fitted beforehand, so the fit is timed apart.
     fit_time, fitted = cpu_time(lambda: case.recruitment.sets(runs, np.random.default_rng(1)))
     stored = replace(case, recruitment=Proportional(fitted.sets))
-    run_time, status = cpu_time(lambda: one_gamma(stored, runs))
-    r_run, r_status, r_solve = in_r(options.grym, fitted.sets.take(slice(runs // 50)))
-
-    script = f"from tests.benchmarks.grym import *; one_gamma(grym.load_case(KRILL), {runs})"
+    rows = [Row("krill: CPU to fit a run's recruitment", fit_time / runs)]
+    for name, gammas, r_runs in (
+        ("one gamma", ONE_GAMMA, runs // 10),
+        ("the base case's 16 gammas", BASE_CASE_GAMMAS, runs // 200),
+    ):
+        took, status = cpu_time(partial(final_status, stored, runs, gammas))
+        r_run, r_status, r_solve = in_r(options.grym, fitted.sets.take(slice(r_runs)), gammas)
+        r = "R's Grym" if r_run else ""
+        rows.append(Row(f"krill, {name}: CPU a run", took / runs, "s", r, r_run, "200 times R"))
+        if gammas is ONE_GAMMA:
+            rows.append(Row("its mean final status, as a check", status, "", r, r_status))
+    script = "from tests.benchmarks.grym import *\n"
+    script += f"final_status(grym.load_case(KRILL), {runs}, ONE_GAMMA)"
     _, memory = run_process([sys.executable, "-c", script], cwd=ROOT)
-    r = "R's Grym" if r_run else ""
-    rows = [
-        Row("krill, one gamma: CPU a run", run_time / runs, "s", r, r_run, "200 times as fast"),
-        Row("the same, with the recruitment fit", (run_time + fit_time) / runs, "s", r, r_run),
-        Row("its median final status", float(np.median(status)), "", r, r_status),
-        Row(f"its peak memory for {runs:,} runs", memory, "MB", goal="under 1,000 MB"),
-        Row("one catch solve from Python, 366 by 7", solve_time(case), "s", r, r_solve),
-    ]
+    rows.append(Row(f"krill, {runs:,} runs: peak memory", memory, "MB", goal="under 1,000 MB"))
+    rows.append(Row("one catch solve, 366 points by 7 ages", solve_time(case), "s", r, r_solve))
     for name in ("krill", "toothfish", "two-fleets", "icefish"):
+        before = os.times().children_user
         with tempfile.TemporaryDirectory() as out:
             wall, peak = run_command("yield", KRILL.with_name(name), "--runs", runs, "--out", out)
-        rows += [Row(f"forecaster yield {name}", wall), Row("its peak memory", peak, "MB")]
+        rows.append(Row(f"forecaster yield {name}", wall))
+        rows.append(Row("its CPU time", os.times().children_user - before))
+        rows.append(Row("its peak memory", peak, "MB"))
     return rows

@@ -1,10 +1,10 @@
-# Time Grym on the krill case of cases/krill, at one gamma.
-# Arguments: a Grym checkout, a CSV of M, mnQ and vrQ with one row a run, and gamma.
-# Prints CPU seconds a run, the median final status, and CPU seconds for one catch solve.
+# Time Grym on the krill case of cases/krill.
+# Arguments: a Grym checkout, a CSV of M, mnQ and vrQ with one row a run, and the gammas.
+# Prints CPU seconds a run, the mean final status, and CPU seconds for one catch solve.
 arguments <- commandArgs(trailingOnly = TRUE)
 for (path in list.files(file.path(arguments[1], "R"), full.names = TRUE)) source(path)
 sets <- read.csv(arguments[2])
-gamma <- as.numeric(arguments[3])
+gammas <- as.numeric(arguments[-(1:2)])
 set.seed(1)
 
 step <- 1 / 365
@@ -26,15 +26,18 @@ final_status <- function(m, q_mean, q_variance) {
   fished <- ctrapz(fishing, step)
   deaths <- m * elapsed
   ssb0 <- spawningB0S(matrix(recruits(7000), 1000), maturity, weight, elapsed, m, spawning)$median
-  year <- project(weight, deaths, Nref = ageStructureS(recruits(7), final(elapsed), m), yield = 0)
-  quota <- gamma * meanStock(year$B, period = survey) * rlnorm(1, -0.361^2 / 2, 0.361)
-  status <- spawningStock(year$B, maturity, spawning) / ssb0
-  for (new in recruits(20)) {
-    numbers <- advance(year$N, new * min(1, status / 0.2))
-    year <- projectC(weight, deaths, fished, fishing, quota, numbers, yield = 1, Fmax = 1.5)
-    status <- spawningStock(year$B, maturity, spawning) / ssb0
+  first <- project(weight, deaths, Nref = ageStructureS(recruits(7), final(elapsed), m), yield = 0)
+  estimate <- meanStock(first$B, period = survey) * rlnorm(1, -0.361^2 / 2, 0.361)
+  future <- recruits(20)
+  status_of <- function(year) spawningStock(year$B, maturity, spawning) / ssb0
+  fish <- function(quota) {
+    following <- function(year, new) {
+      numbers <- advance(year$N, new * min(1, status_of(year) / 0.2))
+      projectC(weight, deaths, fished, fishing, quota, numbers, yield = 1, Fmax = 1.5)
+    }
+    status_of(Reduce(following, future, first))
   }
-  status
+  sapply(gammas * estimate, fish)
 }
 
 cpu <- function(expression) sum(system.time(expression)[c("user.self", "sys.self")])
@@ -45,4 +48,4 @@ fishing <- effort * rampOgive(size, 32.5, 11)
 solve_time <- cpu(for (i in 1:100) {
   projectC(weight, 0.8 * elapsed, ctrapz(fishing, step), fishing, 0.1, exp(-0.8 * 0:6))
 }) / 100
-cat(run_time, median(statuses), solve_time, "\n")
+cat(run_time, mean(statuses), solve_time, "\n")

@@ -19,6 +19,13 @@ def test_weight_is_a_power_of_length():
     assert_allclose(schedules.weight_at_length([2, 3], 0.5, 3), [4, 13.5])
 
 
+@pytest.mark.parametrize("period", [None, (0.2, 0.4)])
+def test_age_and_length_can_be_recovered(period):
+    lengths = schedules.von_bertalanffy([1.25, 4.3], 60, 0.45, -0.3, period)
+    assert_allclose(schedules.age_at_length(lengths, 60, 0.45, -0.3, period), [1.25, 4.3])
+    assert_allclose(schedules.length_at_weight([4, 13.5], 0.5, 3), [2, 3])
+
+
 def test_logistic_is_half_at_its_middle_and_95_percent_a_width_later():
     assert_allclose(schedules.logistic([-1e9, 3, 5, 7], 5, 2), [0, 0.05, 0.5, 0.95])
 

@@ -26,12 +26,7 @@ def read_catches(document: Document, file: YieldFile) -> list[dict[int, float]]:
         names = ["catch"]
     years = _years(table, once=True).tolist()
     catches = [dict(zip(years, _amounts(table, name).tolist(), strict=True)) for name in names]
-    for title in table.header:
-        if fold(title) not in ("", "year", *map(fold, names)) and _holds_numbers(table, title):
-            raise InputError(
-                f"{table.source.path} has a column '{title}' that is no fleet's catch. "
-                "Add the fleet to the case, or remove the column."
-            )
+    _refuse_other_numbers(table, names, "no fleet's catch. Add the fleet, or remove the column")
     return catches
 
 
@@ -48,6 +43,7 @@ def read_known(document: Document, file: YieldFile, pattern: Floats) -> KnownRec
     table = document.table("recruitment.known", section.known, "year")
     years = _years(table, once=True)
     cv = _amounts(table, "cv", most=20) if "cv" in table else np.zeros(len(years))
+    _refuse_other_numbers(table, ["recruits", "cv"], "not 'recruits' or 'cv'. Rename or remove it")
     order = np.argsort(years)
     return KnownRecruits(years[order], _amounts(table, "recruits")[order], cv[order])
 
@@ -125,6 +121,11 @@ def _stored_sets(document: Document, section: RecruitmentSection) -> Proportiona
 def _from_surveys(table: Table, pattern: Floats, first_age: int) -> KnownRecruits:
     limits.require_at_most(len(table.rows), _SURVEY_ROWS, f"rows in {table.source.path}")
     by_density = "density" in table and "numbers" not in table
+    if "area" in table and not by_density:
+        raise InputError(
+            f"{table.source.path} has an 'area', which scales 'density'. Give 'density' and "
+            "'area', or 'numbers' alone."
+        )
     counts = _amounts(table, "density" if by_density else "numbers")
     errors = _amounts(table, "se")
     _require(table, "se", (errors > 1e-12 * counts) | (counts == 0), "a standard error above 0")
@@ -165,6 +166,13 @@ def _require(table: Table, name: str, sound: Flags, wanted: str) -> None:
     if not sound.all():
         line = table.rows[int(np.argmin(sound))][0]
         raise InputError(f"{table.source.path}, line {line}, column '{name}': give {wanted}.")
+
+
+def _refuse_other_numbers(table: Table, names: list[str], words: str) -> None:
+    """Refuse a column of numbers that would be left out without a word."""
+    for title in table.header:
+        if fold(title) not in ("", "year", *map(fold, names)) and _holds_numbers(table, title):
+            raise InputError(f"{table.source.path} has a column '{title}' that is {words}.")
 
 
 def _holds_numbers(table: Table, name: str) -> bool:

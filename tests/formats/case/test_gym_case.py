@@ -79,6 +79,20 @@ def test_a_fault_in_the_catches_is_named(tmp_path, text, message):
         load(tmp_path, changed(SMALL, **HISTORY), catches=text)
 
 
+@pytest.mark.parametrize(
+    "key, text, message",
+    [
+        ("known", "year,recruits,se\n2001,5,1\n", "'se' that is not 'recruits' or 'cv'"),
+        ("surveys", "year,time,age,numbers,se,area\n2001,0,2,5,1,9\n", "scales 'density'"),
+        ("surveys", "year,time,age,numbers,se\n2001,0,2,5,0\n", "a standard error above 0"),
+        ("surveys", "year,time,age,numbers,se\n2001,120,2,5,1\n", "'time': give a number from 0"),
+    ],
+)
+def test_a_fault_in_past_recruitment_is_named(tmp_path, key, text, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, changed(SMALL, recruitment={key: "past.csv"}), past=text)
+
+
 def test_catches_as_a_spreadsheet_saves_them_are_read_and_missing_years_are_unfished(tmp_path):
     text = "Landings\r\nYear;TRAWL;Note\r\n2003;7,5;late\r\n;;\r\n2001;5,25;\r\n"
     case = load(tmp_path, changed(SMALL, **HISTORY), catches=text)
