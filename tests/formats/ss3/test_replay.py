@@ -1,0 +1,95 @@
+import re
+
+import numpy as np
+import pytest
+
+from forecaster.formats.ss3.load import load_assessment
+from forecaster.strategy.choices import choose
+from forecaster.strategy.replay import replay
+from forecaster.strategy.replay_benchmarks import replay_benchmarks
+from tests.formats.ss3.illustrative import END, edit, write_assessment
+
+SEASONS = (0.4, 0.6)
+FEATURES = {
+    "plain": {},
+    "pope with seasons": {"durations": SEASONS, "pope": True},
+    "late spawning": {"late_spawning": True, "sex_change": True},
+    "sex change in one season": {"durations": SEASONS, "sex_change": True, "late_spawning": True},
+    "changing rates": {"changing": True, "regime": 0.8},
+    "no forecast": {"forecast_years": 0},
+}
+PUBLIC = [
+    "big-skate-2019",
+    "hake-2018",
+    "lingcod-2017",
+    "platoons",
+    "red-snapper",
+    "sablefish-2015",
+    "seasons-areas-morphs",
+    "simple",
+    "simple-discards",
+    "three-areas",
+    "vermilion",
+    "vermilion-3.30.14",
+    "yellowtail-puerto-rico",
+]
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_replay_and_benchmarks_match_an_independent_calculation(tmp_path, name):
+    case = load_assessment(write_assessment(tmp_path, **FEATURES[name]))
+    replayed, benchmarks = replay(case), replay_benchmarks(case)
+    assert replayed.largest < 2e-5, replayed.summary
+    assert not replayed.caveats or name == "changing rates"
+    assert len(benchmarks.rows) == 7
+    assert benchmarks.largest < 1e-4
+
+
+def test_years_that_are_alike_share_their_rates(tmp_path):
+    stock = load_assessment(write_assessment(tmp_path, changing=True)).stock
+    assert [stock.distinct_rates.index(rates) for rates in stock.rates] == [0, 1, 2, 2, 2]
+
+
+def test_a_report_without_a_forecast_is_advanced_to_the_same_state(tmp_path):
+    for features in ({}, FEATURES["late spawning"]):
+        with_forecast = load_assessment(write_assessment(tmp_path / "a", **features)).stock
+        case = load_assessment(write_assessment(tmp_path / "b", forecast_years=0, **features))
+        assert case.stock.first_year == END + 1
+        np.testing.assert_allclose(case.stock.numbers, with_forecast.numbers, rtol=2e-5)
+        assert case.stock.earlier_recruits == pytest.approx(with_forecast.earlier_recruits, 2e-5)
+        assert "no forecast to replay" in replay(case).summary
+
+
+def test_a_changed_catch_is_found_and_named(folder):
+    report = folder / "Report.sso"
+    words = re.search(r"\n1 2013 FORE .*", report.read_text())[0].split()
+    changed = [*words[:8], f"{float(words[8]) * 1.001:.6g}", *words[9:]]
+    edit(report, " ".join(words), " ".join(changed))
+    replayed = replay(load_assessment(folder))
+    assert not replayed.agrees
+    assert replayed.largest == pytest.approx(1e-3, rel=0.02)
+    assert "retained weight of Longline in 2013" in replayed.summary
+
+
+def test_a_wrong_curve_shows_in_the_replay_and_the_benchmarks(folder):
+    edit(folder / "Report.sso", "SR_BH_steep 0.75", "SR_BH_steep 0.74")
+    case = load_assessment(folder)
+    assert replay(case).worst.quantity == "recruits"
+    assert not replay(case).agrees
+    assert not replay_benchmarks(case).agrees
+
+
+def test_the_analysts_choices_leave_the_replay_alone(folder):
+    case = load_assessment(folder)
+    chosen = choose(case, recruitment="unfished", shares="10:90", years=2)
+    assert replay(chosen).rows == replay(case).rows
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_assessments_replay_to_their_six_digits(shared, name):
+    case = load_assessment(shared / "assessments" / name)
+    assert replay(case).largest < 2e-5
+    benchmarks = replay_benchmarks(case)
+    failed_in_ss3 = any("calculation failed" in note for note in benchmarks.notes)
+    assert benchmarks.agrees != failed_in_ss3
+    assert failed_in_ss3 == (name == "seasons-areas-morphs")
