@@ -41,8 +41,8 @@ def sweep_findings(found: SweepTables) -> Findings:
         files,
         view.summary(),
         view.sections,
-        [("Baseline", "the settings below"), *describe_settings(baseline.case)],
-        (*baseline.notes, view.baseline),
+        list(describe_settings(baseline.case)),
+        (*baseline.notes, "The settings are those of the baseline.", view.baseline),
         found.missed,
     )
 
@@ -64,6 +64,8 @@ class _View:
         parts.append(describe_target(found.baseline.benchmark.target))
         rule = describe_rule(self.case.settings.control_rule)
         self.baseline = f"Changes are from {' and '.join(parts)}, with the ABC at {rule}."
+        if missed := found.baseline.missed:
+            self.baseline += f" Take care: that baseline itself misses a target: {missed[0]}"
 
     def at_benchmark(self, sector: str) -> pd.DataFrame:
         rows = self.found.sectors

@@ -24,7 +24,7 @@ class SweepTables:
         points: one row for each, with its benchmark.
         sectors: each sector's catch at the benchmark.
         catches: each sector's catch by scenario and year.
-        targets: the targets that were missed, the baseline's included.
+        targets: the targets that were missed.
         missed: the same, with the point named in each check's scenario.
         checked: how many targets were checked.
     """
@@ -45,7 +45,7 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
     baseline = next(remaining)
     own, before = baseline.benchmark.equilibrium.catch, _streams(baseline)
     rows, sectors, catches, checked = [], [], [], 0
-    misses = [(_keys(sweep.baseline, baseline), check) for check in baseline.missed]
+    misses: list[tuple[dict[str, Any], Check]] = []
     for point, forecast in zip(sweep.points, remaining, strict=True):
         keys, catch = _keys(point, forecast), forecast.benchmark.equilibrium.catch
         totals = with_changes(catch.sum(axis=0), own.sum(axis=0))

@@ -134,6 +134,7 @@ class _Search:
         exact = [limit.quantity == "share" for limit in objective.limits]
         self.margin = TOLERANCE * ~np.array([*exact, *[False] * self.free.shape[1]])
         self.programme = _Step(size, len(self.margin))
+        self.tops: list[Trial] = []
 
     def trial(self, weights: Floats) -> Trial:
         key = tuple(np.round(weights.clip(min=0) / weights.sum(), 12).tolist())
@@ -165,6 +166,8 @@ class _Search:
         for _ in range(MOST_STEPS):
             if best.allocation.missed or radius < 1e-7 or (until_allowed and best.allowed):
                 break
+            if any(top.rank <= best.rank and self.beside(top, best) for top in self.tops):
+                return best  # An earlier climb has been here.
             slopes = self.slopes(best) if slopes is None else slopes
             trial = self.step(best, slopes, radius)
             moved = float(np.abs(trial.shares - best.shares).max())
@@ -175,13 +178,19 @@ class _Search:
                 best, slopes = trial, None
             else:
                 radius = min(radius, moved) / 4
+        self.tops.append(best)
         return best
+
+    def beside(self, one: Trial, other: Trial) -> bool:
+        return bool(np.abs(one.shares - other.shares).max() < 0.2 / self.parts)
 
     def slopes(self, at: Trial) -> Floats:
         """Return [1 + limit, sector]: how worth and each excess change towards each corner."""
         here, columns = np.append(at.worth, at.excess), []
+        # The top of a yield curve is found less exactly than an SPR, so it needs a longer step.
+        length = 1e-5 if at.allocation.benchmark.target.value else 2e-4
         for corner in np.eye(len(at.shares)):
-            step = 1e-5 if self.case.settings.target and self.case.settings.target.value else 2e-4
+            step = length
             there = self.trial(at.shares + step * (corner - at.shares))
             if there.allocation.missed and at.shares @ corner > step:
                 there, step = self.trial(at.shares - step * (corner - at.shares)), -step

@@ -132,7 +132,7 @@ def _target_range(text: str) -> list[str]:
         return [str(Target.parse(text))]
     first, last, step = _split_range(text)
     start = Target.parse(first)
-    end = Target.parse(last if ":" in last else f"{start.kind}:{last}")
+    end = Target.parse(last if last[:1].isalpha() else f"{start.kind}:{last}")
     if start.value is None or end.value is None or start.kind != end.kind:
         raise InputError(f"The range '{text}' needs one kind of target, as in spr:0.2..0.4/0.05.")
     rows = _steps(text, [start.value], [end.value], step, percent=0.01)
