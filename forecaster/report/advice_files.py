@@ -51,7 +51,7 @@ def _sheets(tables: Management, replay: Replay | None) -> dict[str, Table]:
     rows = [
         *describe_settings(case),
         *(("Assumption", note) for note in forecast.notes),
-        *((name, f"SHA-256 {digest}") for name, digest in case.inputs.items()),
+        *((name, f"SHA-256 {digest}") for name, digest in sections.input_files(case.inputs)),
     ]
     frame = pd.DataFrame(rows, columns=["item", "value"])
     return sheets | {"Assumptions": Table("Assumptions and inputs", frame)}

@@ -149,7 +149,7 @@ def _basis_of_advice(forecast: Forecast) -> Iterator[str]:
         yield "The ABC equals the OFL: no buffer for scientific uncertainty is taken off."
     else:
         yield f"The ABC is set at {describe_rule(forecast.case.settings.control_rule)}."
-    if plan is not None:
+    if plan is not None and forecast.benchmark.equilibrium.ssb > 0:
         yield {
             "rebuilt": f"A harvest rate of {figure(plan.harvest_rate)} rebuilds the stock",
             "not_needed": "The OFL's own harvest rate brings the stock",
@@ -181,7 +181,7 @@ def _limit_tables(tables: Management) -> Iterator[Block]:
         notes.append("The case sets no sector buffers, so each ACL and ACT equals the ABC.")
     if (plan := forecast.rebuilding) is None or plan.outcome == "not_needed":
         del sets[-1]
-    titles = {"ofl": "OFL and ABC", "acl": "Annual catch limits and targets"}
+    titles = {"ofl": "OFL and ABC", "acl": "Annual catch limits (ACL) and targets (ACT)"}
     for limits in sets:
         title = f"{titles.get(limits[0], 'Rebuilding')}: {whole.title.lower()}"
         for index, names in enumerate(parts := _pack([groups[name] for name in limits])):
@@ -198,6 +198,9 @@ def _limit_notes(forecast: Forecast) -> Iterator[str]:
     posed = zip(ofl.years[shown].tolist(), ofl.problems[shown], strict=True)
     if partly := [year for year, problem in posed if problem.shares and problem.dropped]:
         yield f"In {year_ranges(partly)} a sector has no free fleet, so its share does not apply."
+    abc, basis = forecast.projections["abc"], forecast.case.fishery.basis
+    if ((abc.catch - (1 + EXACT) * ofl.catch)[shown, :, basis].sum(axis=1) > 0).any():
+        yield 'Where the ABC is above the OFL, the limit to compare it with is "OFL after the ABC".'
     if len(ofl.years) > shown.stop:
         yield "advice.xlsx has every year."
     for leaf in forecast.case.fishery.leaves:

@@ -114,7 +114,7 @@ class Management:
             rows.append((f"SSB in {status.year} over MSST", status.ssb / status.msst, "ratio"))
         if (recent := status.recent_harvest_rate) is not None:
             rows.append(("Recent harvest rate", recent, "geometric mean of the last three years"))
-        if (plan := self.forecast.rebuilding) is not None and plan.outcome != "impossible":
+        if (plan := self.forecast.rebuilding) is not None and plan.outcome == "rebuilt":
             rows.append((f"Harvest rate that rebuilds by {plan.year}", plan.harvest_rate, rate))
         frame = pd.DataFrame(rows, columns=["quantity", "value", "unit"])
         title = f"Benchmark ({describe_target(self.forecast.benchmark.target)}) and stock status"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from itertools import takewhile
+from pathlib import PurePath
 
 import pandas as pd
 
@@ -141,6 +143,15 @@ def replay_table(replay: Replay) -> Table:
     return Table("The largest difference in each quantity", frame, columns, note, flagged)
 
 
+def input_files(inputs: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Return each file and its hash, without the folders they share: a report is made public."""
+    paths = [PurePath(name) for name in inputs]
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
+    names = ("/".join(path.parts[shared:]) for path in paths)
+    return list(zip(names, inputs.values(), strict=True))
+
+
 def inputs_section(
     notes: Iterable[str],
     inputs: Mapping[str, str],
@@ -155,5 +166,5 @@ def inputs_section(
         blocks.append(Bullets(lines, "Assumptions"))
     blocks += more
     if inputs:
-        blocks.append(Facts(list(inputs.items()), "Input files, with their SHA-256"))
+        blocks.append(Facts(input_files(inputs), "Input files, with their SHA-256"))
     return Section("Assumptions and inputs", blocks)

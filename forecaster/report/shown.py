@@ -123,11 +123,11 @@ def _settle(name: str, column: Column, values: "pd.Series[Any]") -> Column:
     if column.kind == "number":
         if values.dtype.kind not in "fiu" or str(name).lower().endswith("year"):
             return replace(column, kind="plain")
+        sizes = np.abs(values.to_numpy(float, na_value=np.nan))
+        largest = float(sizes[np.isfinite(sizes)].max(initial=0))
+        if largest >= LARGEST or (0 < largest < 1e-5 and column.decimals is None):
+            return replace(column, kind="scientific", decimals=FIGURES - 1)
         if column.decimals is None:
-            sizes = np.abs(values.to_numpy(float, na_value=np.nan))
-            largest = float(sizes[np.isfinite(sizes)].max(initial=0))
-            if largest and not 1e-5 <= largest < LARGEST:
-                return replace(column, kind="scientific", decimals=FIGURES - 1)
             whole = values.dtype.kind != "f"
             return replace(column, decimals=0 if whole else decimals_for(largest))
     return replace(column, decimals=1) if column.decimals is None else column

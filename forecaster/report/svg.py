@@ -41,13 +41,18 @@ INK = "#3d4852"
 
 @dataclass(frozen=True)
 class Plot:
-    """One drawn plot. Ticks are (percent from the left or the top, label)."""
+    """One drawn plot. Ticks are (percent from the left or the top, label).
+
+    Attributes:
+        cropped: whether data run past an axis's fixed end. Cropping halves a line on an edge.
+    """
 
     title: str
     shapes: Markup
     markers: Markup
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
+    cropped: bool
 
 
 @dataclass
@@ -72,14 +77,17 @@ def draw(figure: Chart | Panels) -> Drawing:
     x = fit_across(figure.x, xs, 17 if small else 38)
     drawing, styles = Drawing(), dict[str, int]()
     for title, marks in panels.items():
-        y = fit_scale(figure.y, ys if alike else _extent(marks)[1], 3 if small else 6, True)
+        own = _extent(marks)[1]
+        y = fit_scale(figure.y, ys if alike else own, 3 if small else 6, vertical=True)
         pen = _Pen(x, y, styles, drawing.legend)
         for mark in marks:
             pen.add(mark)
         x_ticks = [(round(float(x.place(at)[0]), 2), text) for at, text in x.ticks.items()]
         y_ticks = [(round(float(pen.down(at)[0]), 2), text) for at, text in y.ticks.items()]
         shapes, markers = Markup("".join(pen.behind + pen.shapes)), Markup("".join(pen.markers))
-        drawing.plots.append(Plot(title, shapes, markers, x_ticks, y_ticks))
+        places = np.r_[x.place(xs), y.place(own)]
+        cropped = bool((np.abs(places[np.isfinite(places)] - 50) > 50.01).any())
+        drawing.plots.append(Plot(title, shapes, markers, x_ticks, y_ticks, cropped))
     return drawing
 
 
@@ -138,6 +146,10 @@ def _marker(style: int, size: float) -> str:
     return f'<path class="marker" d="{shape}" transform="scale({size})" fill="{_colour(style)}"/>'
 
 
+def _marker_swatch(style: int) -> str:
+    return f'<g transform="translate(13 6)">{_marker(style, 4.5)}</g>'
+
+
 class _Pen:
     """Draws the marks of one plot, and adds them to the figure's legend."""
 
@@ -158,7 +170,7 @@ class _Pen:
             case Points():
                 style = self._style(mark.label, mark.style)
                 self._points(self.x.place(mark.x), self.down(mark.y), _marker(style, mark.size))
-                self._key(mark.label, f'<g transform="translate(13 6)">{_marker(style, 4.5)}</g>')
+                self._key(mark.label, _marker_swatch(style))
             case Band():
                 colour = _colour(self._style(mark.label, mark.style))
                 paint = f'fill="{colour}" fill-opacity="{mark.opacity}"'
@@ -189,7 +201,8 @@ class _Pen:
                 self.shapes.append(f'<path {paint} d="{_path(across, down)}"/>')
             else:
                 self._points(across, down, _marker(style, 4))
-        self._key(line.label, f'<path {paint} d="M0 6h26"/>')
+        lone = np.size(line.x) == 1
+        self._key(line.label, _marker_swatch(style) if lone else f'<path {paint} d="M0 6h26"/>')
 
     def _points(self, across: Floats, down: Floats, marker: str) -> None:
         self.markers += [

@@ -20,6 +20,7 @@ from forecaster.report.shown import (
 )
 
 WORKBOOK = "advice.xlsx"
+MOST_ROWS = 20_000
 WIDEST = 70
 """Characters in a column; longer text wraps."""
 
@@ -41,21 +42,27 @@ def workbook(title: str, sheets: Mapping[str, Table], alerts: Sequence[Alert] = 
             for row, alert in enumerate(alerts, 2):
                 text = f"{alert.heading.upper()}. {' '.join(alert.lines[:1])}"
                 sheet.write_string(row, 0, text, style(bold=True, font_color="#b83a00"))
-            if table.note:
-                sheet.write_string(2 + len(alerts), 0, table.note, style(italic=True))
-            _write_table(sheet, style, table, 3 + len(alerts) + bool(table.note))
+            note, rows = table.note, len(table.frame)
+            if rows > MOST_ROWS:
+                note = f"The first {MOST_ROWS:,} of {rows:,} rows; the CSV files have all. {note}"
+            if note:
+                sheet.write_string(2 + len(alerts), 0, note, style(italic=True))
+            _write_table(sheet, style, table, 3 + len(alerts) + bool(note))
     return file.getvalue()
 
 
 def _write_table(sheet: Any, style: Callable[..., Any], table: Table, top: int) -> None:
     columns = table.layout()
-    head = _write_groups(sheet, style(**_HEADING, align="center", border=1), columns, top)
+    head = _write_groups(
+        sheet, style(**_HEADING, align="center", border=1, border_color="white"), columns, top
+    )
     for index, (name, column) in enumerate(columns.items()):
-        align, values = "left" if column.kind == "plain" else "right", table.values(name)
+        plain, values = column.kind == "plain", table.values(name)[:MOST_ROWS]
+        align = {"align": "left", "indent": int(index > 0)} if plain else {"align": "right"}
         heading = column.heading + (f"\n({column.unit})" if column.unit else "")
-        sheet.write_string(head, index, heading, style(**_HEADING, align=align))
-        text = style(align=align, valign="top", text_wrap=True)
-        number = style(align=align, valign="top", num_format=_number_format(column, 0.0))
+        sheet.write_string(head, index, heading, style(**_HEADING, **align))
+        text = style(**align, valign="top", text_wrap=True)
+        number = style(**align, valign="top", num_format=_number_format(column, 0.0))
         for row, value in enumerate(values, head + 1):
             if isinstance(value, str):
                 _write_text(sheet, row, index, value, text)
@@ -64,9 +71,9 @@ def _write_table(sheet: Any, style: Callable[..., Any], table: Table, top: int) 
                     number = style(valign="top", num_format=_number_format(column, value))
                 sheet.write_number(row, index, value, number)
         shown = [cell_text(value, column) for value in set(values)]
-        widest = max(map(len, [*shown, *heading.split("\n")]))
-        sheet.set_column(index, index, min(max(widest, 8) + 3, WIDEST))
-    sheet.set_row(head, 32)
+        widest = max(map(len, [*shown, column.heading, *column.unit.split()]))
+        sheet.set_column(index, index, min(max(widest, 9) + 3, WIDEST))
+    sheet.set_row(head, 48 if any(" " in column.unit for column in columns.values()) else 32)
     sheet.freeze_panes(head + 1, 0)
     sheet.repeat_rows(top, head)
     sheet.set_landscape()

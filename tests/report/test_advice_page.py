@@ -60,6 +60,7 @@ def test_the_page_opens_with_the_advice_and_ends_with_the_inputs(browser, nested
     assert all(page.texts(".axis")) and len(page.texts(".axis")) == 18
     for digest in json.loads((nested / "run.json").read_text())["inputs"].values():
         assert digest in page.texts("section")[-1]
+    assert page.texts(".facts dt")[-2:] == ["case.toml", "at-age.csv"]
 
 
 def test_the_page_reads_the_same_numbers_as_the_files(browser, nested):

@@ -121,6 +121,7 @@ def test_a_log_axis_has_a_tick_at_powers_of_ten():
         ([12345.6, 0.4], Column(), ["12,346", "0"]),
         ([0.073742, math.nan], Column(), ["0.07374", "\N{EN DASH}"]),
         ([1.216e12], Column(), ["1.216e+12"]),
+        ([6.3241e22], Column(decimals=0), ["6.324e+22"]),
         ([1234, 5], Column(), ["1,234", "5"]),
         ([0.26, 5906.12], Column(kind="mixed"), ["0.26000", "5,906.1"]),
         ([0.305], Column(kind="percent"), ["30.5%"]),

@@ -163,3 +163,11 @@ def test_text_that_looks_like_markup_a_link_or_a_number_stays_text():
     cells = [cell for (cell,) in sheet.rows if cell.value]
     assert [cell.value.strip() for cell in cells] == ["=1", "=3", "=2", "Name", *names]
     assert all(cell.data_type == "s" and cell.hyperlink is None for cell in cells)
+
+
+def test_a_sheet_says_when_it_leaves_rows_out(monkeypatch):
+    monkeypatch.setattr("forecaster.report.workbook.MOST_ROWS", 2)
+    table = Table("Title", pd.DataFrame({"value": [1, 2, 3]}))
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook("Case", {"Sheet": table})))["Sheet"]
+    note, *rest = [value for (value,) in sheet.values if value][2:]
+    assert note.startswith("The first 2 of 3 rows") and rest == ["Value", 1, 2]
