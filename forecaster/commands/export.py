@@ -61,5 +61,6 @@ def command(case: Path, out: Path | None, scenario: str, no_report: bool, **choi
         write_results(out, files, record, protected_folders(loaded))
         if find_file(out, "Report.sso"):
             lines.append(f"The Report.sso in {out} is from an earlier run, not of this export.")
-        lines.append(f"To have SS3 run the {scenario} projection, go to {out} and run: {COMMAND}")
+        lines.append(f"To run the {scenario} projection, use the SS3 that fitted the model:")
+        lines += [f'  cd "{out}"', f"  {COMMAND}"]
     finish("\n".join(lines), out, advice.ok)

@@ -6,7 +6,7 @@ from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.layout import FEMALE, Morph
 from forecaster.formats.ss3.report import AgeTable, Table
-from forecaster.formats.ss3.selectivity import ratio
+from forecaster.formats.ss3.rounding import ratio
 from forecaster.stock.stock import Settlement
 
 _MORTALITY_KEYS = ("Area", "Bio_Pattern", "Sex", "Settlement", "Yr", "Seas")
@@ -45,10 +45,7 @@ class Biology:
 
     def _index(self, table: Table, keys: tuple[str, ...]) -> AgeTable:
         present = [key for key in keys if key in table.columns]
-        rows = AgeTable(table, present, self.layout.rate_years)
-        if rows.ages != self.layout.ages:
-            raise table.error(f"it must have {self.layout.ages} ages, as NUMBERS_AT_AGE has")
-        return rows
+        return AgeTable(table, present, self.layout.rate_years).with_ages(self.layout.ages)
 
     def _by_cell(self, rows: AgeTable, year: int, season: int, when: str = "B") -> Floats:
         """Return [area, morph, age] from a table with any of the usual key columns."""

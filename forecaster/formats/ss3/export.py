@@ -52,7 +52,7 @@ class Exporter:
             par_names.reverse()
         self._par_name = next((n for n in par_names if find_input(folder, n)), par_names[0])
         self._par_file = read_text(self._find(self._par_name))
-        ParFile(self._par_file)
+        self._errs = bool(len(ParFile(self._par_file).values(CATCH_ERRORS)))
 
     def _find(self, name: str) -> Path:
         path = find_input(self.folder, name)
@@ -74,7 +74,9 @@ class Exporter:
         files: dict[str, bytes | str] = {
             **self._copies,
             "starter.ss": _starter_text(self._starter_file, self._starter, case.settings.measure),
-            "forecast.ss": forecast_text(assessment, self._forecast_file, case, projection, title),
+            "forecast.ss": forecast_text(
+                assessment, self._forecast_file, case, projection, title, self._errs
+            ),
             self._par_name: self._par_text(projection),
         }
         return Export(files, tuple(_cautions(assessment, projection)))
@@ -87,7 +89,7 @@ class Exporter:
         """
         par, layout, years = ParFile(self._par_file), self.assessment.layout, len(projection.years)
         shift = _recruitment_shift(self.assessment, projection)
-        if len(par.values(CATCH_ERRORS)):
+        if self._errs:
             par.put(CATCH_ERRORS, np.zeros(years))
         if not par.has_deviations:
             if shift.any():
@@ -166,9 +168,9 @@ def _cautions(assessment: Assessment, projection: Projection) -> list[str]:
     last = assessment.layout.last_year
     if projection.years[-1] > last and (assessment.varies("") or assessment.empirical_weights):
         cautions.append(
-            f"The projection keeps the rates of {last}, the report's last year. If the model's "
-            "growth, blocks or other time-varying inputs still change after it, SS3's run will "
-            "differ from then on."
+            f"The model has time-varying inputs, and the projection keeps those of {last}, the "
+            "report's last year. If any still change after it, SS3's longer run will differ: "
+            "compare its SSB with annual.csv."
         )
     largest = float(projection.trace.f.max())
     if largest > max(float(assessment.series.f.max()), 0.6):

@@ -16,9 +16,18 @@ _MEAN_F = 4
 
 
 def forecast_text(
-    assessment: Assessment, original: TextFile, case: Case, projection: Projection, title: str
+    assessment: Assessment,
+    original: TextFile,
+    case: Case,
+    projection: Projection,
+    title: str,
+    errs: bool,
 ) -> str:
-    """Return the file. The benchmarks, year ranges and recruitment option stay as they were."""
+    """Return the file. The benchmarks, year ranges and recruitment option stay as they were.
+
+    ``errs`` says that the .par file has implementation errors, as older versions' always do.
+    Newer versions read those only when their spread is above 0.
+    """
     forecast, version = assessment.forecast, assessment.report.version
     years = projection.years.tolist()
     lines = [f"#C {title}", *_as_typed(original, *forecast.places["benchmarks"])]
@@ -46,7 +55,7 @@ def forecast_text(
         f"{forecast.multiplier!r} # recruitment multiplier",
         "0 # control rule anchor",
         f"{years[-1] + 2} # first year for caps and allocations: never, as the Fs hold them",
-        f"{forecast.catch_error!r} # implementation error; the .par file sets each year's to 0",
+        f"{0.001 * errs} # implementation error; the .par file sets each year's to 0",
         "0 # rebuilder output",
         f"{years[0]} # rebuilder: year declared",
         f"{years[0]} # rebuilder: year of the age structure",

@@ -93,6 +93,12 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
             f"The assessment reports fishing intensity as {reference.measure}. By default the "
             f"harvest rate here is {Measure()}."
         )
+    rates = reference.stock.rates
+    if len(rates) > 1 and rates[-1] is not rates[-2]:
+        notes.append(
+            f"Biology or selectivity is still changing in {layout.last_year}, the report's last "
+            "year, and is held from then on. To follow it, run SS3 with a longer forecast."
+        )
     if sum(layout.durations) < 0.99:
         notes.append(
             f"The model's years are {12 * sum(layout.durations):.3g} months long. Every year "

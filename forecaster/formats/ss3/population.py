@@ -8,7 +8,8 @@ from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.biology import Biology
-from forecaster.formats.ss3.selectivity import Selectivity, alike
+from forecaster.formats.ss3.rounding import alike
+from forecaster.formats.ss3.selectivity import Selectivity
 from forecaster.formats.ss3.transfers import read_transfers
 from forecaster.stock.stock import Fleet, Rates, Rule, Stock
 

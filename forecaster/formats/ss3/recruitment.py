@@ -12,7 +12,7 @@ from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.forecast_file import RECRUITMENT
-from forecaster.formats.ss3.selectivity import alike
+from forecaster.formats.ss3.rounding import alike
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 
 _SSB_OFFSET = 0.1

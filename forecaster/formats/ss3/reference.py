@@ -59,8 +59,8 @@ def _caveats(population: Population) -> list[str]:
     if estimated:
         fleets = ", ".join(dict.fromkeys(name for names in estimated.values() for name in names))
         caveats.append(
-            "Report.sso prints the weights of retained and of dead fish for one year only. For "
-            f"{fleets} they change in the forecast, and are scaled from that year."
+            "Report.sso prints the weights of retained and of dead fish for at most two years. "
+            f"For {fleets} they change in the forecast, and other years' are estimated."
         )
     layout = assessment.layout
     if layout.forecast_years and not layout.spawning_time:
@@ -72,6 +72,12 @@ def _caveats(population: Population) -> list[str]:
                 f"Report.sso disagrees with itself: its SSB in {year} is {printed:.6g}, but its "
                 f"numbers and fecundity at age give {summed:.6g}. Run the model with a newer SS3."
             )
+    in_last_season = layout.spawning_season == len(layout.durations) - 1
+    if layout.rule == Rule.POPE and layout.spawning_time and in_last_season:
+        caveats.append(
+            "With Pope's approximation and spawning inside the last season, SS3's forecast takes "
+            "survival to spawning from the next younger age. Here each age has its own."
+        )
     if assessment.varies("moveparm"):
         caveats.append(
             "Movement varies in time, and Report.sso prints only the last assessed year's "
@@ -138,7 +144,7 @@ def _benchmark_caveats(population: Population, curve: Curve) -> Iterator[str]:
     if fleets := population.selectivity.estimated.get(assessment.layout.benchmark_year):
         yield (
             f"Report.sso does not print the benchmark years' retention for {', '.join(fleets)}; "
-            "the forecast's is used."
+            "it is estimated from the years that it prints."
         )
     if assessment.varies("moveparm"):
         yield "Report.sso does not print the benchmark years' movement; the last year's is used."

@@ -200,6 +200,12 @@ class AgeTable:
                 self.rows[tuple([parts[place] for place in places])] = parts[labels]
         self._parsed: dict[str, Floats] = {}
 
+    def with_ages(self, ages: int) -> "AgeTable":
+        """Return the table, having checked that it has the model's ages."""
+        if self.ages != ages:
+            raise self.table.error(f"it must have {ages} ages, as NUMBERS_AT_AGE has")
+        return self
+
     def get(self, *key: int | str) -> Floats | None:
         """Return a row, which may hold NaN, or None. Rows that read alike are one object."""
         text = self.rows.get(tuple(map(str, key)))

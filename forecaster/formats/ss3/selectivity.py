@@ -1,8 +1,10 @@
 """Each fleet's catch per fish per unit of F, from AGE_SELEX.
 
 The report prints retained and dead rows for one year only. For every year it prints
-selectivity (Asel2), the weight of the selected fish, and the discards at age. A year that
-differs from the printed one is scaled from it with those.
+selectivity (Asel2), the weight of the selected fish, and the discards at age; and for the last
+assessed year, the weight of the retained fish. Any other year is put together from those.
+
+A fleet's fates are its retained and its dead numbers, as fractions of those it selects.
 """
 
 import re
@@ -11,136 +13,157 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
-from forecaster.formats.ss3.layout import FleetEntry
-from forecaster.formats.ss3.report import AgeTable
-from forecaster.stock.stock import Basis, Rule
+from forecaster.formats.ss3.forecast_file import SELECTIVITY
+from forecaster.formats.ss3.report import AgeTable, Table
+from forecaster.formats.ss3.rounding import alike, ratio
+from forecaster.stock.stock import Rule
 
-_ROWS = {
-    Basis.RETAINED_WEIGHT: "sel*ret*wt",
-    Basis.DEAD_WEIGHT: "dead*wt",
-    Basis.RETAINED_NUMBER: "sel*ret_nums",
-    Basis.DEAD_NUMBER: "dead_nums",
-}
-ROUNDING = 3e-5
-"""How far apart six digits can leave two products or ratios of printed values."""
-
-
-def alike(left: Floats, right: Floats) -> bool:
-    """Return whether two tables differ by no more than the report's rounding."""
-    return left is right or bool((abs(left - right) <= ROUNDING * abs(right) + 1e-30).all())
-
-
-def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Floats:
-    """Return ``top / bottom``, and ``otherwise`` where either is unknown or ``bottom`` is 0."""
-    known = (bottom > 1e-200) & ~np.isnan(top)
-    return np.where(known, top / np.where(known, bottom, 1.0), otherwise)
-
-
-def _years_to_average(assessment: Assessment) -> range:
-    """Return the benchmark's selectivity years, where the report misprints their mean.
-
-    With seasons, and in older versions, it prints the mean of the biology years instead.
-    """
-    years = assessment.forecast.benchmarks.years
-    misprints = len(assessment.layout.durations) > 1 or assessment.report.version < (3, 30, 21)
-    if misprints and years and years[0] != years[1]:
-        return range(years[1][0], years[1][1] + 1)
-    return range(0)
+_PRINTED_ROWS = ("sel*ret*wt", "dead*wt", "sel*ret_nums", "dead_nums")
+"""In the order of ``Basis``."""
 
 
 class Selectivity:
-    """Reads a year's catch table.
+    """Reads a year's catch table. Arrays end in [season, fleet, morph, age].
 
     Attributes:
         rows: AGE_SELEX, which also holds fecundity.
-        estimated: year to the fleets whose retained and dead weights had to be estimated.
+        estimated: year to the fleets whose retained and dead catches had to be estimated.
     """
 
     def __init__(self, assessment: Assessment) -> None:
-        """Index the table, and read the year that it prints in full."""
-        self.layout = layout = assessment.layout
-        keys = ("Factor", "Fleet", "Yr", "Seas", "Morph")
-        table = assessment.report.table("AGE_SELEX", *keys)
-        printed = next((line for line in reversed(table.lines) if "dead_nums " in line[:12]), "")
-        found = re.match(r" ?dead_nums +\d+ +(-?\d{1,6}) ", printed)
+        """Index the tables, and read the year that is printed in full."""
+        self.assessment, self.layout = assessment, assessment.layout
+        self.estimated: dict[int, list[str]] = {}
+        years = assessment.forecast.benchmarks.years
+        self._benchmark_years = range(years[1][0], years[1][1] + 1) if years else range(0)
+
+        table = assessment.report.table("AGE_SELEX", "Factor", "Fleet", "Yr")
+        line = next((line for line in reversed(table.lines) if "dead_nums " in line[:12]), "")
+        found = re.match(r" ?dead_nums +\d+ +(-?\d{1,6}) ", line)
         if not found:
             raise table.error("it has no dead_nums rows")
-        self._printed_year = int(found[1])
-        self._empirical = assessment.empirical_weights
-        self._stops_early = assessment.report.version < (3, 30, 7)
-        self._averaged = _years_to_average(assessment)
-        self.rows = AgeTable(table, keys, [self._printed_year, *layout.rate_years, *self._averaged])
-        if self.rows.ages != layout.ages:
-            raise table.error(f"it must have {layout.ages} ages, as NUMBERS_AT_AGE has")
-        keys = ("Type", "Fleet", "Yr", "Seas", "Morph")
-        discards = assessment.report.optional_table("DISCARD_AT_AGE", *keys)
-        self._discards = AgeTable(discards, keys, layout.rate_years) if discards else None
-        if self._discards and self._discards.ages != layout.ages:
-            raise self._discards.table.error(f"it must have {layout.ages} ages")
-        self._printed = np.array(
-            [self._table(name, self._printed_year) for name in (*_ROWS.values(), "sel_nums")]
-        )
-        self._printed_weight = self._table("sel*wt", self._printed_year)
-        self.estimated: dict[int, list[str]] = {}
+        year = int(found[1])
+        self.rows = self._index(table, "Factor", year)
+        # With Pope's approximation SS3 leaves the forecast's discards at age unfilled.
+        discards = assessment.report.optional_table("DISCARD_AT_AGE", "Type", "Fleet", "Yr")
+        filled = discards and discards.lines and self.layout.rule != Rule.POPE
+        self._discards = self._index(discards, "Type", year) if discards and filled else None
 
-    def _table(self, factor: str, year: int, source: AgeTable | None = None) -> Floats:
-        """Return [season, fleet, morph, age]. With a ``source``, NaN stands for no value."""
-        layout, unknown = self.layout, np.full(self.layout.ages, np.nan)
+        self._printed = np.array([self._required(name, year) for name in _PRINTED_ROWS])
+        selected = self._required("sel_nums", year)
+        self._weight = ratio(self._required("sel*wt", year), selected)
+        lands = self._printed[2].any(axis=(2, 3), keepdims=True)
+        lands |= ~selected.any(axis=(2, 3), keepdims=True)
+        self._fates = ratio(self._printed[2:], selected, np.array([lands, lands | True], float))
+        heavier = ratio(ratio(self._printed[:2], self._printed[2:]), self._weight)
+        self._heavier = np.where(heavier > 0, heavier, 1.0)
 
-        def row(fleet: FleetEntry, season: int, morph: int) -> Floats:
-            if source is None:
-                return self.rows.row(factor, fleet.number, year, season, morph)
-            values = source.get(factor, fleet.number, year, season, morph)
-            return unknown if values is None else values
+    def _index(self, table: Table, first_key: str, year: int) -> AgeTable:
+        years = [year, *self.layout.rate_years, *self._benchmark_years]
+        rows = AgeTable(table, (first_key, "Fleet", "Yr", "Seas", "Morph"), years)
+        return rows.with_ages(self.layout.ages)
 
-        return np.array(
-            [
-                [[row(fleet, season, m.number) for m in layout.morphs] for fleet in layout.fleets]
-                for season in layout.seasons
-            ]
-        )
+    def _required(self, factor: str, year: int) -> Floats:
+        return self._stack([self.rows.row(factor, *key) for key in self._keys(year)])
 
-    def _selected(self, year: int) -> tuple[Floats, Floats]:
-        """Return selectivity, and the weight of the selected fish or NaN."""
-        first = (self.layout.fleets[0].number, year, 1, self.layout.morphs[0].number)
-        stops = self._stops_early and year > self.layout.end_year + 1
-        if stops and self.rows.get("Asel2", *first) is None:
-            return self._selected(self.layout.end_year + 1)
-        if year != self.layout.benchmark_year or not self._averaged:
-            return self._table("Asel2", year), self._table("bodywt", year, self.rows)
-        selected, weight = np.array([self._selected(one) for one in self._averaged]).swapaxes(0, 1)
-        if self._empirical:
-            return selected.mean(axis=0), self._table("bodywt", year, self.rows)
-        mean_weight = ratio((selected * weight).sum(axis=0), selected.sum(axis=0), np.nan)
-        return selected.mean(axis=0), mean_weight
+    def _optional(self, source: AgeTable, factor: str, year: int) -> Floats:
+        """Return a table with NaN where the report has no value."""
+        rows = (source.get(factor, *key) for key in self._keys(year))
+        unknown = np.full(self.layout.ages, np.nan)
+        return self._stack([unknown if row is None else row for row in rows])
+
+    def _keys(self, year: int) -> list[tuple[int, ...]]:
+        layout = self.layout
+        return [
+            (fleet.number, year, season, morph.number)
+            for season in layout.seasons
+            for fleet in layout.fleets
+            for morph in layout.morphs
+        ]
+
+    def _stack(self, rows: list[Floats]) -> Floats:
+        layout = self.layout
+        return np.reshape(rows, (len(layout.durations), len(layout.fleets), -1, layout.ages))
 
     def catch(self, year: int) -> Floats:
-        """Return [basis, season, fleet, morph, age]."""
-        printed, printed_selected = self._printed[:4], self._printed[4]
-        printed_weight = ratio(self._printed_weight, printed_selected)
-        selected, weight = self._selected(year)
-        weight = np.where(np.isnan(weight), printed_weight, weight)
-        # The retained and the dead, as fractions of the selected numbers.
-        printed_fates = ratio(printed[2:], printed_selected)
-        unseen = printed_selected <= 1e-200
-        lands_nothing = ~printed[Basis.RETAINED_NUMBER].any(axis=(2, 3), keepdims=True)
-        keeps = ~(lands_nothing & printed_selected.any(axis=(2, 3), keepdims=True))
-        fates = np.where(unseen, np.array([keeps, np.ones_like(keeps)]), printed_fates)
-        if self._discards and self._discards.rows:
-            caught = self._table("sel", year, self._discards)
-            seen = np.array([self._table(kind, year, self._discards) for kind in ("ret", "dead")])
-            if self.layout.rule != Rule.POPE:  # Pope's forecast leaves this table unfilled.
-                fates = ratio(seen, np.where(caught > 1e-30, caught, 0.0), fates)
+        """Return a year's table, with the basis as its first axis."""
+        for_benchmark = year == self.layout.benchmark_year
+        selected, weight = self._benchmark_selected() if for_benchmark else self._selected(year)
+        fates = self._benchmark_fates() if for_benchmark else self._fates_in(year)
+        weights = self._heavier * fates if alike(fates, self._fates) else self._weights_for(fates)
+        scaled = selected * np.concatenate([weight * weights, fates])
 
-        result = printed.copy()
-        numbers = selected * fates
-        relative_weight = ratio(ratio(printed[:2], printed[2:]), printed_weight, 1.0)
-        relative_weight = np.where(relative_weight > 0, relative_weight, 1.0)
-        scaled = np.concatenate([numbers * weight * relative_weight, numbers])
+        result = self._printed.copy()
         for index, fleet in enumerate(self.layout.fleets):
-            if alike(scaled[:, :, index], printed[:, :, index]):
-                continue
-            result[:, :, index] = scaled[:, :, index]
-            if not alike(relative_weight[:, :, index], np.ones(1)):
-                self.estimated.setdefault(year, []).append(fleet.name)
+            if not alike(scaled[:, :, index], result[:, :, index]):
+                result[:, :, index] = scaled[:, :, index]
+                if not alike(self._heavier[:, :, index], np.ones(1)):
+                    self.estimated.setdefault(year, []).append(fleet.name)
         return result
+
+    def _selected(self, year: int) -> tuple[Floats, Floats]:
+        """Return selectivity, and the weight of the selected fish."""
+        if self.assessment.report.version < (3, 30, 7):  # These print one forecast year.
+            year = min(year, self.layout.end_year + 1)
+        weight = self._optional(self.rows, "bodywt", year)
+        return self._required("Asel2", year), np.where(np.isnan(weight), self._weight, weight)
+
+    def _benchmark_selected(self) -> tuple[Floats, Floats]:
+        """Return the same for the benchmark years.
+
+        With seasons, and in older versions, the report's rows are means of the biology years.
+        """
+        assessment, printed = self.assessment, self._selected(self.layout.benchmark_year)
+        years = assessment.forecast.benchmarks.years
+        misprints = len(self.layout.durations) > 1 or assessment.report.version < (3, 30, 21)
+        if not (misprints and self._benchmark_years and years[0] != years[1]):
+            return printed
+        selected, weight = np.swapaxes([self._selected(y) for y in self._benchmark_years], 0, 1)
+        mean_weight = ratio((selected * weight).sum(axis=0), selected.sum(axis=0))
+        return selected.mean(axis=0), printed[1] if assessment.empirical_weights else mean_weight
+
+    def _fates_in(self, year: int) -> Floats:
+        """Return the fates in DISCARD_AT_AGE, or where it has no catch the printed year's."""
+        if self._discards is None:
+            return self._fates
+        caught, *seen = (self._optional(self._discards, k, year) for k in ("sel", "ret", "dead"))
+        return ratio(np.array(seen), np.where(caught > 1e-30, caught, 0.0), self._fates)
+
+    def _benchmark_fates(self) -> Floats:
+        years = self._benchmark_years
+        if not years or self.assessment.forecast.ranges.get(SELECTIVITY) == (years[0], years[-1]):
+            return self._fates
+        return np.array(np.mean([self._fates_in(year) for year in years], axis=0))
+
+    def _weights_for(self, fates: Floats) -> Floats:
+        """Return the fates by weight.
+
+        How much heavier a retained fish is than a selected one is known for two years. Another
+        year is placed between them by its retention at age.
+        """
+        last_fates, last_heavier = self._fates_in(self.layout.end_year), self._last_heavier()
+        span = last_fates[0] - self._fates[0]
+        distinct = abs(span) > 1e-4 * self._fates[0]
+        toward = np.sign(span) * ratio(fates[0] - self._fates[0], abs(span) * distinct)
+        heavier = self._heavier[0] + toward.clip(0, 1) * (last_heavier - self._heavier[0])
+        retained = np.minimum(fates[0] * heavier, 1.0)
+        dying = ratio(fates[1] - fates[0], 1 - fates[0], 1.0).clip(0, 1)
+        weights = np.array([retained, retained + dying * (1 - retained)])
+        for index in range(len(self.layout.fleets)):
+            if alike(fates[:, :, index], self._fates[:, :, index]):
+                weights[:, :, index] = (self._heavier * fates)[:, :, index]
+        return weights
+
+    def _last_heavier(self) -> Floats:
+        """Return retained over selected weight per fish, in the last assessed year."""
+        layout = self.layout
+        table = self.assessment.report.optional_table("Biology_at_age_", "int_Age", "SelWt:_1")
+        shape = (len(layout.durations), len(layout.morphs), layout.ages)
+        if table is None or len(table.lines) != np.prod(shape):
+            return np.array(self._heavier[0])
+        by_fleet = [
+            ratio(table.numbers(f"RetWt:_{fleet.number}"), table.numbers(f"SelWt:_{fleet.number}"))
+            for fleet in layout.fleets
+        ]
+        heavier = np.reshape(by_fleet, (-1, *shape)).swapaxes(0, 1)
+        return np.where(heavier > 0, heavier, self._heavier[0])

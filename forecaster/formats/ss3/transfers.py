@@ -11,7 +11,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.report import AgeTable
-from forecaster.formats.ss3.selectivity import ratio
+from forecaster.formats.ss3.rounding import ratio
 from forecaster.stock.stock import Transfers
 
 
@@ -54,9 +54,7 @@ def _movement(assessment: Assessment) -> Floats | None:
         if any(label.startswith("moveparm") for label in assessment.parameters):
             raise report.missing("MOVEMENT")
         return None
-    rows = AgeTable(table, keys)
-    if rows.ages != layout.ages:
-        raise table.error(f"it must have {layout.ages} ages")
+    rows = AgeTable(table, keys).with_ages(layout.ages)
     areas = layout.areas
     movement = np.zeros((len(layout.durations), areas, areas, len(layout.morphs), layout.ages))
     for season, source, destination, morph in np.ndindex(movement.shape[:-1]):
