@@ -119,9 +119,9 @@ def _miss_table(farthest: pd.DataFrame) -> Table:
         difference=farthest["difference"].where(missed),
     )
     layout: dict[str, Column | str] = {"scenario": "Method", "target": "", "status": "Result"}
+    layout["difference"] = Column("Miss", group="Farthest", kind="change", decimals=3)
     layout |= {name: Column(group="Farthest") for name in ("subject", "year")}
     layout |= {name: Column(group="Farthest", kind="mixed") for name in ("asked", "achieved")}
-    layout["difference"] = Column("Miss", group="Farthest", kind="change", decimals=3)
     note = (
         "A miss is a fraction of what was asked. Each method's harvest rate is held to that of "
         "its own benchmark. Relative effort is the largest multiple of recent F in a sector "

@@ -1,5 +1,6 @@
 """What ``forecaster sweep`` prints and writes."""
 
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
@@ -52,7 +53,8 @@ class _View:
 
     def __init__(self, found: SweepTables) -> None:
         self.found, self.points, self.case = found, found.points, found.baseline.case
-        self.keys = [key for key in found.keys if found.points[key].nunique() > 1] or ["shares"]
+        self.keys = [key for key in found.keys if found.points[key].nunique() > 1]
+        self.keys = self.keys or ["shares" if self.case.fishery.sectors else "target"]
         self.names = [point_name(row) for row in found.points[self.keys].to_numpy(object)]
         self.missed = [status == MISSED for status in found.points["status"]]
         self.accounts = accounts_with_total(self.case)
@@ -109,7 +111,7 @@ class _View:
         ]
         if len(shown) < len(self.points):
             lines.append(f"These are {len(shown)} of the {len(self.points):,} in sweep.csv.")
-        return [*lines, self.baseline]
+        return [*lines, *textwrap.wrap(self.baseline, 80)]
 
     def sections(self) -> list[Section]:
         how = f"{self.found.checked:,} checks, each measured from the projected stock and catch."

@@ -13,7 +13,7 @@ from forecaster.report.findings import sector_changes, with_changes
 from forecaster.strategy.audit import MET, MISSED, Check
 from forecaster.strategy.catch_limits import accounts_with_total, catch_limits
 from forecaster.strategy.forecast import Forecast
-from forecaster.strategy.sweep import Point, Sweep, format_shares
+from forecaster.strategy.sweep import NO_SHARES, Point, Sweep, format_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,8 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
 
 def point_name(keys: Iterable[Any]) -> str:
     """Return a point's keys as text."""
-    return ", ".join(f"ABC {key:g}" if isinstance(key, float) else str(key) for key in keys)
+    words = [f"ABC {key:g}" if isinstance(key, float) else str(key) for key in keys]
+    return ", ".join(word for word in words if word != NO_SHARES)
 
 
 def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:

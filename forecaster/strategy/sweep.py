@@ -22,6 +22,8 @@ MOST_ROWS = 2_000_000
 RANGE_STEPS = 10
 """Steps in a range that names no step."""
 
+NO_SHARES = "none"
+
 T = TypeVar("T")
 Values = str | float | Sequence[str | float] | None
 """One value, a comma-separated list, a range ``FIRST..LAST/STEP``, or a sequence of those."""
@@ -101,7 +103,7 @@ def plan_sweep(
 
 def format_shares(fractions: Sequence[float], digits: int = 6) -> str:
     """Return shares as percentages, in the form that ``parse_shares`` reads."""
-    return ":".join(_plain(100 * share, digits) for share in fractions) or "none"
+    return ":".join(_plain(100 * share, digits) for share in fractions) or NO_SHARES
 
 
 def _plain(value: float, digits: int = 10) -> str:

@@ -69,16 +69,21 @@ def test_changes_are_from_the_cases_shares_at_the_one_target_given(amberjack):
 
 
 def test_a_point_that_cannot_be_met_is_flagged(command, tmp_path):
-    case = edited_case(tmp_path / "case", ("summary_age = 1", "summary_age = 1\nmax_f = 0.25"))
+    case = edited_case(tmp_path / "case", ("summary_age = 1", "summary_age = 1\nmax_f = 0.45"))
     result = command(
         "sweep", case, "--shares", "50:50,100:0", "--years", 9, "--out", tmp_path / "out"
     )
     saved = forecaster.read_results(tmp_path / "out")
     assert result.exit_code == 3 and "NOT MET: 100:0" in result.stdout
-    assert "baseline itself misses" in result.stdout
     assert saved["sweep"].status.tolist() == ["met", "missed"]
     assert set(saved["targets"].shares) == {"100:0"}
     assert "not met" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_baseline_that_misses_is_named_but_fails_no_point(tmp_path):
+    case = edited_case(tmp_path, ("summary_age = 1", "summary_age = 1\nmax_f = 0.38"))
+    study = sweep(case, shares="50:50", years=9)
+    assert study.ok and "baseline itself misses" in study.notes[-1]
 
 
 @pytest.mark.parametrize(
