@@ -109,7 +109,7 @@ class Study:
             for line in describe_misses(checks)
         ]
         if unsolved := sum(summary.troubled["unsolved"] for summary in found.values()):
-            lines.append(f"NOT MET: the solver did not converge in {unsolved:,} runs.")
+            lines.append(f"NOT MET: The solver did not converge in {unsolved:,} runs.")
         lines = [*self.disagreements, *lines]
         more = [f"NOT MET: {len(lines) - FAULTS_SHOWN:,} more."] if lines[FAULTS_SHOWN:] else []
         return lines[:FAULTS_SHOWN] + more
@@ -154,14 +154,20 @@ def open_study(
         try:
             chosen = choose(cases[name], **choices)
             table_units(chosen.units)
-            forecasts[name], replayed = solve_case(chosen), replay(cases[name])
+            solved, replayed = solve_case(chosen), replay(cases[name])
         except InputError as error:
             raise InputError(f"{prefix}{error}") from None
+        # The checks that hold are much of a large ensemble's memory.
+        forecasts[name] = replace(solved, checks=solved.missed)
         if replayed is not None and not replayed.agrees:
             disagreements.append(prefix + replayed.summary)
     ensemble = Ensemble(forecasts, weights, uncertainty, runs, seed, threads)
     # Where the work was done changes no result, so it stays out of the record.
-    kept = {k: v for k, v in {**given, **recorded}.items() if k not in ("threads", "scheduler")}
+    kept = {
+        name: value
+        for name, value in {**given, **recorded}.items()
+        if value is not None and name not in ("threads", "scheduler")
+    }
     with connect(given.get("scheduler")) as ensemble.cluster:
         yield Study(ensemble, {"runs": runs, "seed": seed} | kept, disagreements)
     ensemble.cluster = None

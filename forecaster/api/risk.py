@@ -36,7 +36,8 @@ def risk(
     if p_star is not None:
         _check_simulated(p_star, options)
     with open_study(_named(cases), options, recorded) as study:
-        extra += [f"catch:{c:.12g}" for c in study.ensemble.case.settings.constant_catches]
+        constant = (c for m in study.ensemble.members for c in m.case.settings.constant_catches)
+        extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
         found = analyse_risk(
             study.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
         )

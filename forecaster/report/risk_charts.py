@@ -6,6 +6,7 @@ from itertools import count, islice
 from forecaster.report.advice_charts import SCENARIO_STYLES
 from forecaster.report.charts import YEAR, Axis, Band, Chart, Level, Line, Mark, Panels
 from forecaster.report.page import Block
+from forecaster.report.risk_text import any_overfishing
 from forecaster.report.shown import in_words
 from forecaster.report.units import BASIS_WORDS, table_units
 from forecaster.simulation.risk.ensemble import Ensemble
@@ -14,6 +15,7 @@ from forecaster.simulation.risk.summary import Columns, Summary
 
 MOST_LINES = 7
 MOST_PANELS = 12
+PLANS_DRAWN = 4
 _BANDS = "The median, and the band that holds 90% of the runs in each year."
 _MEANINGS = {
     "overfishing": "The harvest rate is above the OFL's.",
@@ -30,9 +32,8 @@ def scenario_words(name: str) -> str:
 
 def chances(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Chart]:
     """Return the probability of each event by year."""
-    return [
-        _chance(ensemble, summaries, event) for event in ("rebuilt", "overfished", "overfishing")
-    ]
+    events = ["rebuilt", "overfished", *(["overfishing"] if any_overfishing(summaries) else [])]
+    return [_chance(ensemble, summaries, event) for event in events]
 
 
 def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
@@ -50,10 +51,17 @@ def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
         if columns["catch_q95"].any()
     }
     axis = Axis(f"{words} ({unit.label})")
-    blocks: list[Block] = [
-        Panels("Spawning stock", YEAR, Axis(f"SSB ({case.units.ssb})"), ssb, _BANDS),
-        *([Panels(words, YEAR, axis, catch, _BANDS)] if catch else []),
-    ]
+    stock = Axis(f"SSB ({case.units.ssb})")
+    blocks: list[Block] = []
+    if "abc" in summaries:
+        abc = summaries["abc"].pooled
+        fan = _fan(ensemble, abc, "catch", unit.factor)
+        blocks.append(Chart("Spawning stock at the ABC", YEAR, stock, ssb["ABC"], _BANDS))
+        blocks.append(Chart(f"{words} at the ABC", YEAR, axis, fan, _BANDS))
+    own_scales = f"{_BANDS} Each scenario has its own scale."
+    blocks.append(Panels("Spawning stock by scenario", YEAR, stock, ssb, own_scales, False))
+    if catch:
+        blocks.append(Panels(f"{words} by scenario", YEAR, axis, catch, _BANDS))
     if "abc" in summaries and case.fishery.sectors:
         sectors = islice(summaries["abc"].sectors.items(), MOST_PANELS)
         fans = {name: _fan(ensemble, c, basis.name.lower(), unit.factor) for name, c in sectors}
@@ -67,7 +75,7 @@ def rebuilding_paths(found: RebuildingResult) -> list[Block]:
     tmax = {found.year_after(each.years) for each in found.tmax if each.applies}
     plans = [each for each in found.candidates if each.solution.outcome != "impossible"]
     first = sorted(plans, key=lambda each: not (each.asked_for or each.year in tmax))
-    names = ["no_fishing", *sorted(each.scenario for each in first[: MOST_LINES - 2])]
+    names = ["no_fishing", *sorted(each.scenario for each in first[:PLANS_DRAWN])]
     cut = {
         name: Summary(
             {k: v[:years] for k, v in found.summaries[name].pooled.items()}, {}, {}, {}, 0
@@ -88,7 +96,7 @@ def _chance(ensemble: Ensemble, summaries: Mapping[str, Summary], event: str, *m
         marks.append(Line(scenario_words(name), ensemble.years[: len(values)], values, style))
     caption = _MEANINGS[event]
     if len(summaries) > MOST_LINES:
-        caption += f" risk.csv has {len(summaries) - MOST_LINES} more scenarios."
+        caption += " risk.csv has the other scenarios."
     axis = Axis("Probability", 0, 1, "percent")
     return Chart(event.capitalize(), YEAR, axis, [*marks, *more], caption, wide=bool(more))
 

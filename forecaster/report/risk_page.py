@@ -1,6 +1,7 @@
 """The reports of ``forecaster risk`` and ``forecaster rebuild``."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from forecaster.report import risk_charts, risk_tables, risk_text
 from forecaster.report.assumptions import describe_settings
 from forecaster.report.page import Alert, Block, Bullets, KeyFigure, Page, Section
 from forecaster.report.sections import inputs_section
-from forecaster.report.shown import Column, Table, figure
+from forecaster.report.shown import Column, Table, decimals_for, figure
 from forecaster.report.units import BASIS_WORDS, Unit, table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
@@ -30,7 +31,7 @@ def risk_page(found: RiskAnalysis, faults: Sequence[str], inputs: Mapping[str, s
     ensemble, summaries = found.ensemble, found.summaries
     sections = [
         Section("Catch advice", list(_advice(found))),
-        Section("Probabilities", [_outlook(found), *risk_charts.chances(ensemble, summaries)]),
+        Section("Probabilities", [*_outlook(found), *risk_charts.chances(ensemble, summaries)]),
         Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
         Section("Decision table", list(_decision(found))),
         *_closing(ensemble, summaries, inputs),
@@ -55,7 +56,7 @@ def rebuilding_page(
 
 
 def _alerts(faults: Sequence[str]) -> list[Alert]:
-    lines = [line.removeprefix("NOT MET: ") for line in faults]
+    lines = [line.replace("NOT MET: ", "", 1) for line in faults]
     return [Alert("A target or a check was not met", lines)] if faults else []
 
 
@@ -67,7 +68,7 @@ def _in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFr
     return frame.assign(**{name: frame[name] * unit.factor for name in names})
 
 
-def _spread(name: str, group: str, unit: str = "") -> Shown:
+def _spread(name: str, group: str, unit: str = "") -> dict[str, Column]:
     levels = {"q05": "5%", "q50": "Median", "q95": "95%"}
     return {f"{name}_{level}": Column(words, unit, group) for level, words in levels.items()}
 
@@ -89,8 +90,10 @@ def _advice(found: RiskAnalysis) -> Iterator[Block]:
         yield KeyFigure(f"{name.capitalize()} in {ensemble.years[index]}", f"{chance:.1%}", note)
     yield " ".join([*risk_text.abc_notes(found), *risk_text.uncertainty_notes(ensemble)[:6]])
     on = "F" if found.advice.buffer_on == "f" else found.advice.buffer_on
-    shown: Shown = {"year": "", "ofl": Column(unit=unit.label), "abc": Column(unit=unit.label)}
+    shown = {"year": Column(), "ofl": Column(unit=unit.label), "abc": Column(unit=unit.label)}
     shown |= {"buffer": Column(f"Buffer on {on}", decimals=3), **after}
+    decimals = decimals_for(float(totals[["ofl", *after]].to_numpy().max()))
+    shown |= {name: replace(shown[name], decimals=decimals) for name in ("ofl", "abc", *after)}
     shown["p_abc_above_ofl"] = Column("P(ABC above it)", kind="percent")
     note = (
         "The OFL assumes that the OFL was taken in earlier years. The simulated OFL assumes that "
@@ -119,10 +122,12 @@ def _in_outlook_year(
     return Table(f"{what} in {year}", frame, shown, note)
 
 
-def _outlook(found: RiskAnalysis) -> Table:
+def _outlook(found: RiskAnalysis) -> Iterator[Block]:
     frame = risk_tables.risk_table(found.ensemble, found.summaries)
     frame = frame.assign(scenario=frame["scenario"].map(risk_charts.scenario_words))
-    return _in_outlook_year(found.ensemble, "Each scenario", frame, {"scenario": ""}, "risk.csv")
+    yield _in_outlook_year(found.ensemble, "Each scenario", frame, {"scenario": ""}, "risk.csv")
+    if not risk_text.any_overfishing(found.summaries):
+        yield risk_text.NO_OVERFISHING
 
 
 def _decision(found: RiskAnalysis) -> Iterator[Block]:
@@ -143,10 +148,11 @@ def _times(found: RebuildingResult) -> Iterator[Block]:
     for each in found.tmax:
         if each.applies:
             yield KeyFigure("Tmax", time(each.years), risk_text.METHOD_WORDS[each.method])
+    soonest, latest = found.tmin_range
+    spread = f" Within two Monte Carlo errors, Tmin is from {time(soonest)} to {time(latest)}."
     yield (
         "Under National Standard 1, Tmax is 10 years when Tmin is 10 or less; otherwise a council "
-        "chooses one of three methods. Within two Monte Carlo errors, Tmin is from "
-        f"{time(found.tmin_range[0])} to {time(found.tmin_range[1])}."
+        "chooses one of three methods." + (spread if soonest != latest else "")
     )
     if notes := list(risk_text.rebuilding_notes(found)):
         yield Bullets(notes)
@@ -173,7 +179,8 @@ def _plans(found: RebuildingResult) -> Iterator[Block]:
         "p_fresh": Column("Fresh runs", group="Probability", kind="percent"),
         "p_fresh_se": Column("Error", group="Probability", kind="percent"),
     }
-    note = "Errors are Monte Carlo standard errors. Fresh runs use the next seed."
+    note = "Errors are Monte Carlo standard errors. Fresh runs use the next seed. "
+    note += risk_text.fresh_margin(found)
     yield Table(f"With a probability of {found.probability:.1%}", frame, shown, note, flagged)
 
 

@@ -21,8 +21,12 @@ TROUBLE_WORDS = {
     "off_share": "the shares did not hold",
     "unsolved": "the solver did not converge",
 }
+NO_OVERFISHING = (
+    "No run overfishes, as a harvest rate follows each run's true stock. A fixed catch can: "
+    "try --scenario abc_catch."
+)
 METHOD_WORDS = {
-    "ten_years": "Ten years",
+    "ten_years": "The ten-year rule",
     "tmin_plus_generation": "Tmin plus a generation",
     "time_at_75_percent": "Time at 75% of the OFL's rate",
     "twice_tmin": "Twice Tmin",
@@ -71,6 +75,8 @@ def abc_notes(found: RiskAnalysis) -> list[str]:
     """Return how the ABC was set."""
     ensemble, advice = found.ensemble, found.advice
     rules = [member.case.settings.control_rule for member in ensemble.members]
+    if not ensemble.free.any():
+        return ["Every year's catch is fixed, so the OFL and ABC are only those catches."]
     if advice.p_star is None:
         pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
         return _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
@@ -98,7 +104,7 @@ def trouble_lines(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[
         lines.append("Every catch could be taken in every run.")
     if any(member.sampler.errs for member in ensemble.members):
         lines.append("Shares hold for planned catches; true catches depart from them, as asked.")
-    elif len(ensemble.case.fishery.leaves) > 1:
+    elif len(ensemble.case.fishery.leaves) > 1 and ensemble.free.any():
         worst = max(summary.share_error for summary in summaries.values())
         if not any(summary.troubled["off_share"] for summary in summaries.values()):
             lines.append(f"Shares hold in every run and open year, to {worst:.0e}.")
@@ -139,8 +145,20 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
         "",
         *columns(chances),
         f"Their Monte Carlo error is at most {worst:.3f}.",
+        *([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
         *trouble_lines(ensemble, found.summaries),
     ]
+
+
+def any_overfishing(summaries: Mapping[str, Summary]) -> bool:
+    """Return whether any run overfishes in any year."""
+    return any(summary.pooled["p_overfishing"].any() for summary in summaries.values())
+
+
+def fresh_margin(found: RebuildingResult) -> str:
+    """Return how near the asked probability the fresh runs should come."""
+    error = (2 * found.probability * (1 - found.probability) / found.ensemble.runs) ** 0.5
+    return f"With the error of the search too, 95% of fresh results are within {2 * error:.3f}."
 
 
 def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
@@ -214,7 +232,7 @@ def rebuilding_summary(found: RebuildingResult) -> list[str]:
         f"generation time is {found.generation_time:.3g} years",
         *(f"Tmax: {time_in_words(found, t.years)}. {METHOD_WORDS[t.method]}." for t in tmax),
         *rebuilding_notes(found),
-        *(["", asked, *columns(rows), ""] if found.candidates else []),
+        *(["", asked, *columns(rows), fresh_margin(found)] if found.candidates else []),
         *trouble_lines(found.ensemble, found.summaries),
     ]
 

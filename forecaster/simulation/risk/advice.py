@@ -65,9 +65,8 @@ def advice_by_p_star(
     ensemble: Ensemble, jobs: list[Job], ofl_runs: Runs, p_star: float
 ) -> CatchAdvice:
     """Return the simulated OFL's median as the OFL, and its ``p_star`` quantile as the ABC."""
-    values, sample = ofl_runs.value("ofl"), ensemble.sample
+    values, sample, free = ofl_runs.value("ofl"), ensemble.sample, ensemble.free
     median, low = sample.quantiles(values, (0.5, p_star))
-    free = np.any([member.free for member in ensemble.members], axis=0)
     limits = _limits_at(ensemble, jobs, values, 0.5)
     limits[1:, free] = _limits_at(ensemble, jobs, values, p_star)[1:, free]
     abc = np.where(free, low.value, median.value)
@@ -90,7 +89,8 @@ def after_abc(advice: CatchAdvice, ensemble: Ensemble, abc_runs: Runs) -> CatchA
     if advice.p_star is not None:
         jobs = ensemble.jobs(advice.policies)
         limits = limits | {"ofl_after_abc": _limits_at(ensemble, jobs, values, 0.5)[0]}
-    above = ensemble.sample.mean(advice.abc[:, None] > values * (1 + EXACT))
+    # A year whose catches are all fixed has no ABC to judge.
+    above = ensemble.sample.mean((advice.abc * ensemble.free)[:, None] > values * (1 + EXACT))
     columns = columns_of("p_abc_above_ofl", above) | advice.columns
     columns |= distribution(ensemble.sample, "ofl_after_abc", values)
     return replace(advice, limits=limits, columns=columns)

@@ -50,6 +50,8 @@ class Ensemble:
     Attributes:
         weights: of the cases, summing to 1.
         numbers: each case's run numbers.
+        free: [year] whether any catch is left to advice. ``first_free`` is the first such index.
+        cluster: where runs are made; None for this machine's threads.
     """
 
     def __init__(
@@ -73,17 +75,14 @@ class Ensemble:
         self.case, self.years = self.members[0].case, self.members[0].projector.years
         self.sector_columns = self.members[0].sector_columns
         self._require_alike()
+        self.free = np.asarray(np.any([member.free for member in self.members], axis=0))
+        self.first_free = int(np.argmax(self.free))
         self._width = len(QUANTITIES) + len(self.sector_columns)
         most = RUN_VALUES // (self._width * len(self.years))
         limits.require_at_most(runs, most, f"runs of {len(self.years)} years to hold in memory")
         self.sample = Sample([len(numbers) for numbers in self.numbers], self.weights)
         self._owner = [k for k, numbers in enumerate(self.numbers) for _ in numbers]
         self.cluster: Cluster | None = None
-
-    @property
-    def first_free(self) -> int:
-        """The index of the first year in which some catch is left to advice."""
-        return int(np.argmax(np.any([member.free for member in self.members], axis=0)))
 
     def member_of(self, run: int) -> int:
         """Return the index of the case that a run belongs to."""
@@ -131,6 +130,7 @@ class Ensemble:
                 "basis of shares": case.fishery.basis.name.lower(),
                 "units": f"{case.units.weight}, {case.units.number}, {case.units.ssb}",
                 "measure of harvest rate": str(case.settings.measure),
+                "rebuilding year": str(case.settings.rebuild_year or "none"),
             }
 
         first = traits(self.members[0])

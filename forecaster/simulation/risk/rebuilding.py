@@ -156,6 +156,8 @@ def _check(
     ensemble: Ensemble, chance: float, start: int, years: Sequence[int], generation: float | None
 ) -> None:
     first, last = ensemble.years[[ensemble.first_free, -1]]
+    if not ensemble.free.any():
+        raise InputError(f"Every catch up to {last} is fixed, so none can be planned. Add --years.")
     if not 0 < chance < 1:
         raise InputError(f"--probability must be above 0 and below 1, as in 0.5; it is {chance:g}.")
     if min(chance, 1 - chance) * ensemble.runs < 1 - 1e-9:

@@ -68,11 +68,17 @@ def random_recruitment(case: Case, uncertainty: Uncertainty) -> LognormalDeviati
     if uncertainty.resample is not None:
         return _resampled(case, uncertainty.resample)
     sigma, rho = uncertainty.sigma_r, uncertainty.autocorrelation
-    return LognormalDeviations(
-        _assessed_sigma(case) if sigma is None else sigma,
-        0.0 if rho is None else rho,
-        uncertainty.bias_correction,
-    )
+    if rho is None:
+        rho = 0.0 if case.history is None else case.history.autocorrelation
+        if not abs(rho) < 1 and sigma != 0:
+            raise InputError(
+                f"{case.name} has a recruitment autocorrelation of {rho:g}, which has no steady "
+                "variance. Give one between -1 and 1 with --autocorrelation."
+            )
+    if sigma == 0:
+        return LognormalDeviations(0.0)
+    sigma = _assessed_sigma(case) if sigma is None else sigma
+    return LognormalDeviations(sigma, rho, uncertainty.bias_correction)
 
 
 def _assessed_sigma(case: Case) -> float:
