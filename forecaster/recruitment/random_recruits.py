@@ -32,7 +32,12 @@ def lognormal(
     """Draw lognormal values with this arithmetic mean and CV (equations 8 and 9)."""
     variance = np.log1p(np.square(cv))
     size = np.broadcast(mean, cv).shape if shape is None else shape
-    return np.asarray(np.exp(generator.standard_normal(size) * variance**0.5 - variance / 2) * mean)
+    values = np.asarray(generator.standard_normal(size))
+    values *= variance**0.5
+    values -= variance / 2
+    np.exp(values, out=values)
+    values *= np.asarray(mean, float)
+    return values
 
 
 def bootstrap(

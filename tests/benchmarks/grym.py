@@ -61,8 +61,7 @@ def solve_time(case):
     return cpu_time(lambda: solves(1000))[0] / 1000
 
 
-def measure(options):
-    runs = 1000 if options.quick else 10_000
+def beside_r(options, runs):
     case = grym.load_case(KRILL)
     final_status(case, 2, ONE_GAMMA)
     # R's runs read recruitment parameters fitted beforehand, so the fit is timed apart.
@@ -71,7 +70,7 @@ def measure(options):
     rows = [Row("krill: CPU to fit a run's recruitment", fit_time / runs)]
     for name, gammas, r_runs in (
         ("one gamma", ONE_GAMMA, runs // 10),
-        ("the base case's 16 gammas", BASE_CASE_GAMMAS, runs // 200),
+        ("the base case's 16 gammas", BASE_CASE_GAMMAS, runs // 50),
     ):
         took, status = cpu_time(partial(final_status, stored, runs, gammas))
         r_run, r_status, r_solve = in_r(options.grym, fitted.sets.take(slice(r_runs)), gammas)
@@ -79,16 +78,24 @@ def measure(options):
         rows.append(Row(f"krill, {name}: CPU a run", took / runs, "s", r, r_run, "200 times R"))
         if gammas is ONE_GAMMA:
             rows.append(Row("its mean final status, as a check", status, "", r, r_status))
+    return [*rows, Row("one catch solve, 366 by 7", solve_time(case), "s", r, r_solve)]
+
+
+def processes(runs):
     script = "from tests.benchmarks.grym import *\n"
     script += f"final_status(grym.load_case(KRILL), {runs}, ONE_GAMMA)"
     _, memory = run_process([sys.executable, "-c", script], cwd=ROOT)
-    rows.append(Row(f"krill, {runs:,} runs: peak memory", memory, "MB", goal="under 1,000 MB"))
-    rows.append(Row("one catch solve, 366 points by 7 ages", solve_time(case), "s", r, r_solve))
+    yield Row(f"krill, {runs:,} runs at one gamma: memory", memory, "MB", goal="under 1,000 MB")
     for name in ("krill", "toothfish", "two-fleets", "icefish"):
         before = os.times().children_user
         with tempfile.TemporaryDirectory() as out:
             wall, peak = run_command("yield", KRILL.with_name(name), "--runs", runs, "--out", out)
-        rows.append(Row(f"forecaster yield {name}", wall))
-        rows.append(Row("its CPU time", os.times().children_user - before))
-        rows.append(Row("its peak memory", peak, "MB"))
-    return rows
+        yield Row(f"forecaster yield {name}", wall)
+        yield Row("its CPU time", os.times().children_user - before)
+        yield Row("its peak memory", peak, "MB")
+
+
+def measure(options):
+    runs = 1000 if options.quick else 10_000
+    # A child's peak memory starts from its parent's, so the children go first.
+    return [*processes(runs), *beside_r(options, runs)]

@@ -22,20 +22,31 @@ final_status <- function(m, q_mean, q_variance) {
     share / (1 - share) / q_mean
   }
   maturity <- rampOgive(size, runif(1, 32, 37), 6)
-  fishing <- effort * rampOgive(size, runif(1, 30, 35), 11)
+  selectivity <- rampOgive(size, runif(1, 30, 35), 11)
+  fishing <- effort * selectivity
   fished <- ctrapz(fishing, step)
   deaths <- m * elapsed
   ssb0 <- spawningB0S(matrix(recruits(7000), 1000), maturity, weight, elapsed, m, spawning)$median
   first <- project(weight, deaths, Nref = ageStructureS(recruits(7), final(elapsed), m), yield = 0)
   estimate <- meanStock(first$B, period = survey) * rlnorm(1, -0.361^2 / 2, 0.361)
   future <- recruits(20)
-  status_of <- function(year) spawningStock(year$B, maturity, spawning) / ssb0
+  # What Forecaster keeps of every year.
+  record <- function(year) {
+    c(status = spawningStock(year$B, maturity, spawning) / ssb0,
+      spawners = spawningStock(year$N, maturity, spawning),
+      biomass = meanStock(year$B, period = survey),
+      exploitable = exploitableStock(year$B, selectivity, survey),
+      catch = sum(year$Y))
+  }
   fish <- function(quota) {
-    following <- function(year, new) {
-      numbers <- advance(year$N, new * min(1, status_of(year) / 0.2))
-      projectC(weight, deaths, fished, fishing, quota, numbers, yield = 1, Fmax = 1.5)
+    year <- first
+    kept <- record(year)
+    for (new in future) {
+      numbers <- advance(year$N, new * min(1, kept[["status"]] / 0.2))
+      year <- projectC(weight, deaths, fished, fishing, quota, numbers, yield = 1, Fmax = 1.5)
+      kept <- record(year)
     }
-    status_of(Reduce(following, future, first))
+    kept[["status"]]
   }
   sapply(gammas * estimate, fish)
 }

@@ -48,6 +48,7 @@ class Sampler:
         self._annual = annual_mortality(case.mortality.pattern)
         self._to_spawning = within(integrate(case.mortality.pattern), case.spawning)
         self._spreads = np.array([ogive.spread for ogive in case.uncertain_ogives])
+        self._each_then_none = np.eye(case.cohorts + 1, case.cohorts)
         # A series of recruits begins with the oldest cohort of the first year.
         place = case.known.years - (case.first_year - case.cohorts + 1)
         self._in_series = (place >= 0) & (case.known.years <= case.calendar[-1])
@@ -116,16 +117,20 @@ class Sampler:
         case = self._case
         if case.rules.reference is Reference.FIRST_YEAR:
             return np.nan
-        past_m: Floats | float = mean_m
-        deaths = mean_m * self._to_spawning
+        maturity = case.product(case.maturity, shifts[None], case.spawning)[0]
+        mature_weight = maturity * within(case.weight, case.spawning)
         if case.rules.reference is Reference.DETERMINISTIC:
             series = np.full((1, case.cohorts), recruits.median())
         else:
             series = recruits.draw((case.rules.samples, case.cohorts))
-            if case.mortality.varies_by_year:
-                m = self._yearly_m(generator, mean_m, series.shape)
-                past_m, deaths = m[:, :-1], np.multiply.outer(m[:, -1], self._to_spawning)
-        maturity = case.product(case.maturity, shifts[None], case.spawning)[0]
-        mature_weight = maturity * within(case.weight, case.spawning)
-        numbers = self._structure(series, past_m, recruits.mean)
-        return float(np.median(window_totals(numbers, mature_weight, deaths)))
+        if case.mortality.varies_by_year and case.rules.reference is Reference.MEDIAN:
+            m = self._yearly_m(generator, mean_m, series.shape)
+            numbers = self._structure(series, m[:, :-1], recruits.mean)
+            deaths = np.multiply.outer(m[:, -1], self._to_spawning)
+            return float(np.median(window_totals(numbers, mature_weight, deaths)))
+        # Under one M, SSB is linear in each cohort's recruits, plus the plus group's tail.
+        numbers = self._structure(self._each_then_none, mean_m, 0.0)
+        if case.plus_tail:
+            numbers[-1] = self._structure(self._each_then_none[-1], mean_m, recruits.mean)
+        ssb = window_totals(numbers, mature_weight, mean_m * self._to_spawning)
+        return float(np.median(np.einsum("sc,c->s", series, ssb[:-1])) + ssb[-1])

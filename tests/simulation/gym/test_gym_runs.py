@@ -218,3 +218,13 @@ def test_yield_per_recruit_is_where_a_constant_f_settles_and_finds_its_reference
 def test_bad_options_are_refused(tmp_path, arguments, message):
     with pytest.raises(InputError, match=message):
         grym.assess(load(tmp_path, SMALL), **{"runs": 5} | arguments)
+
+
+def test_a_deterministic_ssb0_is_the_ssb_of_a_deterministic_start(tmp_path):
+    case = changed(
+        SMALL,
+        stock={"plus_group": True, "oldest_age": 8},
+        start={"random_cohorts": 0},
+        rules={"ssb0": "deterministic", "ssb0_samples": None},
+    )
+    assert_allclose(grym.simulate(load(tmp_path, case), [0], 3).query("year == 0")["status"], 1)
