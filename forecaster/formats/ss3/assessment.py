@@ -115,8 +115,10 @@ def _require_bycatch_settings(
         for number, kind in enumerate(head.fleet_types, 1)
         if kind <= BYCATCH_FLEET
     ]
-    if bycatch and fishing != [(fleet.number, fleet.bycatch) for fleet in layout.fleets]:
+    in_report = [(fleet.number, fleet.bycatch) for fleet in layout.fleets]
+    years = (layout.start_year, layout.end_year)
+    if bycatch and (fishing, head.years) != (in_report, years):
         raise InputError(
-            f"{folder / starter.data_file} and Report.sso list different fleets, so they are "
-            f"not from one run. {FULL_REPORT}"
+            f"{folder / starter.data_file} and Report.sso have different fleets or years, so "
+            f"they are not from one run. {FULL_REPORT}"
         )

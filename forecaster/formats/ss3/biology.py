@@ -153,7 +153,7 @@ class Biology:
             table.integers("G_pattern", 1, 10_000),
             table.integers("Area", 1, layout.areas),
             np.nan_to_num(table.numbers("Time_w/in_seas")).clip(0, 1),
-            ratio(np.array(fractions), np.sum(fractions)),
+            ratio(np.array(fractions), np.array(np.sum(fractions))),
             strict=True,
         ):
             if timing not in self._events:

@@ -27,7 +27,7 @@ class Bycatch:
 class DataHead:
     """The model's outline. ``bycatch`` is keyed by SS3's fleet number."""
 
-    end_year: int
+    years: tuple[int, int]
     spawning_month: float
     fleet_types: tuple[int, ...]
     bycatch: dict[int, Bycatch]
@@ -65,4 +65,4 @@ def read_data_head(file: TextFile) -> DataHead:
         bycatch[fleet] = Bycatch(
             in_yield, first if method == 2 else None, years if method == 3 else None
         )
-    return DataHead(end, month, tuple(types), bycatch)
+    return DataHead((start, end), month, tuple(types), bycatch)

@@ -111,7 +111,9 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     rule = _rule(stream)
     stream.skip("the two settings of forecast loops", 2)
     option = stream.integer("the forecast recruitment option", -1000, 4)
+    first = stream.last
     multiplier = stream.number("the recruitment multiplier")
+    places["recruitment"] = (first, stream.last)
     if option <= 0 or version < (3, 30, 10):
         option, multiplier = 0, 1.0
     elif option == 3:

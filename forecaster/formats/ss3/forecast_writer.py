@@ -37,7 +37,9 @@ def forecast_text(
         f"{len(years)} # N forecast years",
         "1 # Fmult",
     ]
-    if "ranges" in forecast.places:
+    recruitment = ["0 # forecast recruitment option", "1 # recruitment multiplier"]
+    if forecast.kind > 0:
+        recruitment = list(_as_typed(original, *forecast.places["recruitment"]))
         lines += _as_typed(original, *forecast.places["ranges"])
     else:
         # Since 3.30.22 the one-year forecast takes selectivity from the parameters.
@@ -51,8 +53,7 @@ def forecast_text(
         "1 # buffer",
         "3 # N forecast loops",
         "1 # first loop with recruitment deviations: the first, so that the Fs stay as given",
-        f"{forecast.recruitment} # forecast recruitment option",
-        f"{forecast.multiplier!r} # recruitment multiplier",
+        *recruitment,
         "0 # control rule anchor",
         f"{years[-1] + 2} # first year for caps and allocations: never, as the Fs hold them",
         f"{0.001 * errs} # implementation error; the .par file sets each year's to 0",

@@ -87,7 +87,7 @@ def _history(assessment: Assessment) -> History:
 
 def _differences(assessment: Assessment, reference: Reference) -> list[str]:
     """Return notes on where this forecast's assumptions are not those of SS3's own output."""
-    forecast, layout, notes = assessment.forecast, assessment.layout, []
+    layout, notes = assessment.layout, []
     if reference.measure not in (None, Measure()):
         notes.append(
             f"The assessment reports fishing intensity as {reference.measure}. By default the "
@@ -105,6 +105,11 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
             "and catch here is one such step."
         )
 
+    return notes + _benchmark_differences(assessment, reference) + _stale_settings(assessment)
+
+
+def _benchmark_differences(assessment: Assessment, reference: Reference) -> list[str]:
+    forecast, layout, notes = assessment.forecast, assessment.layout, []
     years = forecast.benchmarks.years
     differing = []
     if years and years[0] != (layout.end_year, layout.end_year):
@@ -120,13 +125,23 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
             "The benchmark here uses the last forecast year."
         )
     virgin = assessment.series.virgin_ssb
+    if reference.recruitment.curve.ssb_offset > 5e-4 * virgin:
+        notes.append(
+            "SS3's forecast adds 0.1 to SSB before the stock-recruit curve, and its benchmarks do "
+            f"not. Here both do. With a virgin SSB of only {virgin:.4g}, the benchmark SSB and "
+            "catch can differ from SS3's by a fraction of a percent or more."
+        )
     unfished = assessment.derived.get("ssb_unfished", 0.0)
     if unfished > 0 and abs(unfished / virgin - 1) > 1e-3:
         notes.append(
-            f"Biology or recruitment changes over time. Depletion here is over the virgin SSB, "
+            "Biology or recruitment changes over time. Depletion here is over the virgin SSB, "
             f"{virgin:.6g}; SS3's unfished SSB for its benchmark years is {unfished:.6g}."
         )
+    return notes
 
+
+def _stale_settings(assessment: Assessment) -> list[str]:
+    forecast, notes = assessment.forecast, []
     printed = re.search(r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", assessment.report.text)
     asked = forecast.ranges.get(SELECTIVITY)
     if printed and asked and asked != (int(printed[1]), int(printed[2])):

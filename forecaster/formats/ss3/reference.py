@@ -72,11 +72,11 @@ def _caveats(population: Population) -> list[str]:
                 f"Report.sso disagrees with itself: its SSB in {year} is {printed:.6g}, but its "
                 f"numbers and fecundity at age give {summed:.6g}. Run the model with a newer SS3."
             )
-    in_last_season = layout.spawning_season == len(layout.durations) - 1
-    if layout.rule == Rule.POPE and layout.spawning_time and in_last_season:
+    if layout.rule == Rule.POPE and layout.spawning_time:
         caveats.append(
-            "With Pope's approximation and spawning inside the last season, SS3's forecast takes "
-            "survival to spawning from the next younger age. Here each age has its own."
+            "With Pope's approximation and spawning inside a season, SS3's forecast misplaces "
+            "survival to spawning: the oldest age has no deaths, and in the last season each age "
+            "has the rate of the one below. Here each age has its own, as in SS3's benchmarks."
         )
     if assessment.varies("moveparm"):
         caveats.append(

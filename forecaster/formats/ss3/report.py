@@ -20,9 +20,9 @@ FULL_REPORT = (
     "to 1, then run `ss3 -nohess -stopph 0` in the model's folder."
 )
 CONVERT = (
-    "Convert the model to 3.30: run `ss_trans` (a download of SS3 3.30.17) in a copy of its "
-    "folder, rename the four .ss_new files to the names that starter.ss_new gives, and run SS3 "
-    "there."
+    "Convert the model to 3.30: in a copy of its folder, run `ss_trans -stopph -1` (it comes "
+    "with SS3 3.30.17), use the four .ss_new files that it writes as the inputs, and fit them "
+    "with SS3 3.30. The SS3 manual's section on converting files has the details."
 )
 OLDEST, NEWEST = (3, 30, 3), (3, 30, 99)
 

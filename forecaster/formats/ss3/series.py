@@ -89,6 +89,8 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
     for label in wanted:
         if label not in labels:
             raise spawning.error(f"it has no row for {label}")
+    if str(layout.last_year + 1) in labels:
+        raise table.error(f"it stops in {layout.last_year}, before SPAWN_RECRUIT does")
 
     def by_year(place: int) -> Floats:
         """Return Virg and then every year, of a column counted from SpawnBio."""

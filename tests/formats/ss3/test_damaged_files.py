@@ -112,6 +112,7 @@ def test_a_missing_file_is_named_with_its_cure(folder, name, message):
         ("#V3.30.24.00", "<html>", "not an SS3 report"),
         ("AGE_SELEX report", "LEN_SELEX report", "no AGE_SELEX table.*starter.ss"),
         ("3 # SR_Function", "11 # SR_Function", "function 11 is not supported"),
+        ("\n1 2014 FORE", "\n\n1 2014 FORE", "stops in 2013"),
         ("4 2 -1 1 2 Trawl", "4 2 -1 7 2 Trawl", "one of the 2 areas"),
     ],
 )

@@ -1,10 +1,14 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from forecaster.formats.ss3.load import load_assessment
+from forecaster.stock.fishery import Sector
+from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.choices import choose
+from forecaster.strategy.projector import Projector
 from forecaster.strategy.replay import replay
 from forecaster.strategy.replay_benchmarks import replay_benchmarks
 from tests.formats.ss3.illustrative import END, edit, write_assessment
@@ -93,3 +97,25 @@ def test_public_assessments_replay_to_their_six_digits(shared, name):
     failed_in_ss3 = any("calculation failed" in note for note in benchmarks.notes)
     assert benchmarks.agrees != failed_in_ss3
     assert failed_in_ss3 == (name == "seasons-areas-morphs")
+
+
+@pytest.mark.parametrize(
+    "name", ["simple-discards", "platoons", "sablefish-2015", "big-skate-2019"]
+)
+def test_with_the_shares_of_ss3s_relative_f_the_benchmarks_are_ss3s(shared, name):
+    case = load_assessment(shared / "assessments" / name)
+    own = case.reference.benchmarks
+    plain = replace(case.fishery, effort=own.effort, sectors=(), shares={}, fixed=())
+    for point in own.points:
+        goals = {"spr": point.goal, "depletion": point.goal / case.stock.unfished_ssb}
+        target = "msy" if point.kind == "msy" else f"{point.kind}:{goals[point.kind]}"
+        chosen = choose(replace(case, fishery=plain), target=target, yield_basis="dead")
+        found = find_benchmark(Projector(chosen)).equilibrium
+        if point.kind != "msy":
+            catch = found.catch[:, plain.basis]
+            fleets = np.flatnonzero(catch).tolist()
+            sectors = tuple(Sector(str(fleet), (fleet,)) for fleet in fleets)
+            shared_out = replace(plain, sectors=sectors, shares={0: tuple(catch[fleets])})
+            found = find_benchmark(Projector(replace(chosen, fishery=shared_out))).equilibrium
+            assert found.ssb == pytest.approx(point.ssb, rel=1e-3)
+        assert found.dead_weight == pytest.approx(point.dead_weight, rel=1e-3)
