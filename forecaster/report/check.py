@@ -88,7 +88,7 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str
         ("dead_weight", "Dead weight of all fleets", case.units.weight),
     ):
         total = frame[frame["quantity"] == quantity].groupby("year")[["assessment", "ours"]].sum()
-        marks = [
+        marks: list[Line | Points] = [
             Line("Forecaster", total.index, total["ours"]),
             Points("Assessment", total.index, total["assessment"]),
         ]

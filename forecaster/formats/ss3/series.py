@@ -99,7 +99,7 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
 
     ssb, curve, mean, adjusted, recruits, deviations = map(by_year, range(6))
     _require_amounts(spawning, "of recruits", np.array([ssb, curve, mean, adjusted, recruits]))
-    if min(ssb[0], curve.min(), mean.min(), recruits.min()) <= 0:
+    if min(ssb[0], curve.min(), mean.min(), recruits.min()) < 1e-60:
         raise spawning.error("virgin SSB and every year's recruits must be above 0")
     if report.version < (3, 30, 12):
         # These versions show the forecast's recruitment option only from the next column on.
