@@ -9,6 +9,7 @@ AGES = 500
 FLEETS = 200
 YEARS = 1000
 STEPS = 1000
+LARGEST_F = 100
 RUNS = 1_000_000
 TABLE_VALUES = 100_000_000
 """Numbers in any one working array: 800 MB."""

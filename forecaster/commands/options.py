@@ -50,6 +50,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "msst": {
         "help": "Overfished below this fraction of the benchmark SSB, or 1-m.  [default: 0.5]"
     },
+    "max_f": {"type": float, "help": "The largest F of a fleet.  [default: 4; for Pope's, 0.95]"},
     "units": {"metavar": "t|lb|mlb", "help": "Weights in the report; mlb is million pounds."},
     "whole_per_gutted": {"type": float, "help": "Show landings gutted, as in 1.11."},
 }

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats, Integers
-from forecaster.engine.newton import RUNNING, TOLERANCE, Solver, advance, begin
+from forecaster.engine.newton import RUNNING, TOLERANCE, Solver, Status, advance, begin
 from forecaster.jit import kernel
 
 
@@ -25,7 +25,7 @@ class Equations(NamedTuple):
     reached: Floats
     """[unknown + 1, row] the catch or the aim's quantity, then its derivatives"""
     lead: Integers
-    """The lead sector, and how often it has changed. Zero both before a solve."""
+    """The lead sector, and how often it has changed. Zero the count before a solve."""
 
 
 def new_equations(capacity: int) -> Equations:
@@ -69,6 +69,9 @@ def improve(solver: Solver, equations: Equations, sectors: int, size: int) -> in
             successor, lowest = k, solver.residual[k]
         elif k != lead and stopped and solver.x[k] > 0:
             successor = k
+    if successor == lead and status == Status.NOT_CONVERGED.value:
+        # At high F a sector's discards can cost more landings than it adds, so it cannot lead.
+        successor = (lead + 1) % sectors
     if successor == lead:
         return status
     equations.lead[0] = successor

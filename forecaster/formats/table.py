@@ -85,7 +85,7 @@ def read_table(source: TextFile, key: str) -> Table:
         if (start := next(alone, None)) is None:
             raise InputError(f"{source.path} has no header row with a column '{key}'. Add one.")
     header = rows[start][1]
-    body = []
+    body: list[tuple[int, list[str]]] = []
     for line, row in rows[start + 1 :]:
         if any(row[len(header) :]):
             raise InputError(

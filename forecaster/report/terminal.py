@@ -42,10 +42,12 @@ def describe_rule(rule: ControlRule) -> str:
     """Return in words how the ABC follows from the OFL."""
     buffers = sorted(set(rule.buffers.values())) or [1.0]
     size = f"{buffers[0]:.4g}" + (f" to {buffers[-1]:.4g}" if len(buffers) > 1 else "")
-    words = f"{size} of the OFL's {'harvest rate' if rule.buffer_on == 'f' else 'catch'}"
+    scaled = "harvest rate" if rule.buffer_on == "f" else "catch"
+    words = f"the OFL's {scaled}" if buffers == [1] else f"{size} of the OFL's {scaled}"
     if rule.ramp == Ramp.NONE:
         return words
-    return f"{words}, with a {100 * rule.top:.3g}-{100 * rule.bottom:.3g} ramp"
+    anchor = {"benchmark": "the benchmark", "msy": "MSY's"}.get(str(rule.anchor), "unfished")
+    return f"{words}, and less below {100 * rule.top:.3g}% of {anchor} SSB"
 
 
 def summary(forecast: Forecast) -> list[str]:

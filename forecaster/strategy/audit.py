@@ -16,6 +16,7 @@ from forecaster.stock.stock import Basis
 from forecaster.strategy.allocation import YearProblem, cells_of
 from forecaster.strategy.benchmarks import Benchmark, yield_of
 from forecaster.strategy.case import Case
+from forecaster.strategy.equilibrium import Equilibrium
 from forecaster.strategy.passes import Rebuilding
 from forecaster.strategy.projector import Projection, years_by_problem
 
@@ -72,7 +73,8 @@ class _Years(NamedTuple):
         for index in np.flatnonzero(gap > self.tolerance * asked).tolist():
             status[index], reasons[index] = MISSED, self.reasons[index]
         names = (repeat(self.scenario), self.years, repeat(target), repeat(subject))
-        rows = zip(*names, asked.tolist(), achieved.tolist(), status, reasons, strict=False)
+        columns: list[Iterable[object]] = [*names, np.ravel(asked).tolist(), achieved.tolist()]
+        rows = zip(*columns, status, reasons, strict=False)
         return map(_as_check, compress(rows, (gap == gap).tolist()))
 
     def total(self, weights: Floats, basis: int) -> Floats:
@@ -150,6 +152,15 @@ def audit_benchmark(
         collapse = "the stock-recruit curve cannot sustain this much fishing"
         checks.append(Check(*row[:2], "depletion", row[3], 1e-3, found.depletion, MISSED, collapse))
     return checks + list(_audit_fleets(alike, np.ones(1)))
+
+
+def audit_settling(benchmark: Benchmark, settled: Equilibrium) -> Check:
+    """Return the miss of an OFL that settles at another equilibrium than the benchmark."""
+    reason = "less fishing gives the same harvest rate; try --harvest-rate summed-f"
+    asked = benchmark.equilibrium.spr
+    return Check(
+        "ofl", None, "spr", "the stock in the long run", asked, settled.spr, MISSED, reason
+    )
 
 
 def audit_rebuilding(
@@ -248,7 +259,7 @@ def _reason(case: Case, problem: YearProblem, status: Status) -> str:
     fixed = ", ".join(dict.fromkeys(case.stock.fleets[item.fleet].name for item in problem.fixed))
     return {
         Status.MET: "the search stopped short",
-        Status.AT_MAX_F: f"it needs more than the largest F, {case.stock.max_f:g}",
+        Status.AT_MAX_F: f"it needs more than the largest F, {case.stock.max_f:g}; see --max-f",
         Status.AT_ZERO: f"the fixed fleets alone take more: {fixed}"
         if fixed
         else "it is out of reach even with no fishing",

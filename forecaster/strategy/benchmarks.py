@@ -113,6 +113,25 @@ def _tenth_of_slope(
     return Benchmark(target, equilibria.at_fraction(level), at_bound)
 
 
+def lighter_equilibrium(projector: Projector, benchmark: Benchmark) -> Equilibrium | None:
+    """Return a lighter equilibrium with the benchmark's harvest rate, if that rate is falling.
+
+    Heavy fishing can leave mostly fish that no fleet catches, which lowers the harvest rate.
+    A projection at that rate then settles here, and not at the benchmark.
+    """
+    found, equilibria = benchmark.equilibrium, equilibria_of(projector)
+    if found.status != Status.MET or projector.case.settings.method != "exact":
+        return None
+
+    def excess(spr: float) -> float:
+        return equilibria.at_spr(spr).harvest_rate - found.harvest_rate
+
+    beside = found.spr * 1.001
+    if not (excess(beside) > 0 > excess(1.0)):
+        return None
+    return equilibria.at_spr(brentq(excess, beside, 1.0))
+
+
 def yield_dome(projector: Projector, points: int = 40) -> list[Equilibrium]:
     """Return equilibria from no free fishing to the heaviest that keeps the shares."""
     equilibria = equilibria_of(projector)

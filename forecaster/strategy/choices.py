@@ -45,6 +45,7 @@ class Choices(TypedDict, total=False):
     recruitment: str | None
     yield_basis: Literal["retained", "dead"] | None
     msst: str | float | None
+    max_f: float | None
     units: str | None
     whole_per_gutted: float | None
 
@@ -80,6 +81,12 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     if (ratio := choices.get("whole_per_gutted")) is not None:
         units = replace(units, whole_per_gutted=ratio)
     case = replace(case, settings=settings, units=units)
+    if (max_f := choices.get("max_f")) is not None:
+        if not 0 < max_f <= limits.LARGEST_F:
+            raise InputError(
+                f"The largest F, {max_f:g}, must be above 0 and at most {limits.LARGEST_F}."
+            )
+        case = replace(case, stock=replace(case.stock, max_f=float(max_f)))
     if (shares := choices.get("shares")) is not None:
         row = parse_shares(shares) if isinstance(shares, str) else tuple(map(float, shares))
         case = replace(case, fishery=replace(case.fishery, shares={case.stock.first_year: row}))

@@ -122,18 +122,38 @@ class Equilibria:
     def _solve_per_recruit(
         self, fraction: float, by_spr_model: bool, recruits: float
     ) -> tuple[Floats, Status]:
-        problem, solver, equations = self.problem, self._solver, self._equations
-        sectors, size = len(problem.shares), len(problem.unknowns)
+        problem, solver = self.problem, self._solver
+        sectors = len(problem.shares)
         # -log(SPR) is nearly proportional to F, so Newton needs few steps.
-        equations.goals[:] = (
+        self._equations.goals[:] = (
             *(unknown.goal for unknown in problem.shares),
             *(unknown.goal / recruits for unknown in problem.catches),
             -math.log(min(fraction, 1.0)),
         )
-        equations.lead[:] = 0
         solver.upper[:] = [unknown.upper for unknown in problem.unknowns]
         if fraction >= 1:
             solver.upper[:sectors] = 0
+        f, status = self._iterate(by_spr_model, 0)
+        if status != Status.NOT_CONVERGED or sectors < 2:
+            return f, status
+        # A sector past the top of its own yield dome can have an answer that Newton cannot
+        # climb to from zero. Start again at recent relative effort, with each sector leading.
+        start, goal = solver.x.copy(), self._equations.goals[-1]
+        scales = np.geomspace(1e-3, 1, 60) * solver.upper[:sectors].min()
+        tried = problem.fixed_f + scales[:, None, None] * self._directions[:sectors].sum(axis=0)
+        start[:sectors] = np.interp(goal, -np.log(self.engine.spr(tried) + 1e-300), scales)
+        for lead in range(sectors):
+            solver.x[:] = start
+            again = self._iterate(by_spr_model, lead)
+            if again[1] == Status.MET:
+                return again
+        return f, status
+
+    def _iterate(self, by_spr_model: bool, lead: int) -> tuple[Floats, Status]:
+        """Run Newton from the solver's point, with a Jacobian of finite differences."""
+        problem, solver, equations = self.problem, self._solver, self._equations
+        sectors, size, reached = len(problem.shares), len(problem.unknowns), equations.reached
+        equations.lead[:] = lead, 0
         begin(solver)
         status = RUNNING
         while status == RUNNING:
@@ -142,11 +162,11 @@ class Equilibria:
             f = problem.fixed_f + np.einsum("pk,ksf->psf", points, self._directions)
             found = self.engine.per_recruit(f)
             left = self.engine.spr(f) if by_spr_model else found.ssb / self.unfished
-            reached = equations.reached
             reached[:size] = np.einsum("ksfb,psfb->kp", self._weights, found.catch)
             reached[size] = -np.log(np.maximum(left, 1e-300))
             reached[:, 1:] = (reached[:, 1:] - reached[:, :1]) / steps
             status = improve(solver, equations, sectors, size)
         if not sectors and status == Status.MET:
-            status = Status.AT_ZERO if left[0] <= fraction else Status.AT_MAX_F
+            beyond = reached[size, 0] >= equations.goals[size]
+            status = Status.AT_ZERO if beyond else Status.AT_MAX_F
         return f[0], Status(status)

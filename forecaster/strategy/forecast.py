@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from forecaster.engine.engine import Engine
-from forecaster.engine.newton import Status
 from forecaster.errors import InputError
 from forecaster.strategy import audit, multipliers
-from forecaster.strategy.benchmarks import Benchmark, equilibria_of, find_benchmark
+from forecaster.strategy.benchmarks import (
+    Benchmark,
+    equilibria_of,
+    find_benchmark,
+    lighter_equilibrium,
+)
 from forecaster.strategy.case import Case
 from forecaster.strategy.passes import Rebuilding, abc_policy, find_rebuilding, rebuilding_policy
 from forecaster.strategy.projector import Policy, Projection, Projector
@@ -65,6 +69,8 @@ def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
     projections = {scenario: project(policy) for scenario, policy in policies.items()}
 
     checks = audit.audit_benchmark(case, benchmark, projector.problem(None), tolerance)
+    if (other := lighter_equilibrium(projector, benchmark)) is not None:
+        checks.append(audit.audit_settling(benchmark, other))
     if rebuilding is not None:
         checks.append(
             audit.audit_rebuilding(rebuilding, benchmark, projections["rebuild"], tolerance)
@@ -72,7 +78,7 @@ def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
     for scenario, projection in projections.items():
         checks += audit.audit_projection(case, scenario, projection, tolerance)
     status = stock_status(case, projector.engine, benchmark, float(projections["ofl"].ssb[0]))
-    notes = (*case.notes, *_notes(projector, benchmark))
+    notes = (*case.notes, *_notes(projector))
     return Forecast(projector, benchmark, projections, rebuilding, status, checks, notes)
 
 
@@ -86,8 +92,8 @@ def _rebuild_year(projector: Projector) -> int | None:
     return year
 
 
-def _notes(projector: Projector, benchmark: Benchmark) -> Iterator[str]:
-    case, found = projector.case, benchmark.equilibrium
+def _notes(projector: Projector) -> Iterator[str]:
+    case = projector.case
     yield f"The harvest rate is {case.settings.measure}."
     yield (
         "The benchmark uses the stock-recruit curve; the projections use "
@@ -101,10 +107,3 @@ def _notes(projector: Projector, benchmark: Benchmark) -> Iterator[str]:
         )
     if any(problem.fixed for problem in projector.problems):
         yield "Fixed catches and Fs hold in every scenario, no fishing included."
-    if found.status == Status.MET and case.settings.method == "exact":
-        lighter = equilibria_of(projector).at_spr(found.spr * 1.001)
-        if lighter.status == Status.MET and lighter.harvest_rate > found.harvest_rate:
-            yield (
-                "Less fishing gives the same harvest rate as the benchmark's, so projections at "
-                "that rate settle above the benchmark. Try --harvest-rate summed-f."
-            )

@@ -3,7 +3,6 @@
 ``options`` has ``shared``, ``ss3`` and ``grym`` (paths, or None) and ``quick`` (a bool).
 """
 
-import os
 import subprocess
 import sys
 import time
@@ -35,20 +34,27 @@ def best_time(function, repeats=3):
     return min(times)
 
 
+# A child's peak memory starts from its parent's size, so a small parent launches it.
+LAUNCHER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+seconds, peak = time.perf_counter() - start, float("nan")
+if os.name == "posix":
+    import resource
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(seconds, peak / 1e6 * (1 if sys.platform == "darwin" else 1024))
+sys.exit(status)
+"""
+
+
 def run_process(arguments, **keywords):
     """Return a program's wall time and peak memory in MB, which is NaN on Windows."""
-    start = time.perf_counter()
-    process = subprocess.Popen([str(a) for a in arguments], stdout=subprocess.DEVNULL, **keywords)
-    if hasattr(os, "wait4"):
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    else:
-        process.wait()
-        peak = float("nan")
-    if process.returncode:
-        raise RuntimeError(f"{arguments} ended with status {process.returncode}")
-    return time.perf_counter() - start, peak
+    printed = subprocess.check_output(
+        [sys.executable, "-c", LAUNCHER, *map(str, arguments)], **keywords
+    )
+    seconds, peak = map(float, printed.split())
+    return seconds, peak
 
 
 def run_command(*arguments, **keywords):

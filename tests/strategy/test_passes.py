@@ -45,7 +45,7 @@ def test_no_level_of_fishing_beats_the_top_of_the_dome(amberjack, kind, basis):
 
 
 def test_a_dome_whose_top_is_beyond_the_largest_f_says_so(amberjack):
-    case = replace(choose(amberjack, target="msy"), stock=replace(amberjack.stock, max_f=0.2))
+    case = choose(amberjack, target="msy", max_f=0.2)
     forecast = solve_case(case)
     assert forecast.benchmark.at_bound
     assert forecast.benchmark.equilibrium.f.max() == pytest.approx(0.2, rel=1e-4)
@@ -150,3 +150,24 @@ def test_the_two_methods_agree(request, cases, name, target):
         assert_allclose(paper.annual[column], exact.annual[column], rtol=3e-3)
     assert_allclose(paper.fleets.dead_weight, exact.fleets.dead_weight, rtol=3e-3)
     assert not np.allclose(paper.annual.ssb, exact.annual.ssb, rtol=1e-7)
+
+
+def test_an_ofl_that_settles_away_from_the_benchmark_is_flagged():
+    """One fleet's area empties, which leaves the harvest rate falling as its F rises."""
+    case = random_case(1, Rule.BARANOV, fleets=1, simple=True)
+    one = case.stock.rates[0]
+    rates = replace(
+        one,
+        natural_mortality=np.repeat(one.natural_mortality, 2, axis=1),
+        catch=np.concatenate([one.catch, 0 * one.catch], axis=3),
+        settlement=np.full((1, 2, 1), 0.5),
+    )
+    stock = replace(
+        case.stock, rates=(rates,), numbers=np.repeat(case.stock.numbers / 2, 2, axis=0)
+    )
+    case = choose(replace(case, stock=stock), target="spr:0.53", years=300)
+    forecast = solve_case(with_fishery(case, sectors=(), shares={}))
+    settled = forecast.projector.engine.spr(forecast.projections["ofl"].trace.f[-1:])[0]
+    assert [check.achieved for check in forecast.missed] == [pytest.approx(settled, rel=1e-6)]
+    assert settled > 0.54
+    assert not solve_case(choose(forecast.case, harvest_rate="summed-f")).missed

@@ -1,5 +1,7 @@
 """Turn a case file's numbers, lists, curves and table columns into values at age."""
 
+import re
+
 import numpy as np
 
 from forecaster.arrays import Floats
@@ -55,7 +57,7 @@ class AtAgeReader:
                 raise self._document.error(key, "only a dome has a right_width. Remove it.")
             rising = schedules.logistic if value.shape == "logistic" else schedules.ramp
             return rising(x, value.midpoint, value.width)
-        if isinstance(value, str):
+        if isinstance(value, str) and not re.fullmatch(r"\d+\.?\d*", value):
             if self._table is None:
                 raise self._document.error(key, f"'{value}' names a column; add stock.table.")
             return self._table.column(value)[self._order]

@@ -132,7 +132,7 @@ def _stock(
         first_age=lag,
         summary_age=stock.summary_age,
         plus_group=stock.plus_group,
-        max_f=stock.max_f or (0.95 if stock.rule == "pope" else 4.0),
+        max_f=0.95 if stock.rule == "pope" else 4.0,
     )
 
 

@@ -59,7 +59,6 @@ class StockSection(Section):
     summary_age: Age = 0
     rule: Annotated[Literal["baranov", "pope", "grid"], Word] = "baranov"
     steps: Annotated[int, Field(ge=1, le=limits.STEPS)] | None = None
-    max_f: Annotated[float, Field(gt=0, le=100)] | None = None
     table: str | None = None
     history: str | None = None
     natural_mortality: AtAge
@@ -147,6 +146,7 @@ class ForecastSection(Section):
     recruitment: str | None = None
     yield_basis: Annotated[Literal["retained", "dead"] | None, Word] = None
     msst: float | str | None = None
+    max_f: float | None = None
 
 
 class ControlRuleSection(Section):

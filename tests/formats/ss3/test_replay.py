@@ -100,7 +100,16 @@ def test_public_assessments_replay_to_their_six_digits(shared, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["simple-discards", "platoons", "sablefish-2015", "big-skate-2019"]
+    "name",
+    [
+        "simple",
+        "simple-discards",
+        "platoons",
+        "sablefish-2015",
+        "big-skate-2019",
+        "three-areas",
+        "lingcod-2017",
+    ],
 )
 def test_with_the_shares_of_ss3s_relative_f_the_benchmarks_are_ss3s(shared, name):
     case = load_assessment(shared / "assessments" / name)
