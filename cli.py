@@ -1,6 +1,6 @@
 """``python cli.py ...`` is the ``forecaster`` command."""
 
-from forecaster.commands.main import main
+from forecaster.commands.main import launch
 
 if __name__ == "__main__":
-    main()
+    launch()

@@ -1,5 +1,5 @@
 """``python -m forecaster ...`` is the ``forecaster`` command."""
 
-from forecaster.commands.main import main
+from forecaster.commands.main import launch
 
-main(prog_name="forecaster")
+launch()

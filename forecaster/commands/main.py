@@ -1,7 +1,9 @@
 """The ``forecaster`` command: its subcommands, and how errors reach the user."""
 
+import gc
 import io
 import logging
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -72,3 +74,15 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows code page may not hold every fleet's name.
         sys.stdout.reconfigure(errors="replace")
+
+
+def launch() -> None:
+    """Run the command as a whole process, tuned for a short life."""
+    # Our arrays are too small for BLAS threads, which would only spin against our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba and pandas makes many lasting objects: scan them seldom, and not at exit.
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="forecaster")
+    finally:
+        gc.freeze()
