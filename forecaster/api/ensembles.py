@@ -24,7 +24,7 @@ from forecaster.strategy.audit import Check
 from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
 from forecaster.strategy.forecast import solve_case
-from forecaster.strategy.replay import replay
+from forecaster.strategy.replay import Replay, replay
 
 Source = Case | str | PathLike[str]
 Cases = Source | Sequence[Source]
@@ -80,16 +80,18 @@ def load_for(cases: Sequence[Path], out: Path | None) -> dict[str, Case]:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Batch:
     """An ensemble, and what is needed to record how it was run.
 
     Attributes:
         disagreements: a line for each case whose own forecast was not reproduced.
+        replayed: the replay of a single case, or each one's result in a line.
     """
 
     ensemble: Ensemble
     options: Mapping[str, Any]
     disagreements: list[str]
+    replayed: Replay | list[str] | None
 
     @property
     def inputs(self) -> dict[str, str]:
@@ -133,9 +135,9 @@ class Study:
 
 
 @contextmanager
-def open_study(
+def open_batch(
     cases: Mapping[str, Case], options: Mapping[str, Any], recorded: Mapping[str, Any]
-) -> Iterator[Study]:
+) -> Iterator[Batch]:
     """Solve each case, and hold any cluster open. ``recorded`` goes into the run's record."""
     known = Options.__annotations__
     for name in options:
@@ -148,9 +150,10 @@ def open_study(
     if threads is not None and "scheduler" in given:
         raise InputError("A cluster's workers set their own threads. Leave out --threads.")
     choices = {name: value for name, value in given.items() if name in Choices.__annotations__}
-    forecasts, disagreements = {}, []
+    forecasts, disagreements, lines = {}, [], []
+    single, replayed = len(cases) == 1, None
     for name in _with_bar(list(cases), "solving"):
-        prefix = f"{name}: " if len(cases) > 1 else ""
+        prefix = "" if single else f"{name}: "
         try:
             chosen = choose(cases[name], **choices)
             table_units(chosen.units)
@@ -158,9 +161,10 @@ def open_study(
         except InputError as error:
             raise InputError(f"{prefix}{error}") from None
         # The checks that hold are much of a large ensemble's memory.
-        forecasts[name] = replace(solved, checks=solved.missed)
+        forecasts[name] = solved if single else replace(solved, checks=solved.missed)
+        lines.append(prefix + (replayed.summary if replayed else "There is nothing to replay."))
         if replayed is not None and not replayed.agrees:
-            disagreements.append(prefix + replayed.summary)
+            disagreements.append(lines[-1])
     ensemble = Ensemble(forecasts, weights, uncertainty, runs, seed, threads)
     # Where the work was done changes no result, so it stays out of the record.
     kept = {
@@ -169,7 +173,8 @@ def open_study(
         if value is not None and name not in ("threads", "scheduler")
     }
     with connect(given.get("scheduler")) as ensemble.cluster:
-        yield Study(ensemble, {"runs": runs, "seed": seed} | kept, disagreements)
+        record = {"runs": runs, "seed": seed} | kept
+        yield Batch(ensemble, record, disagreements, replayed if single else lines)
     ensemble.cluster = None
 
 

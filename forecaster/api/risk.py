@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from forecaster.api.ensembles import Cases, Options, Study, load_cases, open_study
+from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
 from forecaster.errors import InputError
 from forecaster.report import risk_tables, risk_text
 from forecaster.report.output import Content
@@ -35,13 +35,13 @@ def risk(
     p_star = options.pop("p_star", None) if options.get("sigma") is None else None
     if p_star is not None:
         _check_simulated(p_star, options)
-    with open_study(_named(cases), options, recorded) as study:
-        constant = (c for m in study.ensemble.members for c in m.case.settings.constant_catches)
+    with open_batch(_named(cases), options, recorded) as batch:
+        constant = (c for m in batch.ensemble.members for c in m.case.settings.constant_catches)
         extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
         found = analyse_risk(
-            study.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
+            batch.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
         )
-    return Risk(study, found)
+    return Risk(batch, found)
 
 
 def rebuild(
@@ -65,14 +65,14 @@ def rebuild(
         for name, case in loaded.items()
     }
     recorded = {"probability": probability, "start_year": start_year}
-    with open_study(
+    with open_batch(
         plain, options, recorded | {"rebuild_years": years, "generation_time": generation_time}
-    ) as study:
-        ensemble = study.ensemble
+    ) as batch:
+        ensemble = batch.ensemble
         span = range(start_year or ensemble.years[ensemble.first_free], ensemble.years[-1] + 1)
         years = years or [year for year in dict.fromkeys(own) if year is not None and year in span]
         found = analyse_rebuilding(ensemble, probability, start_year, years, generation_time)
-    return RebuildingAnalysis(study, found)
+    return RebuildingAnalysis(batch, found)
 
 
 def _named(cases: Cases | Mapping[str, Case]) -> Mapping[str, Case]:
@@ -95,7 +95,7 @@ def _check_simulated(p_star: float, options: Options) -> None:
 class Risk:
     """A stochastic forecast's results, in the cases' own units. Check ``ok`` before using them."""
 
-    _study: Study
+    _batch: Batch
     _found: RiskAnalysis
 
     @property
@@ -106,17 +106,17 @@ class Risk:
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._study.ensemble))
+        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._batch.ensemble))
 
     @cached_property
     def annual(self) -> pd.DataFrame:
         """The content of risk.csv: quantiles and probabilities by scenario and year."""
-        return risk_tables.risk_table(self._study.ensemble, self._found.summaries)
+        return risk_tables.risk_table(self._batch.ensemble, self._found.summaries)
 
     @cached_property
     def sectors(self) -> pd.DataFrame:
         """The content of risk_sectors.csv."""
-        return risk_tables.sector_table(self._study.ensemble, self._found.summaries)
+        return risk_tables.sector_table(self._batch.ensemble, self._found.summaries)
 
     @cached_property
     def abc(self) -> pd.DataFrame:
@@ -131,7 +131,7 @@ class Risk:
     @cached_property
     def states(self) -> pd.DataFrame:
         """The content of states.csv: each case's weight, runs and benchmark."""
-        return risk_tables.state_table(self._study.ensemble)
+        return risk_tables.state_table(self._batch.ensemble)
 
     @cached_property
     def decision(self) -> pd.DataFrame:
@@ -145,7 +145,7 @@ class Risk:
 
     @cached_property
     def _faults(self) -> list[str]:
-        return self._study.faults(self._found.missed, self._found.summaries)
+        return self._batch.faults(self._found.missed, self._found.summaries)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the files of ``forecaster risk``. ``report=False`` leaves out report.html."""
@@ -163,8 +163,9 @@ class Risk:
             from forecaster.report.page import REPORT
             from forecaster.report.risk_page import risk_page
 
-            files[REPORT] = risk_page(self._found, self._faults, self._study.inputs).html()
-        self._study.save("risk", Path(folder), files, self._faults, self.notes)
+            page = risk_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
+            files[REPORT] = page.html()
+        self._batch.save("risk", Path(folder), files, self._faults, self.notes)
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
@@ -175,7 +176,7 @@ class Risk:
 class RebuildingAnalysis:
     """A rebuilding analysis's results. Check ``ok`` before using them."""
 
-    _study: Study
+    _batch: Batch
     _found: RebuildingResult
 
     @property
@@ -187,7 +188,7 @@ class RebuildingAnalysis:
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
         own = risk_text.rebuilding_notes(self._found)
-        return (*own, *risk_text.all_notes(self._study.ensemble))
+        return (*own, *risk_text.all_notes(self._batch.ensemble))
 
     @cached_property
     def times(self) -> dict[str, Any]:
@@ -202,22 +203,22 @@ class RebuildingAnalysis:
     @cached_property
     def annual(self) -> pd.DataFrame:
         """The content of risk.csv: quantiles and probabilities by plan and year."""
-        return risk_tables.risk_table(self._study.ensemble, self._found.summaries)
+        return risk_tables.risk_table(self._batch.ensemble, self._found.summaries)
 
     @cached_property
     def sectors(self) -> pd.DataFrame:
         """The content of risk_sectors.csv."""
-        return risk_tables.sector_table(self._study.ensemble, self._found.summaries)
+        return risk_tables.sector_table(self._batch.ensemble, self._found.summaries)
 
     @cached_property
     def _faults(self) -> list[str]:
-        ensemble = self._study.ensemble
+        ensemble = self._batch.ensemble
         missed = {
             name: [check for check in forecast.missed if check.scenario != "abc"]
             for name, forecast in zip(ensemble.names, ensemble.forecasts, strict=True)
         }
         own = [f"NOT MET: {line}" for line in risk_text.rebuilding_misses(self._found)]
-        return own + self._study.faults(missed, self._found.summaries)
+        return own + self._batch.faults(missed, self._found.summaries)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the files of ``forecaster rebuild``. ``report=False`` leaves out report.html."""
@@ -226,14 +227,17 @@ class RebuildingAnalysis:
             "rebuilding.csv": self.plans,
             "risk.csv": self.annual,
             "risk_sectors.csv": self.sectors,
-            "states.csv": risk_tables.state_table(self._study.ensemble),
+            "states.csv": risk_tables.state_table(self._batch.ensemble),
         }
         if report:
             from forecaster.report.page import REPORT
             from forecaster.report.risk_page import rebuilding_page
 
-            files[REPORT] = rebuilding_page(self._found, self._faults, self._study.inputs).html()
-        self._study.save("rebuild", Path(folder), files, self._faults, self.notes)
+            page = rebuilding_page(
+                self._found, self._faults, self._batch.inputs, self._batch.replayed
+            )
+            files[REPORT] = page.html()
+        self._batch.save("rebuild", Path(folder), files, self._faults, self.notes)
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""

@@ -53,7 +53,7 @@ def advice_page(
 def advice_section(tables: Management) -> Section:
     """Return the stock's status, and the first years' limits by sector."""
     forecast = tables.forecast
-    blocks: list[Block] = [*_status(forecast), *_first_year(tables)]
+    blocks: list[Block] = [*status_figures(forecast), *_first_year(tables)]
     blocks += [" ".join(_basis_of_advice(forecast)), *_cautions(forecast), *_limit_tables(tables)]
     return Section("The advice", blocks)
 
@@ -95,7 +95,8 @@ def _shown_years(forecast: Forecast) -> slice:
     return slice(first, first + YEARS_SHOWN)
 
 
-def _status(forecast: Forecast) -> Iterator[KeyFigure]:
+def status_figures(forecast: Forecast) -> Iterator[KeyFigure]:
+    """Yield whether the stock is overfished, and whether there is overfishing."""
     status, found = forecast.status, forecast.benchmark.equilibrium
     doubt = any(check.scenario == "benchmark" for check in forecast.missed)
     caveat = " The benchmark missed a target." * doubt

@@ -6,19 +6,23 @@ from dataclasses import replace
 import pandas as pd
 
 from forecaster.report import risk_charts, risk_tables, risk_text
+from forecaster.report.advice_page import status_figures
 from forecaster.report.assumptions import describe_settings
 from forecaster.report.page import Alert, Block, Bullets, KeyFigure, Page, Section
-from forecaster.report.sections import inputs_section
+from forecaster.report.sections import inputs_section, miss_table, replay_section, target_summary
 from forecaster.report.shown import Column, Table, decimals_for, figure
 from forecaster.report.units import BASIS_WORDS, Unit, table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import RebuildingResult
 from forecaster.simulation.risk.summary import Summary
+from forecaster.strategy.audit import MISSED, Check
 from forecaster.strategy.catch_limits import LIMITS
+from forecaster.strategy.replay import Replay
 
 YEARS_SHOWN = 10
 SECTOR_YEARS = 3
+Replayed = Replay | list[str] | None
 Shown = dict[str, Column | str]
 _CHANCES: Shown = {
     f"p_{name}": Column(name.capitalize(), group="Probability", kind="percent")
@@ -26,30 +30,35 @@ _CHANCES: Shown = {
 }
 
 
-def risk_page(found: RiskAnalysis, faults: Sequence[str], inputs: Mapping[str, str]) -> Page:
+def risk_page(
+    found: RiskAnalysis, faults: Sequence[str], inputs: Mapping[str, str], replayed: Replayed
+) -> Page:
     """Return the advice, then the probabilities, the paths and any decision table."""
     ensemble, summaries = found.ensemble, found.summaries
     sections = [
-        Section("Catch advice", list(_advice(found))),
+        Section("Catch advice", [*_status(ensemble), *_advice(found)]),
         Section("Probabilities", [*_outlook(found), *risk_charts.chances(ensemble, summaries)]),
+        *_checks(ensemble, summaries, found.missed, replayed),
         Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
         Section("Decision table", list(_decision(found))),
-        *_closing(ensemble, summaries, inputs),
+        _assumptions(ensemble, inputs),
     ]
     subtitle = f"Risk analysis: {ensemble.runs:,} runs"
     return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
 
 
 def rebuilding_page(
-    found: RebuildingResult, faults: Sequence[str], inputs: Mapping[str, str]
+    found: RebuildingResult, faults: Sequence[str], inputs: Mapping[str, str], replayed: Replayed
 ) -> Page:
     """Return the rebuilding times, the plans and their paths."""
     ensemble, summaries = found.ensemble, found.summaries
+    missed = {name: f.missed for name, f in zip(ensemble.names, ensemble.forecasts, strict=True)}
     sections = [
-        Section("Time to rebuild", list(_times(found))),
+        Section("Time to rebuild", [*_status(ensemble), *_times(found)]),
         Section("Harvest rates that rebuild", list(_plans(found))),
+        *_checks(ensemble, summaries, missed, replayed),
         Section("Stock and catch", risk_charts.rebuilding_paths(found)),
-        *_closing(ensemble, summaries, inputs),
+        _assumptions(ensemble, inputs),
     ]
     subtitle = f"Rebuilding analysis: {ensemble.runs:,} runs"
     return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
@@ -184,12 +193,34 @@ def _plans(found: RebuildingResult) -> Iterator[Block]:
     yield Table(f"With a probability of {found.probability:.1%}", frame, shown, note, flagged)
 
 
-def _closing(
+def _status(ensemble: Ensemble) -> list[KeyFigure]:
+    """Return the stock's status. An ensemble has no one status."""
+    return list(status_figures(ensemble.forecasts[0])) if len(ensemble.names) == 1 else []
+
+
+def _checks(
     ensemble: Ensemble,
     summaries: Mapping[str, Summary],
-    inputs: Mapping[str, str],
+    missed: Mapping[str, Sequence[Check]],
+    replayed: Replayed,
 ) -> Iterator[Section]:
-    yield Section("Shares and catches", [Bullets(risk_text.trouble_lines(ensemble, summaries))])
+    """Yield asked against achieved, in the runs and with no uncertainty, then the replay."""
+    blocks: list[Block] = [Bullets(risk_text.trouble_lines(ensemble, summaries))]
+    misses = [check for checks in missed.values() for check in checks]
+    if misses:
+        blocks.append(miss_table(misses))
+    if len(ensemble.names) == 1:
+        others = [check for check in ensemble.forecasts[0].checks if check.status != MISSED]
+        table = target_summary([*misses, *others])
+        blocks.append(replace(table, title="Every kind of target, with no uncertainty"))
+    yield Section("Asked against achieved", blocks)
+    if isinstance(replayed, list):
+        yield Section("Replay check", [Bullets(replayed)])
+    else:
+        yield replay_section(replayed)
+
+
+def _assumptions(ensemble: Ensemble, inputs: Mapping[str, str]) -> Section:
     settings = [("Runs", f"{ensemble.runs:,}"), ("Seed", str(ensemble.seed))]
     each = [list(describe_settings(member.case)) for member in ensemble.members]
     common = [pair for pair in each[0] if all(pair in pairs for pairs in each)]
@@ -197,4 +228,4 @@ def _closing(
     shown: Shown = {"state": "Case", "weight": Column(kind="percent"), "runs": ""}
     shown |= {name: Column(group="Benchmark") for name in ("harvest_rate", "ssb", "msst")}
     states = Table("What runs are judged against", risk_tables.state_table(ensemble), shown)
-    yield inputs_section(risk_text.all_notes(ensemble), inputs, settings, [states])
+    return inputs_section(risk_text.all_notes(ensemble), inputs, settings, [states])

@@ -62,7 +62,7 @@ def connect(address: str | None) -> Iterator[Cluster | None]:
         distributed = import_module("distributed")
     except ImportError:
         raise InputError(
-            '--scheduler needs dask. Install it with: pip install "harvest-forecaster[cluster]"'
+            '--scheduler needs dask. Install it with: pip install "dask[distributed]"'
         ) from None
     try:
         if not address.strip():

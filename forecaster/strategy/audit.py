@@ -116,13 +116,8 @@ def audit_projection(
                 f"The {scenario} projection overflows in {years[int(lost.argmax())]}. Check the "
                 "size of the numbers, weights and recruitment."
             )
-        checks += [
-            Check(scenario, year, "fraction_taken", "all fleets", 1.0, f.max(), MISSED, reason)
-            for year, status, f, reason in zip(
-                years, trace.status[rows], alike.f.sum(axis=2), reasons, strict=True
-            )
-            if status == Status.OVERDRAWN
-        ]
+        for index in np.flatnonzero(trace.status[rows] == Status.OVERDRAWN).tolist():
+            checks.append(_overdrawn(scenario, years[index], alike.f[index], reasons[index]))
     return sorted(checks, key=attrgetter("year"))
 
 
@@ -146,8 +141,7 @@ def audit_benchmark(
         achieved = found.spr if target.kind == "spr" else found.depletion
         checks = list(alike.compare(target.kind, "the stock", target.value, np.array([achieved])))
     if found.status == Status.OVERDRAWN:
-        taken = float(found.f.sum(axis=1).max())
-        checks.append(Check(*row[:2], "fraction_taken", "all fleets", 1.0, taken, MISSED, reason))
+        checks.append(_overdrawn("benchmark", None, found.f, reason))
     if found.depletion < 1e-3:
         collapse = "the stock-recruit curve cannot sustain this much fishing"
         checks.append(Check(*row[:2], "depletion", row[3], 1e-3, found.depletion, MISSED, collapse))
@@ -180,6 +174,11 @@ def audit_rebuilding(
     else:
         verdict = MISSED, "the search did not converge"
     return Check("rebuild", plan.year, "ssb", "the stock", asked, achieved, *verdict)
+
+
+def _overdrawn(scenario: str, year: int | None, f: Floats, reason: str) -> Check:
+    taken = float(f.sum(axis=1).max())
+    return Check(scenario, year, "fraction_taken", "all fleets", 1.0, taken, MISSED, reason)
 
 
 def _audit_fleets(alike: _Years, open_years: Floats) -> Iterator[Check]:
