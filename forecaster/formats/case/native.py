@@ -78,11 +78,14 @@ def native_case(
         ssb = float(draft.rates[0].fecundity.sum(axis=0)[0] @ numbers)
         earlier = [numbers[0], *[stock_recruit.recruits(ssb)] * (lag - 1)][:lag]
         numbers[0] = 0
+    history = _history(document, stock, curve, stock_recruit)
+    known = history is not None and np.isfinite(history.ssb[-1])
     whole = replace(
         draft,
         numbers=numbers[None, None],
         earlier_recruits=tuple(earlier),
         unfished_ssb=stock_recruit.unfished_ssb,
+        previous_ssb=float(history.ssb[-1]) if history and known else None,
     )
     return Case(
         name=document.folder.resolve().name,
@@ -90,7 +93,7 @@ def native_case(
         recruitment=Recruitment(stock_recruit),
         fishery=Fishery(effort),
         settings=Settings(None, no_target=f"{document.path} has no forecast.target."),
-        history=_history(document, stock, curve, stock_recruit),
+        history=history,
         notes=tuple(notes),
     )
 

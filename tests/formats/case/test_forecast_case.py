@@ -198,3 +198,15 @@ def test_another_code_page_is_named_rather_than_guessed(tmp_path):
     (tmp_path / "case.toml").write_bytes(text.encode("cp1251"))
     with pytest.raises(InputError, match="line 17: unknown encoding"):
         forecaster.load(tmp_path)
+
+
+def test_with_late_spawning_the_first_years_ramp_reads_the_historys_last_ssb(tmp_path):
+    text = SIMPLE.replace("[stock]", '[stock]\nspawning = 0.5\nhistory = "history.csv"')
+    (tmp_path / "case.toml").write_text(
+        text.partition("[[fixed]]")[0] + '[control_rule]\nramp = "f"'
+    )
+    (tmp_path / "history.csv").write_text("year,ssb\n1999,60\n")
+    advice = forecaster.forecast(tmp_path)
+    fraction = (60 / advice.benchmarks["unfished_ssb"] - 0.1) / 0.3
+    rate = advice.annual.query("scenario == 'abc'").harvest_rate.iloc[0]
+    assert rate == pytest.approx(fraction * advice.benchmarks["harvest_rate"])
