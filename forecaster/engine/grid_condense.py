@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.elementary import exp
 from forecaster.engine.grid_terms import Terms
-from forecaster.engine.grid_year import survival
 from forecaster.jit import kernel
 
 _ERROR = 1e-15
@@ -26,21 +26,22 @@ def condense(terms: Terms, m: Floats, max_f: float) -> Terms:
     reach = max_f * terms.fishing.max(initial=0.0)
     if terms.fishing.shape[1] != 1 or reach > _MOST_FISHING:
         return terms
-    nodes = 1
+    nodes = 2
     while 2 * (reach / 4) ** nodes / math.factorial(nodes) * math.exp(reach) > _ERROR:
-        nodes += 1
+        nodes += 2  # ``_fill_moments`` takes the degrees in pairs
     if 2 * nodes * ages > count:
         return terms
     moments, spans = np.zeros((variants, sums, ages, nodes)), np.zeros((variants, ages))
-    _fill_moments(terms, m, moments, spans, np.zeros((3, count)))
+    _fill_moments(terms, m, moments, spans, np.zeros((4, count)))
     angles = np.pi * (np.arange(nodes) + 0.5) / nodes
     onto_nodes = np.cos(np.outer(np.arange(nodes), angles)) * 2 / nodes
     onto_nodes[0] /= 2
     return Terms(
         starts=np.arange(ages + 1, dtype=np.int64) * nodes,
+        ages=np.arange(ages, dtype=np.uint32).repeat(nodes),
         natural=np.zeros(ages * nodes),
         fishing=(spans[..., None] * (1 + np.cos(angles)) / 2).reshape(variants, 1, -1),
-        weights=np.einsum("vsad,dn->vsan", moments, onto_nodes).reshape(variants, sums, -1),
+        weights=(moments @ onto_nodes).reshape(variants, sums, -1),
     )
 
 
@@ -58,19 +59,22 @@ def _fill_moments(terms: Terms, m: Floats, moments: Floats, spans: Floats, space
             fishing, natural = terms.fishing[variant, 0][first:stop], terms.natural[first:stop]
             span = spans[variant, age] = fishing[count - 1]
             scale = 2 / span if span > 1e-300 else 0.0
-            x, now, before = space[0], space[1], space[2]
+            x, survival, even, odd = space[0], space[1], space[2], space[3]
+            for term in range(count):
+                survival[term] = exp(-rate * natural[term])
+                x[term] = fishing[term] * scale - 1
             for row in range(sums):
                 weights = terms.weights[variant, row][first:stop]
                 for term in range(count):
-                    now[term] = weights[term] * survival(rate * natural[term])
-                for term in range(count):
-                    x[term] = fishing[term] * scale - 1
-                    before[term] = now[term] * x[term]
-                for degree in range(nodes):
-                    total = 0.0
+                    even[term] = weights[term] * survival[term]
+                    odd[term] = even[term] * x[term]
+                for pair in range(nodes // 2):
+                    even_total = odd_total = 0.0
                     for term in range(count):
-                        value = now[term]
-                        total += value
-                        now[term] = 2 * x[term] * value - before[term]
-                        before[term] = value
-                    moments[variant, row, age, degree] = total
+                        twice, lower, higher = 2 * x[term], even[term], odd[term]
+                        even_total += lower
+                        odd_total += higher
+                        lower = twice * higher - lower
+                        even[term], odd[term] = lower, twice * lower - higher
+                    moments[variant, row, age, 2 * pair] = even_total
+                    moments[variant, row, age, 2 * pair + 1] = odd_total

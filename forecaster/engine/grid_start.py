@@ -23,7 +23,7 @@ def annual_mortality(rates: ArrayLike) -> Floats:
 
 
 def age_structure(
-    recruits: ArrayLike, mortality: ArrayLike, plus_group: bool = False, earlier: float = 0.0
+    recruits: ArrayLike, mortality: ArrayLike, plus_group: bool = False, earlier: ArrayLike = 0.0
 ) -> Floats:
     """Return starting numbers, [..., age], after a series of recruitments (equations 37 to 41).
 
@@ -45,16 +45,16 @@ def age_structure(
     cohorts = series.shape[-1]
     if cohorts < ages:
         raise InputError(f"recruits has {cohorts} years; it needs one for each of {ages} ages.")
-    lived = _mortality_since_recruitment(deaths, cohorts)
+    lived = mortality_since_recruitment(deaths, cohorts)
     alive = series * np.exp(-lived)
     numbers = alive[..., :ages].copy()
     if plus_group:
         numbers[..., -1] += alive[..., ages:].sum(axis=-1)
-    if plus_group and earlier > 0:
+    if plus_group and np.any(tail := checked(earlier, "earlier")):
         last = deaths[-1] if deaths.ndim == 1 else deaths[..., -1].mean(axis=-1)
         if not np.all(last > 0):
             raise InputError("A plus group that never dies has no equilibrium. Give it an M.")
-        numbers[..., -1] += earlier * np.exp(-lived[..., -1]) / np.expm1(last)
+        numbers[..., -1] += tail * np.exp(-lived[..., -1]) / np.expm1(last)
     return np.asarray(numbers)
 
 
@@ -69,18 +69,18 @@ def unfished_ssb(
     values = checked(mature_weight, "mature_weight")
     require_window(spawning, len(values) - 1, "spawning")
     deaths = within(integrate(checked(mortality, "mortality", values.shape)), spawning)
-    return window_totals(checked(numbers, "numbers"), within(values, spawning), deaths)
+    each = mean_per_fish(within(values, spawning), deaths)
+    return np.asarray(np.einsum("...a,a->...", checked(numbers, "numbers"), each))
 
 
-def window_totals(numbers: Floats, values: Floats, deaths: Floats) -> Floats:
-    """Return the trapezoid mean of ``values`` times the survivors of ``deaths``, over ages."""
-    weighted = values * trapezoid_weights(len(values) - 1)[:, None]
-    per_fish = np.einsum("pa,...pa->...a", weighted, np.exp(-deaths))
-    return np.asarray(np.einsum("...a,...a->...", numbers, per_fish))
+def mean_per_fish(values: Floats, deaths: Floats) -> Floats:
+    """Return [..., age]: the trapezoid mean of ``values`` times the survival of ``deaths``."""
+    weights = trapezoid_weights(values.shape[-2] - 1)
+    return np.asarray(np.einsum("p,...pa->...a", weights, values * np.exp(-deaths)))
 
 
-def _mortality_since_recruitment(deaths: Floats, cohorts: int) -> Floats:
-    """Return [..., cohort], youngest first."""
+def mortality_since_recruitment(deaths: Floats, cohorts: int) -> Floats:
+    """Return [..., cohort], youngest first, from the ``mortality`` of ``age_structure``."""
     classes = np.minimum(np.arange(cohorts - 1), deaths.shape[-1] - 1)
     if deaths.ndim == 1:
         return np.append(0.0, np.cumsum(deaths[classes]))

@@ -4,18 +4,20 @@ Equations are those of Liu, Wotherspoon and Maschette, "Multi-fleet stock assess
 with the Grym". The Jacobian is derived afresh: their equations 26 and 27 have misprints.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.elementary import exp
 from forecaster.engine.grid_terms import Terms, Year
 from forecaster.engine.newton import RUNNING, Solver, Status, advance, begin
 from forecaster.jit import inner, kernel
 
-_LOG_2 = math.log(2.0)
-_SERIES = np.array([1 / math.factorial(power) for power in range(12, -1, -1)])
+_REACH = 0.5
+"""One fleet's catch is a power series in F, while mortality moves no farther than this."""
+_POWERS = 16
+_ERROR = 1e-15
 
 
 class State(NamedTuple):
@@ -31,6 +33,8 @@ class State(NamedTuple):
     """[fleet, age] of log starting numbers by F, when they are scaled to a reference"""
     alive: Floats
     """[term]"""
+    moments: Floats
+    """[power] the coefficients of one fleet's series"""
 
 
 def new_state(ages: int, fleets: int, points: int) -> State:
@@ -41,6 +45,7 @@ def new_state(ages: int, fleets: int, points: int) -> State:
         np.zeros(fleets),
         np.zeros((fleets, ages)),
         np.zeros(points * ages),
+        np.zeros(_POWERS),
     )
 
 
@@ -73,10 +78,30 @@ def solve_year(
     begin(solver)
     for age in range(len(state.numbers)):
         state.numbers[age] = state.reference[age]
+    fished, most = state.numbers[: year.caught[variant]], year.most_fishing[variant]
+    centre, powers = np.nan, 0
     while True:
         if scaled:
             _scale(year.numbers, year.biomass, variant, m, solver.x, biomass, state)
-        _catches(year.catch, variant, m, solver.x, scaled, state, solver.jacobian)
+        if scaled or fleets > 1:
+            fill_alive(year.catch, variant, m, solver.x, fished, state.alive)
+            _catches(year.catch, variant, solver.x, len(fished), scaled, state, solver.jacobian)
+        else:
+            if not abs(solver.x[0] - centre) * most <= _REACH:
+                fill_alive(year.catch, variant, m, solver.x, fished, state.alive)
+                centre, powers = solver.x[0], 0
+            count = year.catch.starts[len(fished)]
+            powers = _extend_series(
+                year.catch.weights[variant, 0][:count],
+                year.catch.fishing[variant, 0],
+                state.alive,
+                state.moments,
+                powers,
+                abs(solver.x[0] - centre) * most,
+            )
+            exposed, slope = _sum_series(state.moments, powers, centre - solver.x[0])
+            state.catch[0] = solver.x[0] * exposed
+            solver.jacobian[0, 0] = exposed - solver.x[0] * slope
         if not by_catch:
             return status
         for fleet in range(fleets):
@@ -90,14 +115,46 @@ def solve_year(
 
 
 @inner
+def _extend_series(
+    weights: Floats, fishing: Floats, alive: Floats, moments: Floats, powers: int, reach: float
+) -> int:
+    """Add powers until the series is exact for a change in mortality of ``reach``; count them.
+
+    With u the fishing so far, the sum of w exp(-F u) has coefficients w u^k / k! in the fall
+    of F. So Newton's later steps need no exponentials. ``alive`` holds the last power's terms.
+    """
+    power, size, factorial = 0, 1.0, 1.0
+    while power < 2 or (size > _ERROR and power < _POWERS):
+        if power == powers:
+            factor, total = fishing if power else weights, 0.0
+            for term in range(len(weights)):
+                alive[term] *= factor[term]
+                total += alive[term]
+            moments[power] = total / factorial
+            powers += 1
+        power += 1
+        size, factorial = size * reach / power, factorial * power
+    return powers
+
+
+@inner
+def _sum_series(moments: Floats, powers: int, x: float) -> tuple[float, float]:
+    """Return a power series and its slope."""
+    value = slope = 0.0
+    for power in range(powers - 1, -1, -1):
+        slope = slope * x + value
+        value = value * x + moments[power]
+    return value, slope
+
+
+@inner
 def _catches(
-    terms: Terms, variant: int, m: float, f: Floats, scaled: bool, state: State, jacobian: Floats
+    terms: Terms, variant: int, f: Floats, ages: int, scaled: bool, state: State, jacobian: Floats
 ) -> None:
     """Fill the catches (equation 19) and their derivatives by each fleet's F."""
     alive = state.alive
-    fill_alive(terms, variant, m, f, state.numbers, alive)
     for fleet in range(len(f)):
-        weights = terms.weights[variant, fleet]
+        weights = terms.weights[variant, fleet][: terms.starts[ages]]
         exposed = weighted_sum(weights, alive)
         state.catch[fleet] = f[fleet] * exposed
         for other in range(len(f)):
@@ -115,9 +172,8 @@ def _sum_slope(
     for term in range(len(weights)):
         slope -= weights[term] * alive[term] * fishing[term]
     if scaled:
-        for age in range(len(state.numbers)):
-            for term in range(terms.starts[age], terms.starts[age + 1]):
-                slope += weights[term] * alive[term] * state.slopes[fleet, age]
+        for term in range(len(weights)):
+            slope += weights[term] * alive[term] * state.slopes[fleet, terms.ages[term]]
     return slope
 
 
@@ -156,20 +212,18 @@ def fill_alive(
     terms: Terms, variant: int, m: float, f: Floats, numbers: Floats, space: Floats
 ) -> None:
     """Put the numbers alive at each term (equation 17) at the front of ``space``."""
-    natural = terms.natural
-    alive = space[: len(natural)]
+    alive, last = space[: terms.starts[len(numbers)]], len(f) - 1
+    natural, rate, fishing = terms.natural, f[last], terms.fishing[variant, last]
     for term in range(len(alive)):
-        alive[term] = m * natural[term]
-    for fleet in range(len(f)):
+        alive[term] = m * natural[term] + rate * fishing[term]
+    for fleet in range(last):
         rate, fishing = f[fleet], terms.fishing[variant, fleet]
         for term in range(len(alive)):
             alive[term] += rate * fishing[term]
     for term in range(len(alive)):
-        alive[term] = survival(alive[term])
-    for age in range(len(numbers)):
-        count, cohort = numbers[age], alive[terms.starts[age] : terms.starts[age + 1]]
-        for term in range(len(cohort)):
-            cohort[term] *= count
+        alive[term] = exp(-alive[term])
+    for term in range(len(alive)):
+        alive[term] *= numbers[terms.ages[term]]
 
 
 @inner
@@ -179,19 +233,3 @@ def weighted_sum(weights: Floats, alive: Floats) -> float:
     for term in range(len(weights)):
         total += weights[term] * alive[term]
     return total
-
-
-@inner
-def survival(deaths: float) -> float:
-    """Return exp(-deaths) to rounding error, in a form that compiles to vector instructions.
-
-    A run is mostly exponentials, and the library's takes them one at a time.
-    """
-    deaths = deaths if deaths < 700.0 else 700.0
-    halvings = np.rint(deaths * (1 / _LOG_2))
-    rest = halvings * _LOG_2 - deaths
-    series = 0.0
-    for term in range(13):
-        series = series * rest + _SERIES[term]
-    power_of_two: float = np.int64((1023 - np.int64(np.int32(halvings))) << 52).view(np.float64)
-    return series * power_of_two

@@ -15,6 +15,7 @@ from scipy import special
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.errors import InputError, suggestion
+from forecaster.recruitment.bulk_draws import Shape, draw_lognormal, draw_odds
 
 
 class Choice(StrEnum):
@@ -114,24 +115,21 @@ class RecruitmentSets:
             q = np.maximum(beta / (1 - beta) - self.bias.reshape(column), 0)
         return np.asarray(q / self.q_mean.reshape(column))
 
-    def draw(
-        self, generator: np.random.Generator, shape: int | tuple[int, ...], index: int = 0
-    ) -> Floats:
+    def draw(self, generator: np.random.Generator, shape: Shape, index: int = 0) -> Floats:
         """Draw recruits from set ``index``. The last axis is successive years."""
-        shape = tuple(np.atleast_1d(shape))
         if self.autocorrelation:
-            uniforms = draw_uniforms(generator, (1, *shape), self.autocorrelation)
+            uniforms = draw_uniforms(generator, (1, *np.atleast_1d(shape)), self.autocorrelation)
             return np.asarray(self.take(np.array([index])).quantile(uniforms)[0])
-        first, second = self.parameters[index]
+        first, second = self.parameters[index].tolist()
         if self.distribution is Distribution.GAMMA:
             q = generator.gamma(first, 1 / second, shape)
         elif self.distribution is Distribution.LOGNORMAL:
-            q = generator.lognormal(first, second, shape)
+            q = draw_lognormal(generator, first, second, shape)
         else:
             q = _draw_odds(generator, first, second, self.bias[index], shape)
         if self.zero_probability:
             q[generator.random(shape) < self.zero_probability] = 0
-        q /= self.q_mean[index]
+        q *= 1 / self.q_mean[index]
         return q
 
 
@@ -228,13 +226,13 @@ def draw_uniforms(
 
 
 def _draw_odds(
-    generator: np.random.Generator, first: float, second: float, bias: float, shape: tuple[int, ...]
+    generator: np.random.Generator, first: float, second: float, bias: float, shape: Shape
 ) -> Floats:
     """Draw the odds of a beta deviate less ``bias``, again wherever that is negative."""
-    q = generator.standard_gamma(first, shape) / generator.standard_gamma(second, shape)
+    q = draw_odds(generator, first, second, shape)
     if bias:
         q -= bias
         negative = q < 0
         if negative.any():
-            q[negative] = _draw_odds(generator, first, second, bias, (int(negative.sum()),))
+            q[negative] = _draw_odds(generator, first, second, bias, int(negative.sum()))
     return q

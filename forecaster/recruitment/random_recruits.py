@@ -5,7 +5,7 @@ manual and specifications".
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from forecaster.arrays import Floats, Integers
 from forecaster.jit import inner
+from forecaster.recruitment.bulk_draws import Shape, draw_lognormal
 from forecaster.recruitment.proportional import (
     ProportionalModel,
     RecruitmentSets,
@@ -22,8 +23,6 @@ from forecaster.recruitment.proportional import (
     fit_by_simulation,
     resample,
 )
-
-Shape = int | tuple[int, ...]
 
 
 def lognormal(
@@ -69,17 +68,18 @@ class KnownRecruits:
     cv: Floats = field(default_factory=lambda: np.zeros(0))
     exposure: Floats | float = 0.0
 
-    def at(self, m: float) -> Floats:
-        """Return the estimates under a run's natural mortality."""
-        return np.asarray(self.recruits * np.exp(m * self.exposure))
+    def at(self, m: ArrayLike) -> Floats:
+        """Return the estimates, [run, year], under each run's natural mortality."""
+        return np.asarray(self.recruits * np.exp(np.expand_dims(m, -1) * self.exposure))
 
 
 class Recruits(NamedTuple):
-    """One run's distribution of recruits. The last axis of a draw is successive years."""
+    """Some runs' distributions of recruits."""
 
-    draw: Callable[[Shape], Floats]
-    mean: float
-    median: Callable[[], float]
+    draw: Callable[[Generator, Shape, int], Floats]
+    """for one of the runs; the last axis is successive years"""
+    mean: Floats
+    median: Callable[[], Floats]
 
 
 @dataclass(frozen=True)
@@ -93,16 +93,19 @@ class Lognormal:
     cv: tuple[float, float] = (0.0, 0.0)
     estimates: int | None = None
 
-    def in_run(self, generator: Generator) -> Recruits:
-        """Draw a run's parameters."""
-        cv, mean = generator.uniform(*self.cv), self.mean
+    def in_runs(self, for_cv: Generator, for_mean: Generator, runs: int) -> Recruits:
+        """Draw each run's parameters."""
+        variance, mean = np.log1p(for_cv.uniform(*self.cv, runs) ** 2), np.full(runs, self.mean)
         if self.estimates:
-            mean *= np.exp(generator.normal(0, np.sqrt(np.log1p(cv**2) / self.estimates)))
-        return Recruits(
-            lambda shape: lognormal(generator, mean, cv, shape),
-            mean,
-            lambda: mean / np.sqrt(1 + cv**2),
-        )
+            mean = mean * np.exp(for_mean.normal(0, np.sqrt(variance / self.estimates)))
+        median = mean * np.exp(-variance / 2)
+
+        def draw(generator: Generator, shape: Shape, run: int) -> Floats:
+            if not (variance[run] and mean[run]):
+                return np.full(shape, mean[run])
+            return draw_lognormal(generator, np.log(median[run]), variance[run] ** 0.5, shape)
+
+        return Recruits(draw, mean, lambda: median)
 
 
 @dataclass(frozen=True)
@@ -111,13 +114,13 @@ class Bootstrap:
 
     use_cv: bool = False
 
-    def in_run(self, generator: Generator, known: KnownRecruits, m: float) -> Recruits:
-        """Return the distribution under a run's natural mortality."""
+    def in_runs(self, known: KnownRecruits, m: Floats) -> Recruits:
+        """Return the distribution under each run's natural mortality."""
         series, cv = known.at(m), known.cv * self.use_cv
         return Recruits(
-            lambda shape: bootstrap(generator, series, shape, cv),
-            float(series.mean()),
-            lambda: float(np.median(series / np.sqrt(1 + cv**2))),
+            lambda generator, shape, run: bootstrap(generator, series[run], shape, cv),
+            series.mean(axis=1),
+            lambda: np.median(series / np.sqrt(1 + cv**2), axis=1),
         )
 
 
@@ -143,10 +146,8 @@ class Proportional:
             return Resample(fit_by_simulation(self.source, generator), 0)
         return resample(self.source, runs, generator, self.fit)
 
-    def in_run(self, generator: Generator, sets: RecruitmentSets, index: int) -> Recruits:
-        """Return the distribution under one parameter set."""
-        return Recruits(
-            lambda shape: self.mean * sets.draw(generator, shape, index),
-            self.mean,
-            lambda: self.mean * sets.take(np.array([index])).quantile(np.array([0.5])).item(),
-        )
+    def in_runs(self, sets: RecruitmentSets) -> Recruits:
+        """Return the distributions, given each run's parameter set."""
+        scaled = replace(sets, q_mean=sets.q_mean / self.mean)
+        mean, half = np.full(len(sets), self.mean), np.full(len(sets), 0.5)
+        return Recruits(scaled.draw, mean, lambda: scaled.quantile(half))

@@ -10,7 +10,7 @@ from forecaster.engine import grid
 from forecaster.engine.grid_condense import condense
 from forecaster.engine.grid_start import age_structure, annual_mortality, unfished_ssb
 from forecaster.engine.grid_terms import pack_year
-from forecaster.engine.grid_year import new_state, solve_year, survival
+from forecaster.engine.grid_year import new_state, solve_year
 from forecaster.engine.newton import Status, new_solver
 from forecaster.errors import InputError
 from forecaster.stock import schedules
@@ -138,9 +138,15 @@ def test_condensed_terms_give_the_same_catch_and_slope(max_f):
             assert_allclose(ours, full, rtol=1e-12)
 
 
-@given(st.floats(0, 699))
-def test_the_kernels_exponential_is_exact_to_rounding(deaths):
-    assert survival(deaths) == pytest.approx(np.exp(-deaths), rel=3e-16 * (4 + deaths), abs=0)
+@pytest.mark.parametrize("start", [0.0, 0.1, 0.68, 0.7, 1.1, 2.5])
+def test_one_fleets_series_gives_the_catch_and_slope_of_the_full_sums(start):
+    year, _ = pack_year(WEIGHT, np.ones_like(WEIGHT), FLEETS[None, :1], (0, 0), (0, 0))
+    catch, slope = evaluate(year, [0.7], scaled=True)
+    state, solver = new_state(7, 1, STEPS + 1), new_solver(1)
+    state.reference[:], solver.x[:] = NUMBERS, start
+    assert solve_year(year, 0, 0.4, False, np.nan, catch, True, 2.5, state, solver) == Status.MET
+    assert_allclose(state.catch, evaluate(year, solver.x, scaled=True)[0], rtol=1e-14)
+    assert_allclose(solver.jacobian * catch, slope, rtol=1e-9)
 
 
 @given(st.lists(st.floats(0, 1.2), min_size=2, max_size=2), st.integers(-6, 12))

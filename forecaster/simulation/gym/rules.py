@@ -38,6 +38,13 @@ class Outcomes(NamedTuple):
         return Outcomes(*(values[runs] for values in self))
 
 
+def median(values: Floats) -> float:
+    """Return the median of finite values, by one selection where NumPy's takes three."""
+    middle = len(values) // 2
+    split = np.partition(values, middle)
+    return float(split[middle] if len(values) % 2 else (split[middle] + split[:middle].max()) / 2)
+
+
 def rules_in(rules: Rules) -> tuple[Rule, ...]:
     """Return the rules that apply."""
     return (Rule.ESCAPEMENT,) if rules.depletion_level is None else tuple(Rule)
@@ -52,11 +59,11 @@ def depletion_probability(rules: Rules, fished: Outcomes) -> float:
 def escapement(rules: Rules, fished: Outcomes, unfished: Outcomes) -> float:
     """Return escapement under the assessment's own definition."""
     if rules.definition is Escapement.RATIO_OF_MEDIANS:
-        return float(np.median(fished.final_ssb) / np.median(fished.ssb0))
-    status = float(np.median(fished.final_status))
+        return median(fished.final_ssb) / median(fished.ssb0)
+    status = median(fished.final_status)
     if rules.definition is Escapement.MEDIAN_STATUS or status == 0:
         return status
-    return status / float(np.median(unfished.final_status))
+    return status / median(unfished.final_status)
 
 
 def margin(rules: Rules, rule: Rule, fished: Outcomes, unfished: Outcomes) -> float:

@@ -29,7 +29,7 @@ from forecaster.simulation.gym.trial import (
 from forecaster.simulation.parallel import chunks, generator, map_chunks
 
 RUN_STREAM, FIT_STREAM, INTERVAL_STREAM = range(3)
-_CHUNK_RUNS = 50
+_CHUNK_RUNS = 100
 _CHUNK_VALUES = 500_000
 _BUDGET = 16_000_000
 """Numbers to hold in the records of one pass, and again in tables kept between passes."""
@@ -91,7 +91,7 @@ class Paths:
 
 
 class Runs:
-    """Runs that share their random numbers across levels. Each run has its own stream."""
+    """Runs that share their random numbers across levels. Each chunk has its own streams."""
 
     def __init__(
         self, case: Assessment, runs: int, seed: int, threads: int | None, progress: bool
@@ -104,9 +104,10 @@ class Runs:
         sampler = Sampler(case, self.fitted.sets if self.fitted else None)
 
         def draw(part: range) -> Draws:
-            return sampler.draw(part, [generator(seed, RUN_STREAM, run) for run in part])
+            return sampler.draw(part, partial(generator, seed, RUN_STREAM, part.start))
 
         size = len(case.periods[0]) * len(case.fleets) * case.weight.size
+        size = max(size, case.cohorts * case.weight.shape[1])
         self._parts = chunks(runs, min(max(_CHUNK_VALUES // size, 1), _CHUNK_RUNS))
         drawn = map_chunks(draw, self._parts, threads, self._label("Drawing runs"))
         self.draws = Draws(*map(np.concatenate, zip(*drawn, strict=True)))

@@ -52,7 +52,8 @@ def pack_runs(case: Assessment, draws: Draws) -> Tables:
 
 def table_size(tables: Tables) -> int:
     """Return how many numbers the tables hold."""
-    parts = (*tables.year, tables.spawning, tables.monitoring, tables.end)
+    year = tables.year
+    parts = (year.catch, year.numbers, year.biomass, tables.spawning, tables.monitoring, tables.end)
     return sum(terms.fishing.size + terms.weights.size for terms in parts)
 
 

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from forecaster.recruitment.bulk_draws import draw_lognormal, draw_odds
+
+SAMPLERS = [
+    *((draw_odds, *shapes, stats.betaprime(*shapes)) for shapes in [(0.02, 2.1), (1, 3), (8, 7)]),
+    (draw_odds, 1e7, 2e7, stats.betaprime(1e7, 2e7)),
+    (draw_lognormal, 2, 0.7, stats.lognorm(0.7, scale=np.exp(2))),
+]
+
+
+@pytest.mark.parametrize("draw, first, second, distribution", SAMPLERS)
+@pytest.mark.parametrize("calls, size", [(1, 200_001), (4000, 3)])
+def test_draws_are_independent_and_follow_their_distribution(
+    draw, first, second, distribution, calls, size
+):
+    generator = np.random.default_rng(1)
+    values = np.concatenate([draw(generator, first, second, size) for _ in range(calls)])
+    levels = distribution.cdf(values)
+    assert stats.kstest(levels, "uniform").pvalue > 1e-3
+    in_tails = np.count_nonzero(np.abs(levels - 0.5) > 0.499)
+    assert stats.binomtest(in_tails, len(values), 0.002).pvalue > 1e-3
+    for lag in (1, 2, size // 2, size // 2 + 1, size % 1000):
+        counts, *_ = np.histogram2d(levels[lag:], levels[:-lag], 8, [(0, 1)] * 2)
+        assert stats.chisquare(counts.ravel()).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("draw", [draw_odds, draw_lognormal])
+@pytest.mark.parametrize("shape", [0, 5, (3, 7), (2, 1, 4)])
+def test_any_shape_is_filled(draw, shape):
+    values = draw(np.random.default_rng(1), 2, 3, shape)
+    assert values.shape == np.empty(shape).shape
+    assert len(np.unique(values[values > 0])) == values.size
+
+
+def test_shapes_that_no_draw_could_be_accepted_under_are_refused():
+    with pytest.raises(ValueError, match="nan"):
+        draw_odds(np.random.default_rng(1), np.nan, 3, 1)
