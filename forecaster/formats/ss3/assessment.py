@@ -1,27 +1,34 @@
 """An SS3 folder's files, found and parsed, but not yet turned into a case."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from forecaster import limits
 from forecaster.errors import InputError
-from forecaster.formats.ss3.data_head import BYCATCH_FLEET, DataHead, read_data_head
-from forecaster.formats.ss3.forecast_file import ForecastFile, read_forecast_file
+from forecaster.formats.ss3.bycatch import infer_bycatch
+from forecaster.formats.ss3.data_head import BYCATCH_FLEET, Bycatch, DataHead, read_data_head
+from forecaster.formats.ss3.forecast_file import ForecastFile, Years, read_forecast_file
 from forecaster.formats.ss3.layout import Layout, read_layout
 from forecaster.formats.ss3.report import FULL_REPORT, AgeTable, Report
 from forecaster.formats.ss3.series import Series, read_series
 from forecaster.formats.ss3.starter import Starter, read_starter
 from forecaster.formats.text import TextFile, find_file, read_text
 
+_DATA_ECHOES = ("data_echo.ss_new", "data.ss_new")
+"""The copies of the data file that SS3 writes."""
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """The parsed files. The starter and data files are optional without bycatch fleets.
+    """The parsed files. The starter and data files are optional.
 
     Attributes:
         numbers: NUMBERS_AT_AGE from the last assessed year on.
         parameters: PARAMETERS, by label in lower case.
         derived: DERIVED_QUANTITIES, by label in lower case.
+        bycatch: the bycatch fleets' settings, by SS3's fleet number.
+        notes: what stood in for a missing file, as sentences.
         hashes: each file read, to its SHA-256.
     """
 
@@ -32,9 +39,35 @@ class Assessment:
     parameters: dict[str, float]
     derived: dict[str, float]
     forecast: ForecastFile
+    forecast_path: Path
     starter: Starter | None
-    head: DataHead | None
+    bycatch: dict[int, Bycatch]
+    notes: tuple[str, ...]
     hashes: dict[str, str]
+
+    @property
+    def last_data_year(self) -> int:
+        """The end year, or in a retrospective run the last year whose data were fitted."""
+        found = re.search(r"\nRetro_year: (\d{1,6})", self.report.section("DEFINITIONS"))
+        return min(int(found[1]), self.layout.end_year) if found else self.layout.end_year
+
+    @property
+    def last_main_year(self) -> int:
+        """The last year of the main deviations. The recruitment option rules all later ones."""
+        found = re.search(
+            r"main_recdev:start_end: +-?\d+ +(-?\d{1,6})"
+            r"|\n-?\d+ +(-?\d{1,6}) +main_recdev:start_end",
+            self.report.section("SPAWN_RECRUIT"),
+        )
+        if not found:
+            raise self.report.error("SPAWN_RECRUIT", "it lacks main_recdev:start_end")
+        return min(int(found[1] or found[2]), self.layout.end_year)
+
+    @property
+    def selectivity_years(self) -> Years | None:
+        """The years that the report's own forecast averaged selectivity over."""
+        found = re.search(r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", self.report.text)
+        return (int(found[1]), int(found[2])) if found else None
 
     @property
     def empirical_weights(self) -> bool:
@@ -70,55 +103,70 @@ def read_assessment(folder: Path) -> Assessment:
     if report_path is None:
         raise InputError(f"{folder} has no Report.sso. {FULL_REPORT}")
     report = Report(read(report_path, limits.REPORT_BYTES))
-    forecast_path = find_file(folder, "forecast.ss")
-    if forecast_path is None:
-        raise InputError(
-            f"{folder} has no forecast.ss. Put back the one that SS3 ran with, or copy "
-            "forecast.ss_new to forecast.ss."
-        )
+    notes: list[str] = []
+    forecast_path = _find_forecast(folder, notes)
     starter_path = find_file(folder, "starter.ss")
     starter = read_starter(read(starter_path)) if starter_path else None
     data_path = find_input(folder, starter.data_file) if starter else None
-    head = read_data_head(read(data_path)) if data_path else None
+    data_path = data_path or next(filter(None, (find_file(folder, n) for n in _DATA_ECHOES)), None)
+    head = read_data_head(read(data_path), report.version) if data_path else None
 
     table = report.table("TIME_SERIES", "Area", "Yr", "Era", "Seas")
     layout, numbers = read_layout(report, table, head)
-    _require_bycatch_settings(folder, layout, starter, head)
+    series = read_series(report, table, layout)
+    derived = report.labelled_values("DERIVED_QUANTITIES")
+    forecast = read_forecast_file(read(forecast_path), layout, report.version)
+    bycatch: dict[int, Bycatch] = {}
+    if names := ", ".join(fleet.name for fleet in layout.fleets if fleet.bycatch):
+        if head and data_path:
+            _require_one_run(data_path, head, layout)
+            bycatch = head.bycatch
+        elif inferred := infer_bycatch(report, layout, series, forecast, derived):
+            bycatch = inferred
+            notes.append(
+                f"The folder has no data file, so the bycatch settings of {names} are inferred "
+                "from the report's yield profile and forecast."
+            )
+        else:
+            lacking = starter.data_file if starter else "starter.ss and the data file that it names"
+            raise InputError(
+                f"{folder}: Report.sso does not show the settings of bycatch fleet {names}. Add "
+                f"{lacking}, or the run's data_echo.ss_new."
+            )
     return Assessment(
         report=report,
         layout=layout,
-        series=read_series(report, table, layout),
+        series=series,
         numbers=numbers,
         parameters=report.labelled_values("PARAMETERS"),
-        derived=report.labelled_values("DERIVED_QUANTITIES"),
-        forecast=read_forecast_file(read(forecast_path), layout, report.version),
+        derived=derived,
+        forecast=forecast,
+        forecast_path=forecast_path,
         starter=starter,
-        head=head,
+        bycatch=bycatch,
+        notes=(*notes, *forecast.notes),
         hashes=hashes,
     )
 
 
-def _require_bycatch_settings(
-    folder: Path, layout: Layout, starter: Starter | None, head: DataHead | None
-) -> None:
-    bycatch = [fleet for fleet in layout.fleets if fleet.bycatch]
-    if head is None and bycatch:
-        lacking = starter.data_file if starter else "starter.ss, which names the data file"
-        raise InputError(
-            f"{folder} has no {lacking}. The data file holds the settings of bycatch fleet "
-            f"{bycatch[0].name}. Put it back."
-        )
-    if head is None or starter is None:
-        return
+def _find_forecast(folder: Path, notes: list[str]) -> Path:
+    if path := find_file(folder, "forecast.ss"):
+        return path
+    if path := find_file(folder, "forecast.ss_new"):
+        notes.append("The folder has no forecast.ss, so SS3's copy, forecast.ss_new, is read.")
+        return path
+    raise InputError(f"{folder} has no forecast.ss. Put back the one that SS3 ran with.")
+
+
+def _require_one_run(data_path: Path, head: DataHead, layout: Layout) -> None:
     fishing = [
         (number, kind == BYCATCH_FLEET)
         for number, kind in enumerate(head.fleet_types, 1)
         if kind <= BYCATCH_FLEET
     ]
     in_report = [(fleet.number, fleet.bycatch) for fleet in layout.fleets]
-    years = (layout.start_year, layout.end_year)
-    if bycatch and (fishing, head.years) != (in_report, years):
+    if (fishing, head.years) != (in_report, (layout.start_year, layout.end_year)):
         raise InputError(
-            f"{folder / starter.data_file} and Report.sso have different fleets or years, so "
-            f"they are not from one run. {FULL_REPORT}"
+            f"{data_path} and Report.sso have different fleets or years, so they are not from "
+            f"one run. {FULL_REPORT}"
         )

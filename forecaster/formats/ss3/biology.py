@@ -106,6 +106,17 @@ class Biology:
                 table[season, index] = males[index]
         return table
 
+    def newest_males_in_spr(self) -> bool:
+        """Return whether SS3's SPR counts male recruits that its yearly SSB leaves out."""
+        layout = self.layout
+        if not self._male_part or layout.spawning_time:
+            return False
+        males = np.array([morph.sex != FEMALE for morph in layout.morphs])
+        return bool(
+            self.numbers(layout.end_year, layout.spawning_season + 1)[:, males, 0].sum()
+            > 1e-3 * self.assessment.series.recruits[layout.end_year - layout.start_year]
+        )
+
     def spawning_output(self, year: int) -> float:
         """Return the SSB that the report's own numbers at age give in a year."""
         layout, season = self.layout, self.layout.spawning_season

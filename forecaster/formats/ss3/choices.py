@@ -48,6 +48,21 @@ def read_settings(assessment: Assessment, notes: list[str]) -> Settings:
     return Settings(target, rule, no_target=why)
 
 
+def _msy_anchor(assessment: Assessment) -> Literal["benchmark", "msy"] | float:
+    """Return the SSB that stands for MSY's: with MSY methods 1, 3 and 4 it is a proxy's."""
+    forecast, method = assessment.forecast, max(assessment.forecast.benchmarks.msy, 1)
+    if method in (2, 5):
+        return "msy"
+    if method != 4 and forecast.kind in (2, method):
+        return "benchmark"
+    if method == 3 and forecast.benchmarks.kind != 2:
+        unfished = assessment.derived.get("ssb_unfished", assessment.series.virgin_ssb)
+        at_proxy = forecast.benchmarks.depletion * unfished
+    else:
+        at_proxy = assessment.derived.get("ssb_spr" if method == 1 else "ssb_msy", 0.0)
+    return at_proxy if at_proxy > 0 else "benchmark"
+
+
 def _control_rule(assessment: Assessment, notes: list[str]) -> ControlRule:
     rule, virgin = assessment.forecast.rule, assessment.series.virgin_ssb
     if rule.method == 0:
@@ -55,10 +70,10 @@ def _control_rule(assessment: Assessment, notes: list[str]) -> ControlRule:
             notes.append("forecast.ss has control rule 0, so, as in SS3, its buffer is not used.")
         return ControlRule()
     unfished = assessment.derived.get("ssb_unfished", virgin)
-    anchor: Literal["unfished", "msy"] | float = "unfished"
+    anchor: Literal["unfished", "benchmark", "msy"] | float = "unfished"
     top, bottom, closure = rule.top, rule.bottom, rule.closure
     if rule.anchor == 3 or top < 0:
-        anchor = "msy"
+        anchor = _msy_anchor(assessment)
         top = top if top >= 0 else 1.0
         at_msy = assessment.derived.get("ssb_msy", 0.0)
         if assessment.report.version < (3, 30, 24) and at_msy > 0 < unfished:

@@ -14,12 +14,12 @@ class Bycatch:
     """A bycatch fleet's settings. With neither ``f`` nor ``years``, its F scales with the rest.
 
     Attributes:
-        f: its fixed F.
+        f: its fixed F in each season.
         years: the first and last of the years whose mean F it keeps.
     """
 
     in_yield: bool
-    f: float | None = None
+    f: tuple[float, ...] | None = None
     years: tuple[int, int] | None = None
 
 
@@ -33,8 +33,8 @@ class DataHead:
     bycatch: dict[int, Bycatch]
 
 
-def read_data_head(file: TextFile) -> DataHead:
-    """Read the data file as far as its bycatch settings."""
+def read_data_head(file: TextFile, version: tuple[int, ...]) -> DataHead:
+    """Read the data file as far as its bycatch settings, which came with 3.30.10."""
     stream = Stream(file)
     start = stream.integer("the start year")
     end = stream.integer("the end year", start)
@@ -51,6 +51,8 @@ def read_data_head(file: TextFile) -> DataHead:
 
     bycatch: dict[int, Bycatch] = {}
     waiting = [fleet for fleet, kind in enumerate(types, 1) if kind == BYCATCH_FLEET]
+    if version < (3, 30, 10):
+        bycatch, waiting = dict.fromkeys(waiting, Bycatch(True)), []
     while waiting:
         fleet = stream.choice("the fleet number in the bycatch settings", waiting)
         waiting.remove(fleet)
@@ -62,7 +64,7 @@ def read_data_head(file: TextFile) -> DataHead:
         if (method == 2 and first < 0) or (method == 3 and years[0] > years[1]):
             raise stream.error(f"bycatch fleet {fleet} needs an F, or years from {start} to {end}.")
         stream.skip(f"the last setting of bycatch fleet {fleet}")
-        bycatch[fleet] = Bycatch(
-            in_yield, first if method == 2 else None, years if method == 3 else None
-        )
+        # SS3 gives a fleet with method 0 no F at all.
+        f = {0: (0.0,) * seasons, 2: (first,) * seasons}.get(method)
+        bycatch[fleet] = Bycatch(in_yield, f, years if method == 3 else None)
     return DataHead((start, end), month, tuple(types), bycatch)

@@ -1,6 +1,5 @@
 """A copy of the model's inputs with which SS3 runs a given projection, without estimating."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
@@ -20,6 +19,7 @@ from forecaster.strategy.case import Case
 from forecaster.strategy.projector import Projection
 
 COMMAND = "ss3 -nohess -stopph 0"
+_CURRENT = (3, 30, 25)
 _LARGEST_DEVIATION = 5.0
 """SS3's default bound on a recruitment deviation."""
 
@@ -39,7 +39,7 @@ class Exporter:
         """Read the assessment and the files that SS3 needs to run it."""
         self.folder, self.assessment = folder, read_assessment(folder)
         self._starter_file = read_text(self._find("starter.ss"))
-        self._forecast_file = read_text(self._find("forecast.ss"))
+        self._forecast_file = read_text(self.assessment.forecast_path)
         starter = self.assessment.starter
         assert starter is not None
         self._starter = starter
@@ -99,7 +99,7 @@ class Exporter:
                 )
             return par.text()
         old = par.values(DEVIATIONS)
-        late = _late_years(self.assessment)
+        late = layout.end_year - self.assessment.last_main_year
         if len(old) not in (0, late + len(layout.forecast_years)):
             raise InputError(
                 f"{par.path} has {len(old)} forecast deviations, and Report.sso has "
@@ -111,17 +111,6 @@ class Exporter:
             raise InputError("The chosen recruitment is too far from the model's for SS3 to run.")
         par.put(DEVIATIONS, deviations)
         return par.text()
-
-
-def _late_years(assessment: Assessment) -> int:
-    """Return how many assessed years come after the main recruitment deviations."""
-    found = re.search(
-        r"main_recdev:start_end: +-?\d+ +(-?\d{1,6})|\n-?\d+ +(-?\d{1,6}) +main_recdev:start_end",
-        assessment.report.section("SPAWN_RECRUIT"),
-    )
-    if not found:
-        raise assessment.report.error("SPAWN_RECRUIT", "it lacks main_recdev:start_end")
-    return max(assessment.layout.end_year - int(found[1] or found[2]), 0)
 
 
 def _recruitment_shift(assessment: Assessment, projection: Projection) -> Floats:
@@ -164,7 +153,12 @@ def _starter_text(file: TextFile, starter: Starter, measure: Measure) -> str:
 
 
 def _cautions(assessment: Assessment, projection: Projection) -> list[str]:
-    cautions = []
+    cautions, version = [], assessment.report.version
+    if version < _CURRENT:
+        cautions.append(
+            f"The model was fitted with SS3 3.30.{version[2]:02d}. A later version can give "
+            "another history from the same parameters, and so other catches."
+        )
     last = assessment.layout.last_year
     if projection.years[-1] > last and (assessment.varies("") or assessment.empirical_weights):
         cautions.append(
@@ -173,9 +167,16 @@ def _cautions(assessment: Assessment, projection: Projection) -> list[str]:
             "compare its SSB with annual.csv."
         )
     largest = float(projection.trace.f.max())
-    if largest > max(float(assessment.series.f.max()), 0.6):
+    # SS3's smooth limit moves an F by 1e-4 from 0.35 below 95% of the maximum, which the
+    # report does not print. It is at least the report's largest F.
+    if largest > max(0.95 * float(assessment.series.f.max()) - 0.35, 0.5):
         cautions.append(
             f"F reaches {largest:.3g}. SS3 lowers any F that nears the control file's maximum F, "
             "so set that well above it."
+        )
+    if not all(settings.in_yield for settings in assessment.bycatch.values()):
+        cautions.append(
+            "SS3's forecast F_ values leave out the catch of bycatch fleets that are not in the "
+            "yield. The harvest rate here counts it: compare the dead catch in TIME_SERIES."
         )
     return cautions

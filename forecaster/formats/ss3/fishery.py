@@ -4,6 +4,7 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.data_head import Bycatch
 from forecaster.formats.ss3.forecast_file import APICAL_F, DEAD, RELATIVE_F, Years
 from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
 from forecaster.stock.stock import Basis
@@ -15,6 +16,8 @@ BASES = {
     6: Basis.RETAINED_NUMBER,
 }
 """SS3's codes for the basis of caps and allocations."""
+_LEAST_EFFORT = 1e-6
+"""The relative F that SS3 gives a fleet which has none, but has a fixed input."""
 
 
 def read_fishery(assessment: Assessment, notes: list[str]) -> Fishery:
@@ -29,12 +32,20 @@ def read_fishery(assessment: Assessment, notes: list[str]) -> Fishery:
         )
     if forecast.catch_error > 0:
         notes.append("The implementation error in forecast.ss is not applied to the advice.")
+    inputs = _inputs(assessment, notes)
+    effort = forecast_effort(assessment)
+    for sector in sectors:
+        if not effort[:, list(sector.fleets)].any():
+            # A sector that is new in the forecast goes on fishing where its inputs had it fish.
+            for item in inputs:
+                if item.fleet in sector.fleets and item.value > 0:
+                    effort[item.season, item.fleet] = _LEAST_EFFORT
     return Fishery(
-        effort=forecast_effort(assessment),
+        effort=effort,
         sectors=sectors,
         shares=shares,
         basis=BASES[forecast.basis],
-        fixed=(*standing_f(assessment), *_inputs(assessment, notes)),
+        fixed=(*standing_f(assessment), *inputs),
         caps=caps,
         last_input_year=layout.end_year + forecast.years,
     )
@@ -69,15 +80,13 @@ def standing_f(assessment: Assessment) -> list[Fixed]:
     """Return the F of the bycatch fleets that do not scale with the others."""
     fixed = []
     for index, fleet in enumerate(assessment.layout.fleets):
-        if not (fleet.bycatch and assessment.head):
-            continue
-        settings = assessment.head.bycatch[fleet.number]
-        for season in range(len(assessment.layout.durations)):
-            if settings.years:
-                f = float(mean_f(assessment, settings.years)[season, index])
-                fixed.append(Fixed(None, index, f, None, season))
-            elif settings.f is not None:
-                fixed.append(Fixed(None, index, settings.f, None, season))
+        settings = assessment.bycatch.get(fleet.number, Bycatch(True))
+        by_season = settings.f or ()
+        if settings.years:
+            first, last = settings.years
+            means = mean_f(assessment, (first, min(last, assessment.last_data_year)))
+            by_season = tuple(means[:, index].tolist())
+        fixed += [Fixed(None, index, f, None, season) for season, f in enumerate(by_season)]
     return fixed
 
 

@@ -66,9 +66,11 @@ class ForecastFile:
     Attributes:
         kind: -1 none; 0 one year; 1 SPR; 2 MSY; 3 biomass target; 4 mean F; 5 a given F.
         ranges: factor to the years that it is averaged over.
+        multiplier: of recruitment; before 3.30.12, option 3's number of years.
         effort: (season, fleet) to relative F, where the file lists it.
         groups: fleet to allocation group.
         shares: the rows of shares, in the file's order.
+        notes: what the file holds but SS3 does not use, as sentences.
         places: the first and last value of each part that an export keeps as typed.
     """
 
@@ -88,6 +90,7 @@ class ForecastFile:
     groups: dict[int, int] = field(default_factory=dict)
     shares: tuple[tuple[int, tuple[float, ...]], ...] = ()
     inputs: tuple[Input, ...] = ()
+    notes: tuple[str, ...] = ()
     places: dict[str, tuple[Token, Token]] = field(default_factory=dict)
 
 
@@ -101,7 +104,12 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     last = (layout.end_year, layout.end_year)
     ranges = {SELECTIVITY: last, RELATIVE_F: last, RECRUITMENT: last}
     if kind <= 0:
-        return ForecastFile(benchmarks, kind, kind + 1, ranges, places=places)
+        unread = (
+            f"forecast.ss has forecast type {kind}, so, as in SS3, the rest of it is not read: "
+            "no shares, fixed catches or control rule."
+        )
+        notes: tuple[str, ...] = (unread,) if stream.upcoming else ()
+        return ForecastFile(benchmarks, kind, kind + 1, ranges, notes=notes, places=places)
 
     years = stream.integer("the number of forecast years", 0, limits.YEARS)
     stream.skip("the F multiplier")
@@ -110,16 +118,9 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     places["ranges"] = (first or stream.last, stream.last)
     rule = _rule(stream)
     stream.skip("the two settings of forecast loops", 2)
-    option = stream.integer("the forecast recruitment option", -1000, 4)
-    first = stream.last
-    multiplier = stream.number("the recruitment multiplier")
-    places["recruitment"] = (first, stream.last)
-    if option <= 0 or version < (3, 30, 10):
-        option, multiplier = 0, 1.0
-    elif option == 3:
-        multiplier = 1.0
-    elif multiplier <= 0:
-        raise stream.error(f"recruitment option {option} needs a multiplier above 0.")
+    first = stream.upcoming
+    option, multiplier, notes = _recruitment(stream, version)
+    places["recruitment"] = (first or stream.last, stream.last)
     anchor = stream.integer("the control rule's anchor")
     read = ForecastFile(
         benchmarks,
@@ -131,6 +132,7 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
         multiplier,
         first_cap_year=stream.integer("the first year for caps and allocations"),
         catch_error=stream.number("the implementation error"),
+        notes=notes,
         places=places,
     )
     stream.skip("the three rebuilder settings", 3)
@@ -200,6 +202,27 @@ def _ranges(
     return ranges
 
 
+def _recruitment(stream: Stream, version: tuple[int, ...]) -> tuple[int, float, tuple[str, ...]]:
+    """Return the recruitment option, its value and any note, by the rules of this version."""
+    # Before 3.30.10 both values were spare. 3.30.21 alone has an option 5, which uses the curve.
+    highest = 1e9 if version < (3, 30, 10) else 5 if version == (3, 30, 21) else 4
+    option = stream.integer("the forecast recruitment option", -1000, highest)
+    value = stream.number("the recruitment multiplier")
+    if version < (3, 30, 10) and option > 0:
+        note = (
+            f"SS3 before 3.30.10 has no recruitment options, so option {option} in forecast.ss "
+            "is not used. Choose another recruitment with --recruitment."
+        )
+        return 0, 1.0, (note,)
+    if option <= 0 or option == 5:
+        return 0, 1.0, ()
+    if (option == 3 and version >= (3, 30, 12)) or (option == 4 and version == (3, 30, 21)):
+        return option, 1.0, ()
+    if value <= 0:
+        raise stream.error(f"recruitment option {option} needs a multiplier above 0.")
+    return option, value, ()
+
+
 def _rule(stream: Stream) -> HarvestRule:
     method = stream.choice("the control rule method", range(5))
     top = stream.number("the control rule's inflection")
@@ -235,16 +258,22 @@ def _fleet_lists(stream: Stream, layout: Layout, read: ForecastFile) -> Forecast
     while stream.more_rows("the list of area caps", 2):
         area = stream.integer("the area of a cap", 1, layout.areas)
         area_caps[area] = stream.number(f"the cap of area {area}")
-    landing = {fleet.number for fleet in layout.fleets if not fleet.bycatch}
     while stream.more_rows("the list of allocation groups", 2):
         fleet = stream.integer("the fleet of an allocation group", 1, layout.fleet_count)
-        group = stream.integer(f"the group of fleet {fleet}", -1, layout.fleet_count)
-        if fleet in landing:  # SS3 ignores the group of a survey or a bycatch fleet.
-            groups[fleet] = group
-    groups = {fleet: group for fleet, group in groups.items() if group > 0}
+        groups[fleet] = stream.integer(f"the group of fleet {fleet}", -1, layout.fleet_count)
+    typed = {fleet: group for fleet, group in groups.items() if group > 0}
+    landing = {fleet.number for fleet in layout.fleets if not fleet.bycatch}
+    groups = {fleet: group for fleet, group in typed.items() if fleet in landing}
+    notes = tuple(
+        f"Fleet {fleet} is a survey or a bycatch fleet, which SS3 does not allow in an allocation "
+        f"group. It is left out of group {typed[fleet]}."
+        for fleet in sorted(typed.keys() - landing)
+    )
 
     shares = []
     count = max(groups.values(), default=0)
+    if stream.upcoming and stream.upcoming.on_line == max(typed.values(), default=0) + 1:
+        count = stream.upcoming.on_line - 1  # The rows have a column for such a fleet's group.
     while count and stream.more_rows("the list of shares", count + 1):
         year = stream.integer("the year of a row of shares")
         names = (f"the share of group {group + 1} in {year}" for group in range(count))
@@ -258,6 +287,7 @@ def _fleet_lists(stream: Stream, layout: Layout, read: ForecastFile) -> Forecast
         area_caps=area_caps,
         groups=groups,
         shares=tuple(shares),
+        notes=(*read.notes, *notes),
     )
 
 

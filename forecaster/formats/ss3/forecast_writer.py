@@ -51,7 +51,7 @@ def forecast_text(
         "0.01 # control rule inflection",
         "0.001 # control rule cutoff",
         "1 # buffer",
-        "3 # N forecast loops",
+        "2 # N forecast loops: a third would fish at these Fs' catches, and errors would grow",
         "1 # first loop with recruitment deviations: the first, so that the Fs stay as given",
         *recruitment,
         "0 # control rule anchor",

@@ -1,12 +1,12 @@
 """An SS3 folder as a case."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from forecaster.engine.model import Measure
+from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment, read_assessment
 from forecaster.formats.ss3.choices import read_settings
 from forecaster.formats.ss3.fishery import read_fishery
@@ -14,6 +14,8 @@ from forecaster.formats.ss3.forecast_file import RELATIVE_F, SELECTIVITY
 from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
+from forecaster.formats.ss3.report import FULL_REPORT
+from forecaster.formats.ss3.selectivity import NotInReportError
 from forecaster.stock.history import History
 from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.case import Case, Units
@@ -26,7 +28,7 @@ def load_assessment(folder: Path) -> Case:
     """Read a fitted Stock Synthesis model: Report.sso, forecast.ss and the data file's head."""
     assessment = read_assessment(folder)
     layout = assessment.layout
-    notes: list[str] = []
+    notes = list(assessment.notes)
     population = Population(assessment)
     stock = population.stock(layout.replayed_years)
     recruitment, as_run = read_recruitment(assessment, notes)
@@ -36,6 +38,12 @@ def load_assessment(folder: Path) -> Case:
         notes.append(
             "Report.sso has no forecast. The stock was advanced through the last assessed year, "
             "whose biology and selectivity hold on."
+        )
+    stock = _with_asked_selectivity(population, stock, notes)
+    if population.biology.newest_males_in_spr():
+        notes.append(
+            "SS3 counts males of age 0 in its SPR, but not in its yearly SSB. Here neither does, "
+            "so SPR can be slightly lower than SS3's."
         )
     fishery = read_fishery(assessment, notes)
     settings = read_settings(assessment, notes)
@@ -104,8 +112,17 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
             f"The model's years are {12 * sum(layout.durations):.3g} months long. Every year "
             "and catch here is one such step."
         )
-
-    return notes + _benchmark_differences(assessment, reference) + _stale_settings(assessment)
+    if assessment.last_data_year < layout.end_year:
+        notes.append(
+            f"This is a retrospective run, fitted to data up to {assessment.last_data_year}. As "
+            f"in SS3, the forecast still starts in {layout.end_year + 1}."
+        )
+    if any(label.startswith("catch_mult") for label in assessment.parameters):
+        notes.append(
+            "The model has catch multipliers. As in SS3's forecast, fixed catches and advice are "
+            "the model's true catches, which are the reported ones over the multiplier."
+        )
+    return notes + _benchmark_differences(assessment, reference)
 
 
 def _benchmark_differences(assessment: Assessment, reference: Reference) -> list[str]:
@@ -140,14 +157,26 @@ def _benchmark_differences(assessment: Assessment, reference: Reference) -> list
     return notes
 
 
-def _stale_settings(assessment: Assessment) -> list[str]:
-    forecast, notes = assessment.forecast, []
-    printed = re.search(r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", assessment.report.text)
-    asked = forecast.ranges.get(SELECTIVITY)
-    if printed and asked and asked != (int(printed[1]), int(printed[2])):
-        notes.append(
-            f"forecast.ss averages selectivity over {asked[0]} to {asked[1]}, but Report.sso was "
-            f"run with {printed[1]} to {printed[2]}, which is what is used. Run SS3 again to "
-            "change it."
-        )
-    return notes
+def _with_asked_selectivity(population: Population, stock: Stock, notes: list[str]) -> Stock:
+    """Return the stock with the selectivity years of forecast.ss, where they were edited."""
+    assessment = population.assessment
+    asked, run = assessment.forecast.ranges.get(SELECTIVITY), assessment.selectivity_years
+    if assessment.forecast.kind <= 0 or not (asked and run) or asked == run:
+        return stock
+    change = (
+        f"averages selectivity over {asked[0]} to {asked[1]}, but Report.sso was run with "
+        f"{run[0]} to {run[1]}"
+    )
+    years = assessment.layout.replayed_years
+    try:
+        rates = population.rates_by_year(years, range(asked[0], asked[1] + 1))
+    except NotInReportError as lacking:
+        raise InputError(
+            f"{assessment.forecast_path} {change}, and does not show {lacking}. Put the years "
+            f"back, or write the report anew. {FULL_REPORT}"
+        ) from None
+    notes.append(
+        f"forecast.ss {change}. The forecast takes the new mean from the report's yearly "
+        "selectivity and discards at age. The replay does not test it."
+    )
+    return replace(stock, rates=rates)

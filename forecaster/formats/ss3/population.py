@@ -26,8 +26,7 @@ class Population:
 
     def stock(self, years: range) -> Stock:
         """Return the stock at the start of the first of these years, with their rates."""
-        layout, series, head = self.layout, self.assessment.series, self.assessment.head
-        settings = head.bycatch if head else {}
+        layout, series, settings = self.layout, self.assessment.series, self.assessment.bycatch
         before = slice(years[0] - layout.start_year)
         usual_limit = 0.9 if layout.rule == Rule.POPE else 4.0
         lags = max(event.lag for event in self.biology.settlements)
@@ -36,7 +35,7 @@ class Population:
         return Stock(
             first_year=years[0],
             numbers=self.biology.opening_numbers(years[0]),
-            rates=self._rates_by_year(years),
+            rates=self.rates_by_year(years),
             fleets=tuple(
                 Fleet(fleet.name, fleet.bycatch, settings[fleet.number].in_yield)
                 if fleet.bycatch
@@ -50,7 +49,7 @@ class Population:
             spawning_time=layout.spawning_time,
             settlements=self.biology.settlements,
             earlier_recruits=tuple(earlier[len(earlier) - lags :]),
-            previous_ssb=float(previous_ssb[0]) if np.isfinite(previous_ssb).any() else None,
+            previous_ssb=float(previous_ssb[0]) if np.isfinite(previous_ssb).any() else 0.0,
             sex_change_to=self.transfers.partners,
             recruits_spawn=True,
             summary_age=layout.summary_age,
@@ -68,20 +67,23 @@ class Population:
             spr_transfers=None,
         )
 
-    def _tables(self, year: int) -> list[Floats]:
+    def _tables(self, year: int, mean_of: range | None = None) -> list[Floats]:
         biology = self.biology
         return [
             biology.mortality(year),
             biology.fecundity(year),
             biology.weight(year),
-            self.selectivity.catch(year),
+            self.selectivity.catch(year, mean_of),
         ]
 
-    def _rates_by_year(self, years: range) -> tuple[Rates, ...]:
-        """Return each year's rates; a run of years that print alike shares their mean."""
+    def rates_by_year(self, years: range, mean_of: range | None = None) -> tuple[Rates, ...]:
+        """Return each year's rates; a run of years that print alike shares their mean.
+
+        ``mean_of`` gives assessed years whose mean selectivity replaces the forecast's own.
+        """
         runs: list[tuple[list[Floats], list[Floats]]] = []
         for year in years:
-            tables, settlement = self._tables(year), self.biology.settlement(year)
+            tables, settlement = self._tables(year, mean_of), self.biology.settlement(year)
             same = runs and all(map(alike, [*tables, settlement], [*runs[-1][0], runs[-1][1][0]]))
             if not same:
                 runs.append((tables, []))

@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.forecast_file import RECRUITMENT
+from forecaster.formats.ss3.regime import read_regime
 from forecaster.formats.ss3.rounding import alike
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 
 _SSB_OFFSET = 0.1
 _ALPHA_BETA = 10
+_THE_CURVE = "the stock-recruit curve"
 _FORMS = {
     2: Form.RICKER,
     3: Form.BEVERTON_HOLT,
@@ -73,30 +74,33 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
     curve, expected = curves[-1], series.curve_recruits[rows]
     as_run = Recruitment(curve, curves, tuple(series.recruits[rows] / expected))
 
-    option = 0 if curve.form == Form.SURVIVORSHIP else forecast.recruitment
-    scale = forecast.multiplier if option else 1.0
+    if curve.form == Form.SURVIVORSHIP:
+        # SS3 applies neither its recruitment option nor a regime to this form.
+        deviations = as_run.multipliers if layout.forecast_years else ()
+        _note_deviations(assessment, rows, notes)
+        recruitment = Recruitment(curve, curves, (*deviations, 1.0), _THE_CURVE)
+        return recruitment, recruitment if layout.forecast_years else as_run
+
+    option, scale = forecast.recruitment, 1.0 if forecast.recruitment == 3 else forecast.multiplier
     if option >= 2:
         level, words = _constant_level(assessment, curve)
         yearly: tuple[Curve, ...] = (Curve(Form.CONSTANT, level),)
-        regime, asked = np.ones(len(years) + 1), np.full(len(years), level * scale)
+        regime, expected = np.ones(len(years) + 1), np.full(len(years), level)
     else:
-        yearly, words = curves, "the stock-recruit curve"
-        regime = _regime(assessment, years, scale)
-        asked = expected * regime[: len(years)] * scale
-        if curve.form == Form.SURVIVORSHIP:  # SS3 prints this form's regime but never applies it.
-            regime = np.ones(len(years) + 1)
-        elif not alike(regime, np.ones(1)):
-            notes.append(
-                f"A recruitment regime scales the curve by {regime[-1]:.4g} in the forecast. The "
-                "benchmark uses the curve without it, as SS3's does."
-            )
+        yearly, words = curves, _THE_CURVE
+        regime = read_regime(assessment, years, scale, notes)
     words += f", times {scale:g}" if scale != 1 else ""
     if not layout.forecast_years:
         return Recruitment(curve, yearly[-1:], tuple(scale * regime[1:]), words), as_run
 
-    multipliers = scale * regime * _deviations(assessment, rows, len(regime), notes)
+    multipliers = scale * regime
+    if option <= 2 and curve.form != Form.CONSTANT:
+        multipliers *= _bias_adjustment(assessment, rows, len(regime), notes)
+    as_asked = alike(expected * multipliers[: len(years)], series.adjusted_recruits[rows])
+    multipliers[: len(years)] *= series.recruits[rows] / series.adjusted_recruits[rows]
+    _note_deviations(assessment, rows, notes)
     recruitment = Recruitment(curve, yearly, tuple(multipliers), words)
-    if alike(asked, series.mean_recruits[rows]):
+    if as_asked:
         return recruitment, recruitment
     notes.append(
         f"forecast.ss asks for {words}, but Report.sso was run with another "
@@ -110,50 +114,34 @@ def _constant_level(assessment: Assessment, curve: Curve) -> tuple[float, str]:
     forecast, series = assessment.forecast, assessment.series
     if forecast.recruitment == 2:
         return curve.unfished_recruits, "the unfished recruitment"
-    if assessment.report.version < (3, 30, 12):
-        return float(series.mean_recruits[-1]), "the assessment's recent mean recruitment"
     first, last = forecast.ranges[RECRUITMENT]
+    if forecast.recruitment == 3 and assessment.report.version < (3, 30, 12):
+        last = max(assessment.last_main_year, series.start_year)
+        first = max(last - max(int(forecast.multiplier), 1) + 1, series.start_year)
     mean = float(series.recruits[series.span(first, last)].mean())
     return mean, f"the mean recruitment of {first} to {last}"
 
 
-def _regime(assessment: Assessment, years: range, scale: float) -> Floats:
-    """Return the regime's multiplier in each of the years, and then in those that follow."""
-    series, layout = assessment.series, assessment.layout
-    printed = series.mean_recruits / series.curve_recruits
-    assessed = layout.end_year - layout.start_year + 1
-    printed[assessed:] /= scale
-    cycle = sum(label.startswith("recrdev_cycle") for label in assessment.parameters)
-    if not (cycle or assessment.varies("sr_regime")):
-        return np.full(len(years) + 1, printed[assessed - 1])
-    onward = np.resize(printed[-cycle:], limits.YEARS) if cycle else printed[-1:]
-    if not layout.forecast_years and not cycle:
-        # A block that ends with the data does not reach the forecast.
-        onward = np.exp([min(assessment.parameters.get("sr_regime", 0.0), 50.0)])
-    return np.concatenate([printed[-len(years) :], onward])
-
-
-def _deviations(assessment: Assessment, rows: slice, count: int, notes: list[str]) -> Floats:
-    """Return the multipliers for deviations and bias adjustment, ending with no deviation."""
-    series = assessment.series
-    adjustment = series.adjusted_recruits / series.mean_recruits
-    lasting = adjustment[-1] if alike(adjustment[-2:], adjustment[-1:]) else 1.0
-    multipliers = np.full(count, lasting)
-    printed = (series.recruits / series.mean_recruits)[rows]
-    if read_curve(assessment).form == Form.SURVIVORSHIP:
-        multipliers[:], printed = 1.0, (series.recruits / series.curve_recruits)[rows]
-    multipliers[: len(printed)] = printed
-    if not alike(series.recruits[rows], series.adjusted_recruits[rows]):
-        notes.append(
-            "The assessment's forecast recruitment deviations are applied, up to "
-            f"{assessment.layout.last_year}."
-        )
-    if not alike(multipliers[-1:], np.ones(1)):
+def _bias_adjustment(assessment: Assessment, rows: slice, count: int, notes: list[str]) -> Floats:
+    """Return the multipliers for bias adjustment. One that has levelled off holds on."""
+    sigma_r = min(abs(np.nan_to_num(assessment.parameters.get("sr_sigmar", 0.0))), 5.0)
+    by_year = np.exp(-assessment.series.bias_fractions * sigma_r**2 / 2)
+    lasting = by_year[-1] if alike(by_year[-2:], by_year[-1:]) else 1.0
+    if lasting != 1:
         notes.append(
             f"SS3's bias adjustment lowers forecast recruitment by a factor of {lasting:.4g}, "
             "and is kept. The benchmark uses the curve without it."
         )
-    return multipliers
+    return np.concatenate([by_year[rows], np.full(count - len(by_year[rows]), lasting)])
+
+
+def _note_deviations(assessment: Assessment, rows: slice, notes: list[str]) -> None:
+    series, layout = assessment.series, assessment.layout
+    if layout.forecast_years and not alike(series.recruits[rows], series.adjusted_recruits[rows]):
+        notes.append(
+            "The assessment's forecast recruitment deviations are applied, up to "
+            f"{layout.last_year}."
+        )
 
 
 def _curves(assessment: Assessment, rows: slice, notes: list[str]) -> tuple[Curve, ...]:

@@ -48,9 +48,9 @@ def _measure(assessment: Assessment) -> Measure | None:
     measure = assessment.starter.measure if assessment.starter else None
     if measure is None or measure.ages is None:
         return measure
-    oldest = assessment.layout.ages - 1
-    first, last = (age if 0 <= age <= oldest - 2 else oldest // 2 for age in measure.ages)
-    return Measure(measure.kind, (first, last)) if first <= last <= oldest - 2 else None
+    highest = assessment.layout.ages - 3
+    first, last = (age if 0 <= age <= highest else highest for age in measure.ages)
+    return Measure(measure.kind, (first, last)) if 0 <= first <= last else None
 
 
 def _caveats(population: Population) -> list[str]:
@@ -158,6 +158,20 @@ def _benchmark_caveats(population: Population, curve: Curve) -> Iterator[str]:
         yield "SS3's own benchmark calculation failed: Report.sso has nan for some of its values."
 
 
+def _spr_as_run(assessment: Assessment) -> float:
+    """Return the SPR of the report's own benchmark, as forecast.ss may have been edited since."""
+    asked = assessment.forecast.benchmarks.spr
+    profile = assessment.report.optional_table("SPR/YPR_Profile", "SPRloop", "SPR")
+    if profile is None:
+        return asked
+    printed = profile.numbers("SPR")[profile.numbers("SPRloop") == 4][-1:]
+    if not len(printed):
+        return asked
+    # A target is typed with few digits. Anything else is SS3's SPR on another footing.
+    typed = round(float(printed[0]), 3)
+    return typed if 0 < typed < 1 and abs(typed - printed[0]) < 2e-6 else asked
+
+
 def _points(assessment: Assessment, derived: dict[str, float]) -> tuple[ReferencePoint, ...]:
     settings, starter = assessment.forecast.benchmarks, assessment.starter
 
@@ -170,7 +184,8 @@ def _points(assessment: Assessment, derived: dict[str, float]) -> tuple[Referenc
         dead = value(kind, "dead_catch", "totyield")
         return ReferencePoint(kind, goal, value(kind, "ssb"), intensity, dead)
 
-    points = [point("spr", settings.spr)] if 0 < settings.spr < 1 else []
+    spr = _spr_as_run(assessment)
+    points = [point("spr", spr)] if 0 < spr < 1 else []
     if settings.kind != 2:
         points.append(point("depletion", value("depletion", "ssb")))
     if settings.msy == 2:

@@ -13,13 +13,20 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
-from forecaster.formats.ss3.forecast_file import SELECTIVITY
+from forecaster.formats.ss3.forecast_file import SELECTIVITY, Years
 from forecaster.formats.ss3.report import AgeTable, Table
 from forecaster.formats.ss3.rounding import alike, ratio
 from forecaster.stock.stock import Rule
 
 _PRINTED_ROWS = ("sel*ret*wt", "dead*wt", "sel*ret_nums", "dead_nums")
 """In the order of ``Basis``."""
+_GROWTH = ("l_at_", "vonbert", "richards", "age_k", "cv_", "sd_", "lnsd_", "wtlen", "cohortgrow")
+_RETENTION = ("retain", "discmort")
+"""How the labels of those parameters begin."""
+
+
+class NotInReportError(Exception):
+    """Names what the report lacks for a mean over other years than it was run with."""
 
 
 class Selectivity:
@@ -59,7 +66,8 @@ class Selectivity:
         self._heavier = np.where(heavier > 0, heavier, 1.0)
 
     def _index(self, table: Table, first_key: str, year: int) -> AgeTable:
-        years = [year, *self.layout.rate_years, *self._benchmark_years]
+        first, last = self.assessment.forecast.ranges.get(SELECTIVITY, (year, year))
+        years = [year, *self.layout.rate_years, *self._benchmark_years, *range(first, last + 1)]
         rows = AgeTable(table, (first_key, "Fleet", "Yr", "Seas", "Morph"), years)
         return rows.with_ages(self.layout.ages)
 
@@ -85,11 +93,23 @@ class Selectivity:
         layout = self.layout
         return np.reshape(rows, (len(layout.durations), len(layout.fleets), -1, layout.ages))
 
-    def catch(self, year: int) -> Floats:
-        """Return a year's table, with the basis as its first axis."""
-        for_benchmark = year == self.layout.benchmark_year
-        selected, weight = self._benchmark_selected() if for_benchmark else self._selected(year)
-        fates = self._benchmark_fates() if for_benchmark else self._fates_in(year)
+    def catch(self, year: int, mean_of: range | None = None) -> Floats:
+        """Return a year's table, with the basis as its first axis.
+
+        ``mean_of`` gives assessed years whose mean selectivity and retention it is to have.
+        """
+        if mean_of:
+            if self.assessment.varies(*_GROWTH) and not self.assessment.empirical_weights:
+                raise NotInReportError("selectivity apart from growth, which varies by year")
+            selected, weight = self._mean_selected(mean_of, year)
+            if self._discards is None and self.assessment.varies(*_RETENTION):
+                raise NotInReportError("how retention varies by year")
+            each = [self._selected(past)[0] * self._fates_in(past) for past in mean_of]
+            fates = ratio(np.mean(each, axis=0), selected, self._fates)
+        elif year == self.layout.benchmark_year:
+            (selected, weight), fates = self._benchmark_selected(), self._benchmark_fates()
+        else:
+            (selected, weight), fates = self._selected(year), self._fates_in(year)
         weights = self._heavier * fates if alike(fates, self._fates) else self._weights_for(fates)
         scaled = selected * np.concatenate([weight * weights, fates])
 
@@ -98,8 +118,15 @@ class Selectivity:
             if not alike(scaled[:, :, index], result[:, :, index]):
                 result[:, :, index] = scaled[:, :, index]
                 if not alike(self._heavier[:, :, index], np.ones(1)):
+                    if mean_of and not self._retains_same_sizes(fates, index):
+                        raise NotInReportError(f"the weight of the fish that {fleet.name} retains")
                     self.estimated.setdefault(year, []).append(fleet.name)
         return result
+
+    def _retains_same_sizes(self, fates: Floats, fleet: int) -> bool:
+        """Return whether a fleet's retention is the printed year's, times one factor."""
+        kept, printed = fates[0, :, fleet], self._fates[0, :, fleet]
+        return bool(abs(kept - printed * ratio(kept.sum(), printed.sum())).max() < 1e-4)
 
     def _selected(self, year: int) -> tuple[Floats, Floats]:
         """Return selectivity, and the weight of the selected fish."""
@@ -111,16 +138,25 @@ class Selectivity:
     def _benchmark_selected(self) -> tuple[Floats, Floats]:
         """Return the same for the benchmark years.
 
-        With seasons, and in older versions, the report's rows are means of the biology years.
+        With seasons, and in older versions, the report's rows are means of the biology years,
+        and can be of another size at age than the benchmark's. The forecast's rows are not.
         """
-        assessment, printed = self.assessment, self._selected(self.layout.benchmark_year)
+        assessment, year = self.assessment, self.layout.benchmark_year
         years = assessment.forecast.benchmarks.years
+        steady = not (assessment.empirical_weights or assessment.varies(*_GROWTH))
+        if len(self.layout.durations) > 1 and steady and years[1:2] == (self._forecast_years(),):
+            return self._selected(self.layout.replayed_years[0])
         misprints = len(self.layout.durations) > 1 or assessment.report.version < (3, 30, 21)
         if not (misprints and self._benchmark_years and years[0] != years[1]):
-            return printed
-        selected, weight = np.swapaxes([self._selected(y) for y in self._benchmark_years], 0, 1)
-        mean_weight = ratio((selected * weight).sum(axis=0), selected.sum(axis=0))
-        return selected.mean(axis=0), printed[1] if assessment.empirical_weights else mean_weight
+            return self._selected(year)
+        return self._mean_selected(self._benchmark_years, year)
+
+    def _mean_selected(self, years: range, year: int) -> tuple[Floats, Floats]:
+        """Return the same over a range of years. Empirical weights are those of ``year``."""
+        selected, weight = np.swapaxes([self._selected(past) for past in years], 0, 1)
+        if self.assessment.empirical_weights:
+            return selected.mean(axis=0), self._selected(year)[1]
+        return selected.mean(axis=0), ratio((selected * weight).sum(axis=0), selected.sum(axis=0))
 
     def _fates_in(self, year: int) -> Floats:
         """Return the fates in DISCARD_AT_AGE, or where it has no catch the printed year's."""
@@ -131,9 +167,14 @@ class Selectivity:
 
     def _benchmark_fates(self) -> Floats:
         years = self._benchmark_years
-        if not years or self.assessment.forecast.ranges.get(SELECTIVITY) == (years[0], years[-1]):
+        if not years or self._forecast_years() == (years[0], years[-1]):
             return self._fates
         return np.array(np.mean([self._fates_in(year) for year in years], axis=0))
+
+    def _forecast_years(self) -> Years | None:
+        """Return the years whose mean selectivity the report's forecast has, if it has one."""
+        averages = SELECTIVITY in self.assessment.forecast.ranges
+        return self.assessment.selectivity_years if averages else None
 
     def _weights_for(self, fates: Floats) -> Floats:
         """Return the fates by weight.

@@ -32,6 +32,7 @@ class Series:
         mean_recruits: the same after regimes and the forecast's recruitment option.
         adjusted_recruits: the same after bias adjustment.
         recruits: the same after deviations, by the year of spawning.
+        bias_fractions: how much of the full bias adjustment applies.
     """
 
     start_year: int
@@ -46,6 +47,7 @@ class Series:
     adjusted_recruits: Floats
     recruits: Floats
     deviations: Floats
+    bias_fractions: Floats
     virgin_ssb: float
     virgin_recruits: float
     ssb_is_weight: bool
@@ -97,14 +99,10 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
         name = spawning.columns[spawning.columns.index("exp_recr") - 1 + place]
         return spawning.numbers(name)[[labels[label] for label in wanted]]
 
-    ssb, curve, mean, adjusted, recruits, deviations = map(by_year, range(6))
+    ssb, curve, mean, adjusted, recruits, deviations, bias = map(by_year, range(7))
     _require_amounts(spawning, "of recruits", np.array([ssb, curve, mean, adjusted, recruits]))
-    if min(ssb[0], curve.min(), mean.min(), recruits.min()) < 1e-60:
+    if min(ssb[0], curve.min(), mean.min(), adjusted.min(), recruits.min()) < 1e-60:
         raise spawning.error("virgin SSB and every year's recruits must be above 0")
-    if report.version < (3, 30, 12):
-        # These versions show the forecast's recruitment option only from the next column on.
-        forecast = slice(layout.end_year - layout.start_year + 2, None)
-        mean[forecast] = adjusted[forecast]
     mature = by_year(8)[0] if "mature_bio" in spawning.columns[9:10] else np.nan
     return Series(
         start_year=layout.start_year,
@@ -119,6 +117,7 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
         adjusted_recruits=adjusted[1:],
         recruits=recruits[1:],
         deviations=deviations[1:],
+        bias_fractions=np.nan_to_num(bias[1:]).clip(0, 10),
         virgin_ssb=float(ssb[0]),
         virgin_recruits=float(recruits[0]),
         ssb_is_weight=bool(abs(mature / ssb[0] - 1) < 1e-4) and _matures_by_weight(report),
@@ -134,7 +133,7 @@ def _matures_by_weight(report: Report) -> bool:
 
 def _spawn_recruit_table(report: Report) -> Table:
     table = report.table("SPAWN_RECRUIT", "exp_recr", "pred_recr", "dev")
-    if table.columns.index("exp_recr") != 2 or table.columns[5:7] != ["pred_recr", "dev"]:
+    if table.columns.index("exp_recr") != 2 or table.columns[5:-1][:2] != ["pred_recr", "dev"]:
         raise table.error("its columns are not those of SS3 3.30")
     return table
 

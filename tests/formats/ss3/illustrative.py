@@ -97,6 +97,10 @@ class Model:
     forecast_years: int = 5
     changing: bool = False  # M and the anglers' selectivity change in the forecast.
     regime: float = 1.0
+    multiplier: float = 1.0  # Recruitment option 1, from the end of the main deviations.
+    constant: float = 0.0  # Likewise option 3, printed as 3.30.12 does.
+    bias: float = 0.0  # The part of the full bias adjustment, in the forecast.
+    gear_change: bool = False  # The longline's selectivity was a half until 2008.
 
     @property
     def years(self):
@@ -107,7 +111,8 @@ class Model:
 
     def selected(self, year):
         later = self.changing and year >= END + 2
-        return SELECTED * np.array([1, 0.8 if later else 1, 1])[:, None]
+        earlier = self.gear_change and START <= year <= END - 2
+        return SELECTED * np.array([0.5 if earlier else 1, 0.8 if later else 1, 1])[:, None]
 
     def f(self, year):
         swing = 1 + 0.2 * np.sin(year + np.arange(len(self.durations)))[:, None] * [1, -1, 0]
@@ -219,12 +224,16 @@ def _simulate(model, virgin, unfished):
         parts = model.season(numbers, year, 0, f[0])[3]
         expected = beverton_holt(total_ssb(parts) + 0.1, unfished)
         mean = expected * (model.regime if year >= END - 1 else 1.0)
-        recruits = mean * np.exp(DEVIATIONS.get(year, 0.0)) if year >= START else R0
+        mean *= model.multiplier if year >= END else 1.0
+        bias = model.bias * (year > END)
+        adjusted = (year >= END and model.constant) or mean * np.exp(-bias * 0.5**2 / 2)
+        recruits = adjusted * np.exp(DEVIATIONS.get(year, 0.0)) if year >= START else R0
         if not model.late_spawning:
             numbers = model.settle(numbers, recruits)
         if year >= START:
-            values = (total_ssb(parts), expected, mean, mean, recruits, DEVIATIONS.get(year, 0.0))
-            spawning.append(_row(year, values, 0, "Main" if year <= END else "Fore"))
+            values = (total_ssb(parts), expected, mean, adjusted, recruits)
+            era_name = "Main" if year < END else "Fore"
+            spawning.append(_row(year, values, DEVIATIONS.get(year, 0.0), bias, era_name))
         for season in range(len(model.durations)):
             following, middle, catch, _ = model.season(numbers, year, season, f[season])
             for area in range(2):

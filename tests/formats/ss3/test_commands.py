@@ -120,6 +120,15 @@ def test_an_export_that_ss3_could_not_run_is_refused(command, folder, tmp_path, 
     assert not (tmp_path / "out").exists()
 
 
+def test_an_export_has_two_loops_and_warns_of_what_ss3_will_do_otherwise(command, folder, tmp_path):
+    edit(folder / "model.dat", "4 1 3 2008", "4 2 3 2008")
+    result = command("export", folder, "--out", tmp_path / "out", "--target", "spr:0.1")
+    assert "\n2 # N forecast loops" in (tmp_path / "out" / "forecast.ss").read_text()
+    assert "F reaches" in result.output
+    assert "fitted with SS3 3.30.24" in result.output
+    assert "bycatch fleets that are not in the yield" in result.output
+
+
 def test_the_rebuild_scenario_needs_its_year(command, folder):
     assert "--rebuild-year" in command("export", folder, "--scenario", "rebuild").output
 

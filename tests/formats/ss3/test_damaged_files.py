@@ -94,8 +94,8 @@ def test_a_report_in_the_sso_folder_is_found(folder):
     [
         ("Report.sso", "no Report.sso.*ss3 -nohess -stopph 0"),
         ("forecast.ss", "no forecast.ss"),
-        ("model.dat", "no model.dat.*bycatch fleet Trawl"),
-        ("starter.ss", "no starter.ss"),
+        ("model.dat", "bycatch fleet Trawl. Add model.dat"),
+        ("starter.ss", "Add starter.ss and the data file"),
     ],
 )
 def test_a_missing_file_is_named_with_its_cure(folder, name, message):

@@ -1,13 +1,17 @@
+import shutil
+
 import numpy as np
 import pytest
 
 from forecaster.engine.model import Intensity, Measure
 from forecaster.engine.projection import Ramp
 from forecaster.errors import InputError
+from forecaster.formats.ss3.assessment import read_assessment
 from forecaster.formats.ss3.load import load_assessment
 from forecaster.recruitment.curves import Form
 from forecaster.stock.fishery import Cap, Fixed
 from forecaster.stock.stock import Basis
+from forecaster.strategy.forecast import solve_case
 from forecaster.strategy.replay import replay
 from tests.formats.ss3.illustrative import END, R0, Model, edit, write_assessment
 
@@ -182,18 +186,81 @@ def test_a_time_varying_steepness_is_inferred_and_two_parameters_are_refused(fol
         load_assessment(folder)
 
 
-def test_selectivity_years_that_the_report_was_not_run_with_are_noted(edited):
-    assert noted(edited("0 0 -2 0 -999 0", "-3 0 -2 0 -999 0"), "Run SS3 again")
+def test_edited_selectivity_years_give_their_mean_and_leave_the_replay_alone(tmp_path):
+    folder = write_assessment(tmp_path, gear_change=True)
+    before = load_assessment(folder).stock.rates[-1].catch
+    edit(folder / "forecast.ss", "0 0 -2 0 -999 0", "-3 0 -2 0 -999 0")
+    case = load_assessment(folder)
+    expected = before * np.array([0.75, 1, 1])[:, None, None, None, None]
+    np.testing.assert_allclose(case.stock.rates[-1].catch, expected, rtol=2e-5)
+    assert noted(case, "selectivity over 2007 to 2010")
+    assert replay(case).agrees
+
+
+def test_public_selectivity_years_are_followed_only_where_retained_sizes_stay(shared, tmp_path):
+    def load(name):
+        folder = shutil.copytree(
+            shared / "assessments" / name, tmp_path / name, copy_function=shutil.copyfile
+        )
+        first = read_assessment(folder).forecast.places["ranges"][0]
+        lines = (folder / "forecast.ss").read_text().split("\n")
+        lines[first.line - 1] = " ".join(["-14", *lines[first.line - 1].split()[1:]])
+        (folder / "forecast.ss").write_text("\n".join(lines))
+        return load_assessment(folder)
+
+    assert noted(load("big-skate-2019"), "selectivity over 2004 to 2018")
+    with pytest.raises(InputError, match="the fish that CM_E retains"):
+        load("vermilion")
+
+
+@pytest.mark.parametrize("label", ["Retain_L_infl_Anglers(3)", "L_at_Amax_Fem_GP_1"])
+def test_selectivity_years_that_the_report_cannot_give_are_refused(folder, edited, label):
+    edit(folder / "Report.sso", "3 SR_sigmaR", f"7 {label}_BLK1repl_2009 7 1\n3 SR_sigmaR")
+    with pytest.raises(InputError, match=r"2007 to 2010.*write the report anew"):
+        edited("0 0 -2 0 -999 0", "-3 0 -2 0 -999 0")
 
 
 @pytest.mark.parametrize(
-    ("row", "f", "in_yield"), [("4 2 2 0.03 0 0", [0.03], False), ("4 1 1 0 0 0", [], True)]
+    ("method", "kind", "anchor"),
+    [(2, 1, "msy"), (1, 1, "benchmark"), (3, 3, "benchmark"), (3, 2, "benchmark"), (3, 1, 0.4)],
 )
-def test_bycatch_settings_come_from_the_data_file(folder, row, f, in_yield):
-    edit(folder / "model.dat", "4 1 3 2008 2010 0", row)
+def test_a_ramp_anchored_on_msy_follows_the_files_proxy_for_it(edited, method, kind, anchor):
+    case = edited("0.4 # inflection", "-1", "2 # MSY", str(method), "1 # forecast type", str(kind))
+    if anchor == 0.4:
+        anchor = pytest.approx(0.4 * case.stock.unfished_ssb)
+    assert case.settings.control_rule.anchor == anchor
+
+
+def test_a_bycatch_fleet_is_left_out_of_its_group_with_a_note(edited):
+    case = edited("3 2\n", "3 2\n4 3\n", "2011 60 40", "2011 6 2 2", "1 1 # shares", "1 1 1")
+    assert case.fishery.shares_in(2011) == (0.75, 0.25)
+    assert noted(case, "Fleet 4 is a survey or a bycatch fleet")
+
+
+def test_a_sector_with_no_recent_f_takes_its_share_after_its_fixed_catch(folder):
+    edit(folder / "forecast.ss", "1 # relative F\n3 # catch basis", "2 3\n1 1 1\n-9999 0 0")
+    solved = solve_case(load_assessment(folder))
+    landed = solved.projections["ofl"].catch[5, :, Basis.RETAINED_WEIGHT]
+    assert landed / landed.sum() == pytest.approx([0.6, 0.4, 0])
+    assert not solved.missed
+
+
+def test_the_rest_of_a_file_with_no_forecast_is_said_to_be_unread(edited):
+    assert noted(edited("1 # forecast type", "0"), "the rest of it is not read")
+
+
+def test_ages_for_mean_f_that_are_too_old_become_ss3s_oldest(folder):
+    edit(folder / "starter.ss", "3 # F units", "4 1 8")
+    assert load_assessment(folder).reference.measure == Measure(Intensity.MEAN_F, (1, 6))
+
+
+def test_ss3s_copies_stand_in_for_the_forecast_and_data_files(folder):
+    expected = load_assessment(folder).fishery
+    (folder / "forecast.ss").rename(folder / "forecast.ss_new")
+    (folder / "model.dat").rename(folder / "data_echo.ss_new")
     case = load_assessment(folder)
-    assert [item.value for item in case.fishery.fixed if item.year is None] == f
-    assert case.stock.fleets[2].in_yield == in_yield
+    assert (case.fishery.fixed, case.fishery.shares) == (expected.fixed, expected.shares)
+    assert noted(case, "forecast.ss_new")
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,20 @@ def test_a_wrong_curve_shows_in_the_replay_and_the_benchmarks(folder):
     assert not replay_benchmarks(case).agrees
 
 
+def test_ss3s_spr_benchmark_is_found_at_the_target_that_it_ran_with(folder):
+    profile = "SPR/YPR_Profile\nSPRloop SPR\n4 0.3\n#Profile 7\n\nDynamic_Bzero report:59\nZ"
+    edit(folder / "Report.sso", "Dynamic_Bzero report:59\nZ", profile)
+    edit(folder / "forecast.ss", "0.3 # SPR", "0.45 # SPR")
+    assert replay_benchmarks(load_assessment(folder)).largest < 1e-4
+
+
+def test_seasonal_benchmarks_do_not_rest_on_the_misprinted_rows(tmp_path):
+    report = write_assessment(tmp_path, durations=SEASONS) / "Report.sso"
+    misprint = r"\g<1>" + " 0.5" * 9
+    report.write_text(re.sub(r"(Asel2 1 1998 .*label).*", misprint, report.read_text()))
+    assert replay_benchmarks(load_assessment(tmp_path)).largest < 1e-4
+
+
 def test_the_analysts_choices_leave_the_replay_alone(folder):
     case = load_assessment(folder)
     chosen = choose(case, recruitment="unfished", shares="10:90", years=2)
