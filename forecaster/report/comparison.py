@@ -123,9 +123,9 @@ def _miss_table(farthest: pd.DataFrame) -> Table:
     layout |= {name: Column(group="Farthest") for name in ("subject", "year")}
     layout |= {name: Column(group="Farthest", kind="mixed") for name in ("asked", "achieved")}
     note = (
-        "A miss is a fraction of what was asked. Each method's harvest rate is held to that of "
-        "its own benchmark. Relative effort is the largest multiple of recent F in a sector "
-        "over the smallest."
+        "A miss is a fraction of what was asked, or for a share of 0, of the catch. Each method's "
+        "harvest rate is held to that of its own benchmark. Relative effort is the largest "
+        "multiple of recent F in a sector over the smallest."
     )
     return Table("Which targets each method meets", frame, layout, note, missed.tolist())
 

@@ -13,6 +13,7 @@ at every SSB whatever the curve's form. Lines are added until the bound is reach
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +26,10 @@ from forecaster.errors import InputError
 from forecaster.stock.stock import Basis, Rule
 from forecaster.strategy.case import Case
 from forecaster.strategy.global_msy import unselected_weight, yield_basis
+from forecaster.strategy.programmes import OPTIMAL, solve_programme
+
+if TYPE_CHECKING:
+    from cvxpy import Problem
 
 MOST_CELLS = 200_000
 MOST_LINES = 60
@@ -159,18 +164,23 @@ class _Programme:
         """Return the SSB per recruit, over the unfished, that spawns before it can be taken."""
         import cvxpy as cp
 
-        least = cp.Problem(cp.Minimize(self._spawning), self._rules).solve(solver=cp.HIGHS)
-        return max(float(least) / RECRUITS, 0.0)
+        least = cp.Problem(cp.Minimize(self._spawning), self._rules)
+        _require_solved(least)
+        return max(float(least.value) / RECRUITS, 0.0)
 
     def best_at(self, fraction: float) -> tuple[Floats, float]:
         """Return the best yield per recruit [age] at this fraction, and its total's slope."""
         self._fraction.value = fraction
-        self._problem.solve(solver="HIGHS")
-        if self._problem.status != "optimal":
-            raise InputError(f"The linear programme ended as {self._problem.status}.")
+        _require_solved(self._problem)
         by_age = self._catch.value.reshape(-1, self.ages).sum(axis=0) * self._scale / RECRUITS
         at_most, at_least = (float(side.dual_value) for side in self._level)
-        return by_age.clip(min=0), (at_most - at_least) * self._scale
+        by_age[by_age < 1e-12 * by_age.sum()] = 0
+        return by_age, (at_most - at_least) * self._scale
+
+
+def _require_solved(problem: "Problem") -> None:
+    if (status := solve_programme(problem)) != OPTIMAL:
+        raise InputError(f"The linear programme ended as {status}.")
 
 
 def _greatest_weight(case: Case) -> Floats:

@@ -44,7 +44,8 @@ class Approach:
     def farthest(self, target: str) -> Check | None:
         """Return the check of a target that is farthest from its goal, if it has any."""
         binding = [c for c in self.checks if c.target == target and c.status != audit.FIXED]
-        return max(binding, key=lambda check: abs(difference(check)), default=None)
+        missed = [check for check in binding if check.status == audit.MISSED]
+        return max(missed or binding, key=lambda check: abs(difference(check)), default=None)
 
 
 def difference(check: Check) -> float:
@@ -119,3 +120,20 @@ def _check_years(case: Case, name: str, projection: Projection) -> Iterator[Chec
         if check.target in TARGETS:
             # The audit's reasons describe the exact solver, which two of these do not use.
             yield check._replace(reason="")
+    yield from _check_closed_sectors(case, name, projection)
+
+
+def _check_closed_sectors(case: Case, name: str, projection: Projection) -> Iterator[Check]:
+    """Check the sectors whose share is 0, which the exact method closes without an equation."""
+    fishery = case.fishery
+    grouped = [fleet for sector in fishery.leaves for fleet in sector.fleets]
+    catches = projection.trace.catch[..., fishery.basis]
+    for year, problem, catch in zip(projection.years, projection.problems, catches, strict=True):
+        posed = [unknown.sector for unknown in problem.shares if unknown.sector]
+        aside = [*posed, *(sector for sector, _ in problem.dropped)]
+        free, whole = catch * (problem.free_effort > 0), catch[:, grouped].sum()
+        for sector in fishery.leaves:
+            if posed and whole and sector not in aside:
+                share = float(free[:, sector.fleets].sum() / whole)
+                status = audit.MISSED if share > audit.EXACT else audit.MET
+                yield Check(name, int(year), "share", sector.name, 0.0, share, status)

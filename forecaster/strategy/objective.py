@@ -18,6 +18,9 @@ from forecaster.strategy.fixed_inputs import catches_fish
 ByName = Mapping[str, float | str]
 """A sector's or fleet's name, to a number. Text such as ``30%`` is a share."""
 
+_NEGLIGIBLE = 1e-7
+_LARGEST = 1e15
+
 
 @dataclass(frozen=True, eq=False)
 class Limit:
@@ -45,7 +48,9 @@ class Limit:
     def excess(self, shares: Floats, catch: Floats) -> float:
         """Return the fraction by which the limit is passed; it is negative where it holds."""
         whole = float(catch[:, Basis.DEAD_WEIGHT].sum())
-        scale = 1.0 if self.quantity == "share" else self.asked or whole or 1.0
+        # A limit of next to nothing is measured against the whole catch, as one of 0 must be.
+        scale = self.asked if self.asked > _NEGLIGIBLE * whole else whole
+        scale = 1.0 if self.quantity == "share" else scale or 1.0
         over = (self.achieved(shares, catch) - self.asked) / scale
         return over if self.side == "ceiling" else -over
 
@@ -95,7 +100,10 @@ def _prices(case: Case, given: ByName) -> Floats:
     if len({name for name, _, _ in groups}) < len(groups):
         raise InputError("A sector or fleet has two prices. Give it one.")
     prices = np.full(len(case.stock.fleets), np.nan)
-    for name, members, price in sorted(groups, key=lambda group: -group[1].sum()):
+    # A part comes after its sector, and a fleet after both.
+    order = {account.name: k for k, account in enumerate(sector_accounts(case))}
+    groups.sort(key=lambda group: order.get(group[0], len(order)))
+    for name, members, price in groups:
         prices[members > 0] = _amount(price, f"The price of {name}")
     lands = catches_fish(case.stock, None, Basis.RETAINED_WEIGHT).any(axis=0)
     missing = np.isnan(prices) & lands & [fleet.in_yield for fleet in case.stock.fleets]
@@ -149,4 +157,6 @@ def _amount(value: float | str, what: str) -> float:
         amount = math.nan
     if not 0 <= amount < math.inf:
         raise InputError(f"{what} must be a number, 0 or more, with no commas; it is '{value}'.")
+    if amount > _LARGEST:
+        raise InputError(f"{what} is {amount:g}; it can be at most {_LARGEST:g}.")
     return amount

@@ -20,6 +20,7 @@ from forecaster.stock.stock import Rule
 from forecaster.strategy.case import Case
 from forecaster.strategy.choices import choose
 from forecaster.strategy.objective import Limit, Objective
+from forecaster.strategy.programmes import OPTIMAL, solve_programme
 from forecaster.strategy.projector import Projector
 from forecaster.strategy.trade_off import Allocation, benchmark_with
 
@@ -232,5 +233,10 @@ class _Step:
         self.gain.value = slopes[0] / (np.abs(slopes[0]).max() or 1.0)
         self.slopes.value, self.excess.value = slopes[1:], excess / radius
         self.lowest.value = -np.minimum(shares / radius, 1.0)
-        self.problem.solve(solver="HIGHS")
-        return np.zeros(len(shares)) if self.move.value is None else radius * self.move.value
+        if (status := solve_programme(self.problem)) != OPTIMAL:
+            # No move is always feasible, so stopping here would pass a poor answer as the best.
+            raise InputError(
+                f"A step of the search ended as {status}. Check the size of each floor, ceiling "
+                "and cap against the landings that `forecaster sweep` gives."
+            )
+        return np.asarray(radius * np.asarray(self.move.value))

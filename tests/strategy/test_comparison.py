@@ -41,6 +41,14 @@ def test_the_farthest_miss_is_measured_from_the_catches(amberjack):
     assert (worst.year, worst.achieved) == (2020 + share.argmin(), pytest.approx(share.min()))
 
 
+def test_fishing_by_a_sector_with_no_share_is_a_miss(amberjack):
+    constant, *others = compare_approaches(solve_case(choose(amberjack, shares="0:100")))
+    landed, worst = constant.projection.catch[1:, :, 0], constant.farthest("share")
+    assert (worst.subject, worst.asked, worst.status) == ("Commercial", 0, MISSED)
+    assert worst.achieved == pytest.approx(max(landed[:, :2].sum(axis=1) / landed.sum(axis=1)))
+    assert not any("share" in missed(approach) for approach in others)
+
+
 @pytest.mark.parametrize("rule", list(Rule))
 def test_sequential_allocation_keeps_the_total_and_meets_the_shares(rule):
     sectors = Sector("One", (0, 1)), Sector("Two", (2, 3))

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
+import cvxpy
 import numpy as np
 import pytest
 
@@ -130,6 +131,29 @@ def test_a_fleets_own_price_beats_its_sectors(two):
     assert objective.prices.tolist() == [2, 9, 3, 3]
 
 
+def test_a_fleets_own_price_beats_that_of_a_sector_with_no_other_fleet(three):
+    prices = {"Charter and private": 7, "Private": 2, "1": 1, "3": 1}
+    assert pose_objective(three.case, prices, {}, {}, None).prices.tolist() == [1, 1, 7, 1]
+
+
+@pytest.mark.parametrize("tiny", [1e-320, 1e-30, 1e-6, 1e-3])
+def test_a_limit_of_next_to_nothing_is_solved_like_any_other(two, tiny):
+    closed = two.solve(ceilings={"Commercial": tiny})[1].best
+    assert closed.allowed
+    assert closed.shares == pytest.approx([0, 1], abs=1e-5)
+    assert two.solve(floors={"Recreational": tiny})[1].best.allowed
+    assert [limit.asked for limit in two.solve(max_discards=tiny)[1].conflict] == [tiny]
+
+
+def test_a_failed_step_is_not_passed_off_as_the_best(two, monkeypatch):
+    def fail(*_, **__):
+        raise cvxpy.SolverError
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
+    with pytest.raises(InputError, match="solver_error"):
+        two.solve()
+
+
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
@@ -140,6 +164,7 @@ def test_a_fleets_own_price_beats_its_sectors(two):
         ({"floors": {"Longline": "5%"}}, "top-level"),
         ({"floors": {"1": "120%"}}, "at most 100%"),
         ({"ceilings": {"1": "1,200"}}, "no commas"),
+        ({"prices": {"1": 1e308, "2": 1}}, "at most 1e"),
         ({"max_discards": float("nan")}, "dead discards"),
     ],
 )
