@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecaster.arrays import Floats
+from forecaster.arrays import Flags, Floats
 from forecaster.engine.newton import Status
 from forecaster.simulation.gym import rules as judge
 from forecaster.simulation.gym.assessment import Assessment, Harvest
@@ -85,24 +85,35 @@ def assess(
     unfished = next(sample.project([0.0]))
     rows: dict[float, dict[str, object]] = {}
     annual: dict[float, pd.DataFrame] = {}
-    failures = []
+    failures, best = [], unfished
 
     def summarise(paths: Paths) -> None:
         rows[paths.level] = _level_row(case, paths, unfished.outcomes)
         annual[paths.level] = _annual(paths)
 
     def project(some: Sequence[float]) -> Iterator[Outcomes]:
+        nonlocal best
         for paths in sample.project(some):
             failures.append(np.count_nonzero(paths.statuses == Status.NOT_CONVERGED))
             if paths.level in wanted:
                 summarise(paths)
+            # Paths projected together share their memory, so only a lone level's are kept.
+            lone = len(some) == 1 and paths.level > best.level
+            if lone and judge.meets_all(case.rules, paths.outcomes, unfished.outcomes):
+                best = paths
             yield paths.outcomes
 
+    def project_some(level: float, among: Flags) -> Outcomes:
+        return next(sample.project([level], among)).outcomes
+
     scale = float(np.median(unfished.b0)) if case.harvest is Harvest.CATCH else 1.0
-    search = Search(case.rules, unfished.outcomes, project, _FIRST_GUESS * (scale or 1.0))
+    guess = _FIRST_GUESS * (scale or 1.0)
+    search = Search(case.rules, unfished.outcomes, project, guess, project_some)
     search.evaluate(wanted)
     limit, rule_limits = search.limits(generator(seed, INTERVAL_STREAM))
-    chosen = next(sample.project([limit.level])) if limit.level else unfished
+    chosen = best if limit.level else unfished
+    if limit.level and limit.level != best.level:
+        chosen = next(sample.project([limit.level]))
     summarise(unfished)
     summarise(chosen)
 
@@ -127,9 +138,7 @@ def assess(
 def _level_row(case: Assessment, paths: Paths, unfished: Outcomes) -> dict[str, object]:
     rules, outcomes = case.rules, paths.outcomes
     row: dict[str, object] = {"level": paths.level}
-    row["meets_rules"] = all(
-        judge.margin(rules, rule, outcomes, unfished) >= 0 for rule in judge.rules_in(rules)
-    )
+    row["meets_rules"] = judge.meets_all(rules, outcomes, unfished)
     if rules.depletion_level is not None:
         row["depletion_probability"] = share = judge.depletion_probability(rules, outcomes)
         row["depletion_probability_se"] = (share * (1 - share) / len(outcomes.ssb0)) ** 0.5

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecaster.arrays import Floats, Integers
+from forecaster.arrays import Flags, Floats, Integers
 from forecaster.simulation.gym.assessment import Escapement, Rules
 
 
@@ -75,9 +75,32 @@ def margin(rules: Rules, rule: Rule, fished: Outcomes, unfished: Outcomes) -> fl
     if rule is Rule.ESCAPEMENT:
         return escapement(rules, fished, unfished) - rules.escapement
     assert rules.depletion_level is not None
+    values, (rank, _) = _ranked(rules, rule, fished)
+    return float(np.partition(values, rank)[rank] - rules.depletion_level)
+
+
+def meets_all(rules: Rules, fished: Outcomes, unfished: Outcomes) -> bool:
+    """Return whether every rule holds."""
+    return all(margin(rules, rule, fished, unfished) >= 0 for rule in rules_in(rules))
+
+
+def deciding_runs(rules: Rules, rule: Rule, lighter: Outcomes, heavier: Outcomes) -> Flags:
+    """Flag the runs that can set the margin between two levels, if more fishing leaves less."""
+    (most, (low, high)), (least, _) = _ranked(rules, rule, lighter), _ranked(rules, rule, heavier)
+    least, most = np.minimum(least, most), np.maximum(least, most)
+    return np.asarray(
+        (most >= np.partition(least, low)[low]) & (least <= np.partition(most, high)[high])
+    )
+
+
+def _ranked(rules: Rules, rule: Rule, fished: Outcomes) -> tuple[Floats, tuple[int, int]]:
+    """Return the value by which a rule ranks runs, and the first and last rank that it reads."""
     runs = len(fished.ssb0)
-    allowed = min(int(rules.depletion_probability * runs + 1e-9), runs - 1)
-    return float(np.partition(fished.lowest_status, allowed)[allowed] - rules.depletion_level)
+    if rule is Rule.DEPLETION:
+        allowed = min(int(rules.depletion_probability * runs + 1e-9), runs - 1)
+        return fished.lowest_status, (allowed, allowed)
+    by_ssb = rules.definition is Escapement.RATIO_OF_MEDIANS
+    return fished.final_ssb if by_ssb else fished.final_status, ((runs - 1) // 2, runs // 2)
 
 
 def describe(rules: Rules, rule: Rule, last_year: int) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forecaster import limits
-from forecaster.arrays import Floats
+from forecaster.arrays import Flags, Floats
 from forecaster.engine.grid_year import new_state
 from forecaster.engine.newton import Status, new_solver
 from forecaster.errors import InputError
@@ -113,28 +113,41 @@ class Runs:
         self.draws = Draws(*map(np.concatenate, zip(*drawn, strict=True)))
         self._schedule = _schedule(case)
         self._kept: dict[int, Tables] = {}
+        self._ssb0: Floats | None = None
 
-    def project(self, levels: Sequence[float]) -> Iterator[Paths]:
-        """Yield the paths at each level, projecting as many together as memory allows."""
+    def project(self, levels: Sequence[float], among: Flags | None = None) -> Iterator[Paths]:
+        """Yield the paths at each level, projecting as many together as memory allows.
+
+        Once all runs have been projected, ``among`` may flag a few; the others' paths are 0.
+        """
         case = self.case
         runs, years = self.draws.m.shape
+        wanted = np.ones(runs, bool) if among is None else among
         together = max(_BUDGET // (runs * years * _quantities(case)), 1)
         for first in range(0, len(levels), together):
             some = np.array(levels[first : first + together], float)
-            records = np.empty((runs, len(some), years, _quantities(case)))
-            statuses = np.empty(records.shape[:3], np.int8)
+            records = np.zeros((runs, len(some), years, _quantities(case)))
+            statuses = np.zeros(records.shape[:3], np.int8)
             label = self._label(f"{case.harvest.label} {', '.join(f'{x:.4g}' for x in some[:4])}")
-            work = partial(self._project_part, some, records, statuses)
+            work = partial(self._project_part, some, wanted, records, statuses)
             for _ in map_chunks(work, self._parts, self._threads, label):
                 pass
-            ssb0 = self._ssb0(records[:, 0, 0, STOCK_QUANTITIES.index("ssb")])
+            if self._ssb0 is None:
+                self._ssb0 = self._find_ssb0(records[:, 0, 0, STOCK_QUANTITIES.index("ssb")])
             for index, level in enumerate(some):
-                yield Paths(case, float(level), records[:, index], statuses[:, index], ssb0)
+                yield Paths(case, float(level), records[:, index], statuses[:, index], self._ssb0)
 
     def _project_part(
-        self, levels: Floats, records: Floats, statuses: NDArray[np.int8], part: range
+        self,
+        levels: Floats,
+        wanted: Flags,
+        records: Floats,
+        statuses: NDArray[np.int8],
+        part: range,
     ) -> None:
         case, rows = self.case, slice(part.start, part.stop)
+        if not wanted[rows].any():
+            return
         draws = Draws(*(values[rows] for values in self.draws))
         tables = self._kept.get(part.start) or pack_runs(case, draws)
         if table_size(tables) * len(self._parts) <= _BUDGET:
@@ -146,6 +159,7 @@ class Runs:
             self._schedule,
             draws,
             levels,
+            wanted[rows],
             records,
             statuses,
             new_state(ages, fleets, points),
@@ -164,7 +178,7 @@ class Runs:
                 "recruitment and the starting stock."
             )
 
-    def _ssb0(self, first_ssb: Floats) -> Floats:
+    def _find_ssb0(self, first_ssb: Floats) -> Floats:
         ssb0 = np.where(np.isnan(self.draws.ssb0), first_ssb, self.draws.ssb0)
         if not (np.isfinite(ssb0) & (ssb0 > 1e-200)).all():
             raise InputError(

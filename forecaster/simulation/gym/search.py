@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import brentq
 
-from forecaster.arrays import Floats
+from forecaster.arrays import Flags, Floats
 from forecaster.simulation.gym.assessment import Rules
-from forecaster.simulation.gym.rules import Outcomes, Rule, margin, rules_in
+from forecaster.simulation.gym.rules import Outcomes, Rule, deciding_runs, margin, rules_in
 
 CONFIDENCE = 0.95
 FEWEST_RUNS = 20
@@ -43,7 +44,11 @@ class Limit:
 
 
 class Search:
-    """The levels tried so far. ``project`` returns the outcomes of each level given to it."""
+    """The levels tried so far.
+
+    ``project`` returns the outcomes of each level given to it. ``project_some`` returns those
+    of one level, which need be right only for the runs that it is given flags for.
+    """
 
     def __init__(
         self,
@@ -51,8 +56,10 @@ class Search:
         unfished: Outcomes,
         project: Callable[[Sequence[float]], Iterable[Outcomes]],
         guess: float,
+        project_some: Callable[[float, Flags], Outcomes] | None = None,
     ) -> None:
         self._rules, self._project, self._guess = rules, project, guess
+        self._project_some = project_some
         self.tried = {0.0: unfished}
         self._saturated = False
 
@@ -76,7 +83,8 @@ class Search:
         self.tried.update(zip(new, self._project(new), strict=True))
 
     def _margin(self, level: float, rule: Rule) -> float:
-        self.evaluate([level])
+        if level not in self.tried:
+            self.evaluate([level])
         return margin(self._rules, rule, self.tried[level], self.tried[0.0])
 
     def _root(self, rule: Rule, tolerance: float) -> float | None:
@@ -84,10 +92,34 @@ class Search:
             return 0.0
         if not self._reach(rule, 0.0):
             return None
+        if not self._root_among_few(rule, tolerance):
+            self._close_in(partial(self._margin, rule=rule), rule, tolerance)
+        return self._highest_safe(rule)
+
+    def _close_in(self, margin_at: Callable[[float], float], rule: Rule, tolerance: float) -> None:
         safe, broken = self._bracket(rule)
         least = 1e-12 * min(broken, self._guess)
-        brentq(self._margin, safe, broken, args=(rule,), xtol=least, rtol=tolerance, maxiter=2000)
-        return self._highest_safe(rule)
+        brentq(margin_at, safe, broken, xtol=least, rtol=tolerance, maxiter=2000)
+
+    def _root_among_few(self, rule: Rule, tolerance: float) -> bool:
+        """Close in with only the runs that can decide the rule. True if all runs then agree."""
+        project_some, unfished = self._project_some, self.tried[0.0]
+        if project_some is None or len(unfished.ssb0) < FEWEST_RUNS:
+            return False
+        seen = {level: self.tried[level] for level in self._bracket(rule)}
+
+        def margin_at(level: float) -> float:
+            if level not in seen:
+                lighter = seen[max(other for other in seen if other < level)]
+                heavier = seen[min(other for other in seen if other > level)]
+                few = deciding_runs(self._rules, rule, lighter, heavier)
+                pairs = zip(project_some(level, few), lighter, strict=True)
+                seen[level] = Outcomes(*(np.where(few, new, old) for new, old in pairs))
+            return margin(self._rules, rule, seen[level], unfished)
+
+        self._close_in(margin_at, rule, tolerance)
+        safe = max(level for level in seen if margin_at(level) >= 0)
+        return self._margin(safe, rule) == margin_at(safe)
 
     def _highest_safe(self, rule: Rule) -> float:
         return self._bracket(rule)[0]

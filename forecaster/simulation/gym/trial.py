@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forecaster.arrays import Floats, Integers
+from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.grid_terms import Terms, Year
 from forecaster.engine.grid_year import State, fill_alive, solve_year, weighted_sum
 from forecaster.engine.newton import Solver
@@ -57,6 +57,7 @@ def project_runs(
     schedule: Schedule,
     draws: Draws,
     levels: Floats,
+    wanted: Flags,
     records: Floats,
     statuses: NDArray[np.int8],
     state: State,
@@ -66,11 +67,14 @@ def project_runs(
 ) -> None:
     """Fill ``records``, [run, level, year, quantity], and ``statuses``, [run, level, year].
 
-    The past is the same at every level, so it is written for the first level only.
+    The past is the same at every level, so it is written for the first level only. Runs that
+    are not ``wanted`` are left out.
     """
     past, fleets = schedule.history.shape
     numbers = state.reference
     for run in range(len(records)):
+        if not wanted[run]:
+            continue
         _copy(draws.numbers[run], numbers)
         shared = records[run, 0]
         for level in range(len(levels)):

@@ -60,6 +60,28 @@ def test_the_interval_covers_a_known_limit_about_95_times_in_100():
     assert np.mean(covered) >= 0.87
 
 
+@pytest.mark.parametrize("definition", Escapement)
+@pytest.mark.parametrize("ripple", [0, 0.5])
+def test_projecting_only_the_deciding_runs_finds_where_all_runs_break_the_rule(definition, ripple):
+    """With a ripple, more fishing leaves some runs more fish, and the few can mislead."""
+    generator, rules, counts = np.random.default_rng(3), replace(RULES, definition=definition), []
+    luck, pace = generator.lognormal(0, 0.3, (3, 400)), generator.uniform(0, 20, 400)
+
+    def at(level):
+        left = np.exp(-level + ripple * np.sin(pace * level)) * luck[2]
+        return Outcomes(0.5 * luck[0] * left, luck[1] * left, luck[2])
+
+    def at_some(level, among):
+        counts.append(among.sum())
+        return Outcomes(*(values * among for values in at(level)))
+
+    search = Search(rules, at(0), lambda levels: map(at, levels), 0.05, at_some)
+    for rule, own in search.limits(generator)[1].items():
+        safe, broken = (judge.margin(rules, rule, at(own.level * k), at(0)) for k in (1, 1.0003))
+        assert safe >= 0 > broken
+    assert min(counts) < 40
+
+
 def test_a_rule_that_no_fishing_breaks_is_a_problem(tmp_path):
     result = grym.assess(load(tmp_path, changed(SMALL, rules={"depletion_level": 0.9})), runs=50)
     assert (result.limit.status, result.limit.level) == (Found.BROKEN_WITHOUT_FISHING, 0)
