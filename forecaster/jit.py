@@ -5,11 +5,11 @@ stale arithmetic after an upgrade. So each module's cache is filed under a hash 
 source and of every package module that it imports.
 """
 
+import contextlib
 import hashlib
 import logging
 import os
 import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -42,6 +42,8 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
         try:
             compiled.enable_caching()
+            # A full disk should cost the next run's compile time, and not this run.
+            compiled._cache.save_overload = _unless_disk_fails(compiled._cache.save_overload)
         finally:
             numba.config.CACHE_DIR = default
     return cast(Function, compiled)
@@ -52,13 +54,22 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
 
 
+def _unless_disk_fails(save: Callable[..., None]) -> Callable[..., None]:
+    def attempt(*arguments: Any) -> None:
+        with contextlib.suppress(OSError):
+            save(*arguments)
+
+    return attempt
+
+
 @cache
 def _cache_root() -> Path | None:
     """Return a writable cache folder, or None to compile on every run."""
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("forecaster", False))
     try:
         root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        # Not tempfile, which on Windows retries for ever in a folder that denies writing.
+        (root / "writable").write_bytes(b"")
     except OSError:
         return None
     return root

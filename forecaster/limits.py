@@ -11,8 +11,14 @@ YEARS = 1000
 STEPS = 1000
 LARGEST_F = 100
 RUNS = 1_000_000
+SECTORS = 50
+CAPS = 200
+FIXED_INPUTS = 200_000
+COLUMNS = 1000
 TABLE_VALUES = 100_000_000
-"""Numbers in any one working array: 800 MB."""
+"""Numbers in an array of rates: 800 MB."""
+RESULT_VALUES = 20_000_000
+"""Numbers in a working array, of which a forecast holds about ten."""
 
 
 def require_at_most(count: float, limit: int, what: str) -> None:

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+from tests.case_files import edited_case
 from tests.conftest import ROOT
 
 
@@ -20,3 +21,13 @@ def test_help_loads_no_heavy_library():
         "print('loaded', [m for m in ('numpy', 'pandas', 'pydantic') if m in sys.modules])"
     )
     assert "loaded []" in result.stdout, result.stderr
+
+
+def test_a_case_past_a_limit_is_refused_before_the_engine_loads(tmp_path):
+    case = edited_case(tmp_path, ("ages = [0, 10]", "ages = [0, 9999]"))
+    for arguments in (["run", str(case)], ["risk", "cases/amberjack", "--runs", "9999999"]):
+        result = python(
+            "import sys; from forecaster.commands.main import main\n"
+            f"print(main({arguments!r}, standalone_mode=False), 'numba' in sys.modules)"
+        )
+        assert result.stdout.split() == ["2", "False"], result.stderr

@@ -1,9 +1,10 @@
 """Open saved results."""
 
 import json
+import re
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -37,12 +38,20 @@ def read_results(folder: str | PathLike[str]) -> dict[str, Any]:
 
 
 def _read_csv(file: Path) -> pd.DataFrame:
+    # Before 3.1, pandas' default parser loses a number's last digit.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
     table = pd.read_csv(
         file,
         dtype=dict.fromkeys(TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
+        **exact,
     )
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].replace(f"^'(?={FORMULA_START})", "", regex=True)
-    return table
+        guarded = (
+            v for v in table[name].dropna().unique() if re.match(f"'{FORMULA_START}", str(v))
+        )
+        if originals := {value: value[1:] for value in guarded}:
+            table[name] = table[name].replace(originals)
+    return cast(pd.DataFrame, table)

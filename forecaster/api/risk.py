@@ -16,9 +16,8 @@ from forecaster.report.output import Content
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
 from forecaster.strategy.case import Case
+from forecaster.strategy.choices import OF_THE_ABC
 from forecaster.strategy.p_star import check_p_star
-
-_OF_THE_ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer_on")
 
 
 def risk(
@@ -54,7 +53,7 @@ def rebuild(
     **options: Unpack[Options],
 ) -> "RebuildingAnalysis":
     """Find Tmin, Tmax and the rates that rebuild. Options are ``forecaster rebuild``'s flags."""
-    for name in (*_OF_THE_ABC, "constant_catch"):
+    for name in (*OF_THE_ABC, "constant_catch"):
         if options.get(name) is not None:
             raise InputError(f"A rebuilding analysis has no ABC or catch stream. Leave out {name}.")
     loaded = _named(cases)
@@ -83,7 +82,7 @@ def _named(cases: Cases | Mapping[str, Case]) -> Mapping[str, Case]:
 
 def _check_simulated(p_star: float, options: Options) -> None:
     check_p_star(p_star)
-    for name in _OF_THE_ABC:
+    for name in OF_THE_ABC:
         if options.get(name) not in (None, "catch"):
             raise InputError(
                 "--p-star without --sigma takes the ABC from the simulated OFL, as a buffer on "

@@ -1,7 +1,6 @@
 """``forecaster example``."""
 
 import shutil
-import tempfile
 from pathlib import Path
 
 import click
@@ -34,10 +33,10 @@ def command(name: str | None, folder: Path | None) -> None:
             if (folder / source.name).exists():
                 raise InputError(f"{folder / source.name} already exists. Name a new folder.")
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as staging:
-            copies = [Path(shutil.copyfile(path, Path(staging, path.name))) for path in sources]
-            for copy in copies:
-                copy.replace(folder / copy.name)
+        for source in sources:
+            Path(shutil.copyfile(source, folder / f".{source.name}.new")).replace(
+                folder / source.name
+            )
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another.") from None
     click.echo(f"Copied {name} to {folder}.")

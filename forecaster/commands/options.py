@@ -6,11 +6,37 @@ from typing import Any, TypeVar
 
 import click
 
+from forecaster import limits
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 NOT_MET = 3
 
-case_argument = click.argument("case", type=click.Path(path_type=Path))
+
+class CasePath(click.Path):
+    """A case's path. Converting it refuses an oversized case at once."""
+
+    def __init__(self) -> None:
+        super().__init__(path_type=Path)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from forecaster.formats.preflight import preflight
+
+        preflight(Path(value))
+        return super().convert(value, param, ctx)
+
+
+def at_most(limit: int, what: str) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    """Return a flag's callback that refuses a count past its limit at once."""
+
+    def check(_context: click.Context, _flag: click.Parameter, count: int | None) -> int | None:
+        limits.require_at_most(count or 0, limit, what)
+        return count
+
+    return check
+
+
+case_argument = click.argument("case", type=CasePath())
 out_option = click.option(
     "--out", metavar="DIR", type=click.Path(path_type=Path), help="Write the results here."
 )
@@ -32,7 +58,11 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "help": "What the ABC's buffer scales.  [default: f, or with --p-star catch]",
     },
     "rebuild_year": {"type": int, "metavar": "YEAR", "help": "Reach the benchmark SSB in it."},
-    "years": {"type": int, "help": "Years to project.  [default: 100]"},
+    "years": {
+        "type": int,
+        "callback": at_most(limits.YEARS, "forecast years"),
+        "help": "Years to project.  [default: 100]",
+    },
     "method": {
         "type": click.Choice(["exact", "multipliers"], case_sensitive=False),
         "help": "multipliers is the allocation paper's search.  [default: exact]",

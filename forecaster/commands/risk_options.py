@@ -1,11 +1,11 @@
 """The arguments and flags that ``risk`` and ``rebuild`` share."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from forecaster.commands.options import Command
+from forecaster import limits
+from forecaster.commands.options import CasePath, Command, at_most
 
 
 def _by_sector(
@@ -27,7 +27,11 @@ def _by_sector(
 _BY_SECTOR = {"multiple": True, "metavar": "[SECTOR=]NUMBER", "callback": _by_sector}
 _OFF = {"is_flag": True, "callback": lambda context, flag, given: False if given else None}
 _FLAGS: dict[str, dict[str, Any]] = {
-    "--runs": {"type": int, "help": "Runs in all, shared among the cases.  [default: 1000]"},
+    "--runs": {
+        "type": int,
+        "callback": at_most(limits.RUNS, "runs"),
+        "help": "Runs in all, shared among the cases.  [default: 1000]",
+    },
     "--seed": {"type": int, "help": "The same seed gives the same results.  [default: 1]"},
     "--weights": {"help": "The cases' weights, as in 1:2:1.  [default: equal]"},
     "--sigma-r": {"type": float, "help": "SD of log recruitment.  [default: the assessment's]"},
@@ -54,7 +58,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
 }
 
 cases_argument = click.argument(
-    "cases", metavar="CASE...", nargs=-1, required=True, type=click.Path(path_type=Path)
+    "cases", metavar="CASE...", nargs=-1, required=True, type=CasePath()
 )
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecaster import limits
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.equations import new_equations
 from forecaster.engine.model import Measure, Model, new_work, pack
@@ -98,9 +97,6 @@ class Engine:
     def new_trace(self, years: int, abundance: float = 1.0) -> Trace:
         """Allocate a projection's results, starting from a multiple of the stock's numbers."""
         stock, by_fleet = self.stock, (years, *self._everyone.shape)
-        limits.require_at_most(
-            years * self._everyone.size * len(Basis), limits.TABLE_VALUES, "catches to store"
-        )
         trace = Trace(
             numbers=np.zeros((years + 1, stock.numbers.size)),
             recruits=abundance * np.concatenate([stock.earlier_recruits, np.zeros(years)]),

@@ -179,7 +179,7 @@ def new_work(model: Model, unknowns: int) -> Work:
     """Allocate scratch arrays for years with up to ``unknowns`` unknowns."""
     _, seasons, fleets, _, cells = model.catch.shape
     rows = unknowns + 1
-    limits.require_at_most(rows * seasons * cells, limits.TABLE_VALUES, "values in a year's solve")
+    limits.require_at_most(rows * seasons * cells, limits.RESULT_VALUES, "values in a year's solve")
     return Work(
         f=np.zeros((rows, seasons, fleets)),
         fishing=np.zeros((rows, seasons, cells)),

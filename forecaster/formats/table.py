@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.text import TextFile
@@ -85,6 +86,11 @@ def read_table(source: TextFile, key: str) -> Table:
         if (start := next(alone, None)) is None:
             raise InputError(f"{source.path} has no header row with a column '{key}'. Add one.")
     header = rows[start][1]
+    while not header[-1]:
+        header = header[:-1]
+    limits.require_at_most(len(header), limits.COLUMNS, f"columns in {source.path}")
+    cell_count = len(header) * (len(rows) - start)
+    limits.require_at_most(cell_count, limits.CASE_BYTES, f"cells in {source.path}")
     body: list[tuple[int, list[str]]] = []
     for line, row in rows[start + 1 :]:
         if any(row[len(header) :]):
@@ -93,7 +99,7 @@ def read_table(source: TextFile, key: str) -> Table:
                 "comma or a thousands separator in a number."
             )
         units = not body and line == rows[start + 1][0] and not any(map(_is_number, row))
-        if not (units or row == header or row[0].startswith(("#", "```"))):
+        if not (units or row[: len(header)] == header or row[0].startswith(("#", "```"))):
             body.append((line, row + [""] * (len(header) - len(row))))
     if not body:
         raise InputError(f"{source.path} has a header but no rows. Add the values.")

@@ -1,6 +1,7 @@
 """Find and decode input files as people really save them."""
 
 import codecs
+import contextlib
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,15 +48,20 @@ def find_file(folder: Path, name: str) -> Path | None:
     return matches[0] if matches and matches[0].is_file() else None
 
 
-def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
-    """Read a file of at most ``limit`` bytes in UTF-8, UTF-16, UTF-32 or Windows Latin-1."""
-    try:
-        size = path.stat().st_size
-        if size > limit:
+def require_size(path: Path, limit: int) -> None:
+    """Refuse a file of more than ``limit`` bytes."""
+    with contextlib.suppress(OSError):
+        if (size := path.stat().st_size) > limit:
             raise InputError(
                 f"{path} has {size:,} bytes, and the limit is {limit:,}. "
                 "Check that it is the right file."
             )
+
+
+def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
+    """Read a file of at most ``limit`` bytes in UTF-8, UTF-16, UTF-32 or Windows Latin-1."""
+    require_size(path, limit)
+    try:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None

@@ -83,7 +83,7 @@ class Curve:
         if not surplus(lowest) > 0:
             return 0.0
         if surplus(highest) < 0:
-            highest = brentq(surplus, lowest, highest, xtol=1e-14)
+            highest = brentq(surplus, lowest, highest, xtol=1e-14, maxiter=1000)
         return self.recruits(self.unfished_ssb * math.exp(highest))
 
 

@@ -34,7 +34,7 @@ def run_record(
     command: str, options: Mapping[str, Any], inputs: Mapping[str, str], **more: Any
 ) -> dict[str, Any]:
     """Return the record of a run: the release, the options given, and each input's SHA-256."""
-    given = {name: value for name, value in options.items() if value is not None and value != ()}
+    given = {name: value for name, value in options.items() if not _is_unset(value)}
     head = {"format": FORMAT, "forecaster": __version__, "command": command}
     return head | {"options": given, "inputs": dict(inputs), **more}
 
@@ -112,8 +112,17 @@ def encode(content: Content) -> bytes:
             safe[name] = safe[name].map({v: _as_text(v) for v in safe[name].dropna().unique()})
         content = safe.to_csv(index=False, lineterminator="\n")
     elif isinstance(content, Mapping):
-        content = json.dumps(content, indent=1, allow_nan=False, default=str) + "\n"
+        content = json.dumps(content, indent=1, allow_nan=False, default=_plain) + "\n"
     return content if isinstance(content, bytes) else content.encode(errors="replace")
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, tuple) and not value)
+
+
+def _plain(value: Any) -> Any:
+    """Return a NumPy value as Python's, and anything else as text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _as_text(value: object) -> object:

@@ -51,6 +51,7 @@ class Fixed:
         year: None for every year that has no input of its own, and for the benchmark.
         basis: what ``value`` counts; None when it is an apical F.
         season: None for the whole year, spread as the fleet's effort is.
+        may_carry: whether ``Fishery.last_input_year`` applies to it.
     """
 
     year: int | None
@@ -58,6 +59,7 @@ class Fixed:
     value: float
     basis: Basis | None = None
     season: int | None = None
+    may_carry: bool = True
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class Stock:
         settlements: one for each event of ``Rates.settlement``.
         earlier_recruits: of the years before the first, oldest first, for lagged settlement.
         previous_ssb: of the year before the first, which a control rule reads when spawning
-            is after the start of the year.
+            is after the start of the year. If unknown, that of the starting numbers.
         sex_change_to: [morph] the morph that each turns into.
         first_age: the age of index 0.
         summary_age: the youngest age in summary biomass.

@@ -19,7 +19,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
 from forecaster.stock.stock import Basis, Rule, Stock
-from forecaster.strategy.fixed_inputs import catches_fish
+from forecaster.strategy.fixed_inputs import catches_fish, directed
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class YearProblem:
         shares: the sectors' unknowns; with none, the year has no harvest rate to meet.
         catches: the unknowns of fixed catches and of binding caps.
         fixed: the inputs that apply.
-        dropped: sectors with a share, but no free fleet that catches fish.
+        dropped: sectors with a share, but no free fleet that lands fish.
         capped: whether a cap binds.
     """
 
@@ -93,7 +93,7 @@ def pose_year(
     shares, dropped = _pose_shares(stock, fishery, year, free)
     if not shares:
         # Fleets that land nothing do not swell to fill the harvest rate on their own.
-        fixed_f += free * ~catches_fish(stock, year, Basis.RETAINED_WEIGHT)
+        fixed_f += np.min([free, *(f for _, f in capped)], axis=0) * ~directed(stock, year)
     return YearProblem(fixed_f, free, shares, tuple(catches), fixed, dropped)
 
 
@@ -101,7 +101,7 @@ def _pose_shares(
     stock: Stock, fishery: Fishery, year: int | None, free: Floats
 ) -> tuple[tuple[Unknown, ...], tuple[tuple[Sector, float], ...]]:
     """Return the sectors' unknowns, and the sectors that drop out."""
-    able = np.sign((free * catches_fish(stock, year, fishery.basis)).sum(axis=0))
+    able = np.sign((free * directed(stock, year)).sum(axis=0))
     top = fishery.shares_in(year)
     asked = list(_split(fishery, fishery.sectors, top, np.ones(len(able))))
     live = list(_split(fishery, fishery.sectors, top, able))
@@ -110,7 +110,7 @@ def _pose_shares(
     grouped = _fleets(fishery, [f for s in fishery.leaves if s not in outside for f in s.fleets])
     loose = free * (1 - grouped)
     if not live:
-        if not (loose * catches_fish(stock, year, Basis.RETAINED_WEIGHT)).any():
+        if not (loose * directed(stock, year)).any():
             return (), dropped
         return (_unknown(stock, loose, np.sign(loose), fishery.basis, 1.0),), dropped
     durations = np.array(stock.durations)

@@ -18,7 +18,8 @@ from forecaster.strategy.benchmarks import Benchmark, yield_of
 from forecaster.strategy.case import Case
 from forecaster.strategy.equilibrium import Equilibrium
 from forecaster.strategy.passes import Rebuilding
-from forecaster.strategy.projector import Projection, years_by_problem
+from forecaster.strategy.plan import years_by_problem
+from forecaster.strategy.projector import Projection
 
 EXACT = 1e-8
 """The relative difference within which the exact method's targets count as met."""
@@ -127,7 +128,9 @@ def audit_benchmark(
     """Return the checks of the equilibrium."""
     found, target = benchmark.equilibrium, benchmark.target
     reason = _reason(case, problem, found.status)
-    if found.status == Status.AT_ZERO:
+    if found.status == Status.MET and case.settings.method == "exact":
+        reason = "the stock-recruit curve has no stable equilibrium there"
+    elif found.status == Status.AT_ZERO:
         reason += f", at equilibrium from {case.stock.first_year} on"
     catch = found.catch_per_recruit[None] * found.recruits
     alike = _Years(case, "benchmark", [None], problem, found.f[None], catch, [reason], tolerance)
@@ -228,8 +231,7 @@ def _explain_dropped(alike: _Years, sector: Sector, checks: Iterable[Check]) -> 
         elif fixed & set(sector.fleets):
             yield check._replace(status=FIXED, reason="fixed inputs set it")
         else:
-            what = case.fishery.basis.name.lower().replace("_", " ")
-            yield check._replace(reason=f"no free fleet of the sector has any effort and {what}")
+            yield check._replace(reason="no free fleet of the sector has effort and lands fish")
 
 
 def _audit_caps(alike: _Years) -> Iterator[Check]:

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
@@ -23,6 +23,7 @@ MEASURES = {
     "mean-f": Intensity.MEAN_F,
     "unweighted-mean-f": Intensity.UNWEIGHTED_MEAN_F,
 }
+OF_THE_ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer_on")
 _RANGE = re.compile(r"\s*(\d{1,4})\s*[-:]\s*(\d{1,4})\s*")
 
 
@@ -60,9 +61,14 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     settings = case.settings
     if (target := choices.get("target")) is not None:
         settings = replace(settings, target=Target.parse(target))
-    settings = replace(settings, control_rule=_control_rule(case, choices))
-    if catches := tuple(choices.get("constant_catch") or ()):
-        settings = replace(settings, constant_catches=catches)
+    if given := {name: value for name in OF_THE_ABC if (value := choices.get(name)) is not None}:
+        # A flag wins over the case file's choice of the same thing, and leaves its others.
+        rivals = {"abc_fraction"} if "p_star" in given else set()
+        rivals = rivals or (set(OF_THE_ABC) - {"buffer_on"} if "abc_fraction" in given else set())
+        given = {k: v for k, v in settings.abc_choices.items() if k not in rivals} | given
+        settings = replace(settings, control_rule=_control_rule(case, given), abc_choices=given)
+    if (catches := choices.get("constant_catch")) is not None and np.size(catches):
+        settings = replace(settings, constant_catches=tuple(np.ravel(catches).tolist()))
     if (year := choices.get("rebuild_year")) is not None:
         settings = replace(settings, rebuild_year=year)
     if (years := choices.get("years")) is not None:
@@ -111,7 +117,7 @@ def parse_range(text: str, what: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _control_rule(case: Case, choices: Choices) -> ControlRule:
+def _control_rule(case: Case, choices: Mapping[str, Any]) -> ControlRule:
     """An ABC fraction replaces the case's whole rule. P* replaces its buffers, not its ramp."""
     rule, first = case.settings.control_rule, case.stock.first_year
     fraction, p_star, sigma = (

@@ -1,9 +1,11 @@
 """Which fixed catches and Fs apply in each year."""
 
 from collections import defaultdict
-from dataclasses import replace
+
+import numpy as np
 
 from forecaster.arrays import Flags
+from forecaster.errors import InputError
 from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.stock import Basis, Stock
 
@@ -14,34 +16,40 @@ def catches_fish(stock: Stock, year: int | None, basis: Basis) -> Flags:
     return some
 
 
+def directed(stock: Stock, year: int | None) -> Flags:
+    """Return [season, fleet]: whether the fleet lands fish there, and is not a bycatch fleet."""
+    bycatch = np.array([fleet.bycatch for fleet in stock.fleets])
+    lands: Flags = catches_fish(stock, year, Basis.RETAINED_WEIGHT) & ~bycatch
+    return lands
+
+
 class FixedInputs:
     """A fishery's fixed inputs, by year.
 
     Attributes:
         carried: the inputs of ``last_input_year`` that stay fixed after it.
+        most_catches: at least the number of fixed catches in any one year.
     """
 
     def __init__(self, stock: Stock, fishery: Fishery) -> None:
         self._last_year = fishery.last_input_year
-        self._seasons = range(len(stock.durations))
+        self._stock = stock
         self._by_year: defaultdict[int | None, list[Fixed]] = defaultdict(list)
         for item in fishery.fixed:
             self._by_year[item.year].append(item)
-        last = self._by_year[self._last_year] if self._last_year is not None else []
+        last = [] if self._last_year is None else self._by_year[self._last_year]
+        last = [item for item in last if item.may_carry]
         grouped = {fleet for sector in fishery.sectors for fleet in sector.all_fleets}
         self.carried = [
             item for item in last if stock.fleets[item.fleet].bycatch or item.fleet not in grouped
         ]
-        lands = catches_fish(stock, None, Basis.RETAINED_WEIGHT) & (fishery.effort > 0)
-        landing = {
-            index
-            for index, fleet in enumerate(stock.fleets)
-            if lands[:, index].any() and not fleet.bycatch
-        }
+        landing = set(np.flatnonzero((directed(stock, None) * fishery.effort).any(axis=0)))
         if landing <= {item.fleet for item in self.carried}:
             # Catches given for every fleet to the end are a scenario, not a standing rule:
             # carried on, they would leave nothing to solve for.
             self.carried = [item for item in self.carried if item.fleet not in landing]
+        catches = {(item.fleet, item.season) for item in fishery.fixed if item.basis is not None}
+        self.most_catches = len(catches)
 
     def in_year(self, year: int | None) -> tuple[Fixed, ...]:
         """Return a year's inputs, or with None the benchmark's. The year's own win."""
@@ -49,11 +57,14 @@ class FixedInputs:
         own = [] if year is None else self._by_year[year]
         chosen: dict[tuple[int, int | None], Fixed] = {}
         for item in (*self._by_year[None], *(self.carried if after else ()), *own):
-            whole = chosen.pop((item.fleet, None), None)
-            if item.season is None:
-                chosen = {key: old for key, old in chosen.items() if key[0] != item.fleet}
-            elif whole is not None and whole.basis is None:
-                for season in self._seasons:
-                    chosen[item.fleet, season] = replace(whole, season=season)
-            chosen[item.fleet, item.season] = item
+            season = item.season if len(self._stock.durations) > 1 else None
+            if season is None:
+                for each in range(len(self._stock.durations)):
+                    chosen.pop((item.fleet, each), None)
+            elif (item.fleet, None) in chosen:
+                raise InputError(
+                    f"{self._stock.fleets[item.fleet].name} is fixed both for the whole year and "
+                    f"for season {season + 1}, in {year or 'the benchmark'}. Give each season."
+                )
+            chosen[item.fleet, season] = item
         return tuple(chosen.values())

@@ -13,7 +13,7 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.engine.newton import Status
-from forecaster.engine.projection import Forcing, ramp_fraction
+from forecaster.engine.projection import ramp_fraction
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Recruitment
 from forecaster.strategy.benchmarks import Benchmark, target_of, yield_of
@@ -44,15 +44,26 @@ class MultiplierSearch:
         plan = self._projector.plan
         self._is_sector = np.arange(plan.goal.shape[1]) < plan.sectors[:, None]
         self._x = np.minimum(1.0, plan.upper) * self._is_sector
+        self._ended: dict[bytes, Floats] = {}
 
     def benchmark(self) -> Benchmark:
-        """Search for the case's benchmark, with the stock-recruit curve."""
-        target = target_of(self._projector.case)
+        """Search for the case's benchmark, with its conditions holding from the first year."""
+        case = self._projector.case
+        target = target_of(case)
         if target.kind == "f0.1":
             raise InputError("--method multipliers does not support F0.1. Use exact.")
+        standing = (replace(item, year=None) for item in self._projector.inputs.in_year(None))
+        shares = {0: case.fishery.shares_in(None)} if case.fishery.sectors else {}
+        steady = replace(
+            case,
+            stock=replace(case.stock, rates=case.stock.rates[-1:]),
+            recruitment=Recruitment(case.recruitment.curve),
+            fishery=replace(case.fishery, fixed=tuple(standing), shares=shares),
+        )
+        search = MultiplierSearch(Projector(steady))
         if target.value is not None:
-            return Benchmark(target, self._meet(target.kind, target.value))
-        return Benchmark(target, *self._climb(per_recruit=target.kind == "fmax"))
+            return Benchmark(target, search._meet(target.kind, target.value))
+        return Benchmark(target, *search._climb(per_recruit=target.kind == "fmax"))
 
     def project(self, policy: Policy) -> Projection:
         """Search for the Fs that give a policy's harvest rates and the shares."""
@@ -70,6 +81,8 @@ class MultiplierSearch:
             ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in seen]
             return aims.rate * ramp, 0.0
 
+        # The rebuilding search's own Fs stand: others within the threshold could miss its SSB.
+        self._x = self._ended.get(aims.rate.tobytes(), self._x)
         asked, _ = steer(self._search(steer))
         found = self._run(years=len(self._short.years), limit_rate=policy.limit_rate)
         found.trace.asked_rate[:] = asked[: len(found.years)]
@@ -92,7 +105,8 @@ class MultiplierSearch:
             policy = rebuilding_policy(self._projector, year, rate, limit)
             return np.asarray(policy.rate), 2 * abs(ratio - 1)
 
-        self._search(steer)
+        rates, _ = steer(self._search(steer))
+        self._ended[rates.tobytes()] = self._x.copy()
         return replace(bounds, harvest_rate=rate)
 
     def _meet(self, kind: str, value: float) -> Equilibrium:
@@ -105,7 +119,7 @@ class MultiplierSearch:
             rate = np.median(found.harvest_rate[-RATE_YEARS:]) * damper(scalar)
             return np.full(len(found.years), rate), abs(achieved / value - 1)
 
-        return self._settled(self._search(steer, self._curve_forcing()))
+        return self._settled(self._search(steer))
 
     def _climb(self, per_recruit: bool) -> tuple[Equilibrium, bool]:
         """The meta-search: step the depletion target, and turn at half the step on a fall."""
@@ -115,7 +129,10 @@ class MultiplierSearch:
             catch = found.catch_per_recruit.sum(axis=0) if per_recruit else found.catch
             return yield_of(case, catch)
 
-        recent = self._settled(self._run(forcing=self._curve_forcing())).depletion
+        at_recent = self._settled(self._run())
+        if not self._is_sector.any():
+            return replace(at_recent, status=Status.AT_ZERO), True
+        recent = at_recent.depletion
         level, step = min(max(round(recent, 1), FIRST_STEP), 1 - FIRST_STEP), FIRST_STEP
         best = last = self._meet("depletion", level)
         best_level, lowest_reached = level, level
@@ -136,13 +153,13 @@ class MultiplierSearch:
             last = found
         return best, best_level <= lowest_reached
 
-    def _search(self, steer: Steer, forcing: Forcing | None = None) -> Projection:
+    def _search(self, steer: Steer) -> Projection:
         """Scale the Fs until every target is within the threshold, or the rounds run out."""
         plan = self._projector.plan
         self._x = np.where(self._x > 1e-9 * plan.upper, self._x, 1e-3 * plan.upper)
         self._x *= self._is_sector
         for _ in range(MAX_ROUNDS):
-            found = self._run(forcing=forcing)
+            found = self._run()
             asked, miss = steer(found)
             by_basis = np.einsum("yksf,ysfb->ykb", plan.weights, found.trace.catch)
             catch = np.take_along_axis(by_basis, plan.basis[..., None], axis=2)[..., 0]
@@ -163,7 +180,6 @@ class MultiplierSearch:
     def _run(
         self,
         years: int | None = None,
-        forcing: Forcing | None = None,
         limit_rate: float | None = None,
     ) -> Projection:
         """Project at the current Fs, with the sectors' own unknowns held at zero."""
@@ -171,7 +187,7 @@ class MultiplierSearch:
         given = plan._replace(
             fixed_f=plan.fixed_f + np.einsum("yk,yksf->ysf", self._x, plan.direction)
         )
-        found = projector.project(Policy(0.0), years=years, forcing=forcing, plan=given)
+        found = projector.project(Policy(0.0), years=years, plan=given)
         # The engine saw given Fs, so only the multipliers can say why a year fell short.
         rows = slice(len(found.years))
         x, upper, sectors = self._x[rows], plan.upper[rows], self._is_sector[rows]
@@ -186,11 +202,6 @@ class MultiplierSearch:
                 projector.engine.project(plan, aims, projector.forcing, scratch, index, index + 1)
                 trace.limit_catch[index] = scratch.limit_catch[index]
         return found
-
-    def _curve_forcing(self) -> Forcing:
-        curve_only = Recruitment(self._projector.case.recruitment.curve)
-        curves, multipliers = curve_only.tables(len(self._projector.years))
-        return self._projector.forcing._replace(curves=curves, recruit_multiplier=multipliers)
 
     def _settled(self, found: Projection) -> Equilibrium:
         """Return the medians of the last years as an equilibrium."""

@@ -1,7 +1,7 @@
 """Project a case under a harvest policy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from forecaster.arrays import Floats, Integers
 from forecaster.engine.engine import Engine
 from forecaster.engine.projection import Aims, Forcing, Plan, Ramp, Trace
 from forecaster.recruitment.curves import hold_last
-from forecaster.stock.fishery import Cap
 from forecaster.stock.stock import Basis
 from forecaster.strategy.allocation import YearProblem, pose_year
+from forecaster.strategy.caps import CappedYear
 from forecaster.strategy.case import Case
 from forecaster.strategy.fixed_inputs import FixedInputs
+from forecaster.strategy.plan import new_plan
 
 ByYear = float | Sequence[float] | Floats
 """One value for every year, or values from the first year of which the last holds on."""
@@ -95,8 +96,16 @@ class Projector:
         self.years = np.arange(count) + case.stock.first_year
         self.inputs = FixedInputs(case.stock, case.fishery)
         self._posed: dict[object, YearProblem] = {}
+        fishery = case.fishery
+        unknowns = len(fishery.leaves) + len(fishery.caps) + self.inputs.most_catches
+        limits.require_at_most(
+            count * fishery.effort.size * max(unknowns, len(Basis)),
+            limits.RESULT_VALUES,
+            "years times seasons, fleets and the sectors and catches to solve",
+        )
         self.problems = [self.problem(year) for year in self.years.tolist()]
-        self.plan = self._new_plan()
+        periods = np.array([self.engine.period(year) for year in self.years.tolist()])
+        self.plan = new_plan(self.problems, periods, len(fishery.caps))
         curves, multipliers = case.recruitment.tables(count)
         self.forcing = Forcing(
             curves=curves,
@@ -134,7 +143,8 @@ class Projector:
         if self.case.fishery.caps:
             plan = Plan(*(array.copy() for array in plan))  # type: ignore[arg-type]
             for index in range(count):
-                problems[index] = self._project_capped(plan, aims, forcing, trace, index)
+                year = CappedYear(self.case, self.engine, plan, trace, index, problems[index])
+                problems[index] = year.project(aims, forcing)
         else:
             self.engine.project(plan, aims, forcing, trace, 0, count)
         return Projection(self.years[:count], trace, aims, problems)
@@ -158,88 +168,3 @@ class Projector:
             ramp_bottom=float(bottom),
             ramp_closure=float(closure),
         )
-
-    def _project_capped(
-        self, plan: Plan, aims: Aims, forcing: Forcing, trace: Trace, index: int
-    ) -> YearProblem:
-        """Project one year, holding fleets at their caps one cap at a time."""
-        stock, fishery, problem = self.case.stock, self.case.fishery, self.problems[index]
-        binding: list[tuple[Cap, Floats]] = []
-        self.engine.project(plan, aims, forcing, trace, index, index + 1)
-        limit_catch = trace.limit_catch[index].copy()
-        for _ in range(2 * len(fishery.caps)):
-            catch = trace.catch[index, :, :, fishery.basis].sum(axis=0)
-            free = set(np.flatnonzero(problem.free_effort.any(axis=0) & (catch > 0)).tolist())
-            over = [
-                cap
-                for cap in fishery.caps
-                if catch[list(cap.fleets)].sum() > cap.limit * (1 + 1e-9) and free & set(cap.fleets)
-            ]
-            if not over:
-                break
-            cap = min(over, key=lambda cap: len(cap.fleets))
-            if free <= set(cap.fleets) and len(problem.shares) > 1:
-                # A cap on every free fleet lowers the total and leaves the shares alone.
-                aims = aims._replace(
-                    catch=np.full_like(aims.catch, cap.limit),
-                    catch_fraction=np.ones_like(aims.catch),
-                    counted=np.isin(np.arange(len(catch)), cap.fleets) * np.ones_like(aims.counted),
-                    basis=int(fishery.basis),
-                )
-                forcing = forcing._replace(catch_error=np.ones_like(forcing.catch_error))
-            else:
-                binding.append((cap, trace.f[index].copy()))
-                problem = pose_year(stock, fishery, int(self.years[index]), problem.fixed, binding)
-                write_problem(plan, index, problem)
-            problem = replace(problem, capped=True)
-            asked = trace.asked_rate[index], trace.asked_catch[index]
-            self.engine.project(plan, aims, forcing, trace, index, index + 1)
-            trace.asked_rate[index], trace.asked_catch[index] = asked
-        trace.limit_catch[index] = limit_catch
-        return problem
-
-    def _new_plan(self) -> Plan:
-        years, by_fleet = len(self.years), self.case.fishery.effort.shape
-        distinct = dict.fromkeys(self.problems)
-        capacity = max(len(problem.unknowns) for problem in distinct)
-        capacity = max(capacity + len(self.case.fishery.caps), 1)
-        limits.require_at_most(
-            years * capacity * self.case.fishery.effort.size,
-            limits.TABLE_VALUES,
-            "fixed catches times fleets, seasons and years",
-        )
-        plan = Plan(
-            period=np.array([self.engine.period(year) for year in self.years.tolist()]),
-            sectors=np.zeros(years, np.int64),
-            size=np.zeros(years, np.int64),
-            fixed_f=np.zeros((years, *by_fleet)),
-            direction=np.zeros((years, capacity, *by_fleet)),
-            weights=np.zeros((years, capacity, *by_fleet)),
-            basis=np.zeros((years, capacity), np.int64),
-            goal=np.zeros((years, capacity)),
-            upper=np.zeros((years, capacity)),
-        )
-        for problem, indices in years_by_problem(self.problems).items():
-            write_problem(plan, indices, problem)
-        return plan
-
-
-def years_by_problem(problems: Sequence[YearProblem]) -> dict[YearProblem, list[int]]:
-    """Group the indices of years that are posed alike."""
-    groups: dict[YearProblem, list[int]] = {}
-    for index, problem in enumerate(problems):
-        groups.setdefault(problem, []).append(index)
-    return groups
-
-
-def write_problem(plan: Plan, years: int | list[int], problem: YearProblem) -> None:
-    """Put a problem into some years of a plan, counted from 0."""
-    plan.sectors[years] = len(problem.shares)
-    plan.size[years] = len(problem.unknowns)
-    plan.fixed_f[years] = problem.fixed_f
-    for k, unknown in enumerate(problem.unknowns):
-        plan.direction[years, k] = unknown.direction
-        plan.weights[years, k] = unknown.weights
-        plan.basis[years, k] = unknown.basis
-        plan.goal[years, k] = unknown.goal
-        plan.upper[years, k] = unknown.upper

@@ -17,7 +17,8 @@ from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.stock import Rule
 from forecaster.strategy.allocation import YearProblem, pose_year
 from forecaster.strategy.case import Case
-from forecaster.strategy.projector import Policy, Projection, Projector, write_problem
+from forecaster.strategy.plan import write_problem
+from forecaster.strategy.projector import Policy, Projection, Projector
 
 
 def project_sequentially(projector: Projector, multiplier: float, rate: float) -> Projection:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from forecaster import limits
 from forecaster.engine.model import Measure
@@ -96,6 +96,7 @@ class Settings:
     Attributes:
         target: None when the case names none that is supported; ``no_target`` says why.
         yield_basis: the weight that MSY and Fmax make greatest.
+        abc_choices: the choices that made ``control_rule``, for later ones to build on.
         constant_catches: totals to project as scenarios of their own.
         msst: minimum stock size threshold over the benchmark SSB, or ``1-m``.
     """
@@ -108,6 +109,7 @@ class Settings:
     measure: Measure = field(default_factory=Measure)
     yield_basis: Literal["retained", "dead"] = "retained"
     msst: float | Literal["1-m"] = 0.5
+    abc_choices: Mapping[str, Any] = field(default_factory=dict)
     constant_catches: tuple[float, ...] = ()
     no_target: str = "The case names no benchmark."
 

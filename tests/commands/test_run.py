@@ -1,6 +1,7 @@
 import hashlib
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -10,7 +11,7 @@ from tests.case_files import edited_case
 SHRIMP = """
 [[fleets]]
 name = "Shrimp"
-effort = 0
+effort = 0.3
 selectivity = 1
 retention = 0
 bycatch = true
@@ -67,7 +68,7 @@ def test_without_a_results_folder_nothing_is_written(command, cases, tmp_path, m
         ),
         (
             [],
-            SHRIMP + '[[fixed]]\nfleet = "Shrimp"\nf = 0.3',
+            SHRIMP,
             ["2019", "Shrimp", "spr of the stock: asked 0.3, achieved 0.1"],
         ),
     ],
@@ -140,3 +141,10 @@ def test_a_constant_catch_is_a_scenario_and_one_too_large_is_flagged(command, ca
     annual = pd.read_csv(tmp_path / "annual.csv").query("scenario == 'catch_600' and year > 2019")
     assert annual.retained_weight.tolist() == pytest.approx([600] * 99)
     assert command("run", cases / "amberjack", *flags, 2000).exit_code == 3
+
+
+def test_numpy_values_are_accepted_and_recorded_as_numbers(cases, tmp_path):
+    choices = {"years": np.int64(12), "constant_catch": np.array([100.0, 200.0])}
+    forecaster.forecast(cases / "amberjack", **choices).save(tmp_path, report=False)
+    recorded = forecaster.read_results(tmp_path)["run"]["options"]
+    assert recorded == {"years": 12, "constant_catch": [100, 200]}

@@ -172,3 +172,30 @@ def test_a_cap_on_all_fleets_keeps_the_shares_and_flags_the_harvest_rate():
 def test_a_cap_that_does_not_bind_changes_nothing():
     capped = solve_case(two_sectors(caps=(Cap("fleet 1", (0,), 1e9),)))
     assert_allclose(landed(capped, 0), landed(solve_case(two_sectors()), 0), rtol=1e-9)
+
+
+@pytest.mark.parametrize("basis", [LANDED, Basis.DEAD_WEIGHT])
+def test_a_discard_fleet_in_a_sector_does_not_fill_an_interim_year(basis):
+    fixed = tuple(Fixed(FIRST_YEAR, fleet, 1.0, LANDED) for fleet in (0, 2, 3, 4))
+    case = two_sectors(fixed=fixed, basis=basis)
+    case.stock.rates[0].catch[:, 1, [Basis.RETAINED_WEIGHT, Basis.RETAINED_NUMBER]] = 0
+    assert solve_case(case).projections["ofl"].trace.f[0, 0, 1] == case.fishery.effort[0, 1]
+
+
+@pytest.mark.parametrize("inside", [(0, 1), (0, 1, 2, 3, 4)])
+def test_a_cap_that_a_wider_cap_leaves_slack_is_released(inside):
+    free = solve_case(two_sectors())
+    wide = Cap("area", inside, landed(free, *inside).min() * 0.3)
+    alone = solve_case(two_sectors(caps=(wide,)))
+    narrow = Cap("fleet 1", (0,), landed(alone, 0).max() * 1.01)
+    assert_allclose(landed(solve_case(two_sectors(caps=(narrow, wide))), 0), landed(alone, 0))
+
+
+def test_a_buffer_on_catch_is_of_the_capped_ofl():
+    limit = landed(solve_case(two_sectors()), 0).min() / 2
+    case = two_sectors(caps=(Cap("fleet 1", (0,), limit),))
+    forecast = solve_case(choose(case, abc_fraction=0.8, buffer_on="catch"))
+    abc, ofl = forecast.projections["abc"], forecast.projections["ofl"]
+    assert not forecast.missed
+    assert_allclose(abc.limit_catch[0], ofl.catch[0], rtol=1e-9)
+    assert_allclose(abc.catch[..., LANDED].sum(1) / abc.limit_catch[..., LANDED].sum(1), 0.8)

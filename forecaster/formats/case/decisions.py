@@ -31,15 +31,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
     if file.sectors is not None:
         sectors = _sectors(document, stock, file.sectors)
         shares = _shares(stock, [section for section in file.sectors if section.within is None])
-    added = [
-        item
-        for index, section in enumerate(file.fixed or ())
-        for item in _fixed(document, stock, f"fixed[{index + 1}]", section)
-    ]
-    if len({(item.year, item.fleet, item.season) for item in added}) < len(added):
-        raise document.error("fixed", "a fleet is fixed twice in one year. Keep one entry.")
-    always = {item.fleet for item in added if item.year is None and item.season is None}
-    fixed = (*(item for item in fishery.fixed if item.fleet not in always), *added)
+    fixed = _with_fixed(document, stock, fishery.fixed, file.fixed or [])
     caps = fishery.caps if file.caps is None else ()
     for index, cap in enumerate(file.caps or ()):
         key = f"caps[{index + 1}].fleets"
@@ -53,6 +45,9 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             buffers = rule.buffer if isinstance(rule.buffer, dict) else {0: rule.buffer}
             others = rule.model_dump(exclude={"buffer", "ramp"})
             control_rule = ControlRule(buffers, ramp=Ramp[rule.ramp.upper()], **others)
+            if rule.ramp == "none" and rule.closure:
+                level = rule.closure
+                control_rule = replace(control_rule, ramp=Ramp.F, top=level, bottom=level)
             settings = replace(settings, control_rule=control_rule)
         decided = replace(
             case,
@@ -131,6 +126,32 @@ def _shares(stock: Stock, sections: list[SectorSection]) -> dict[int, tuple[floa
     }
 
 
+def _with_fixed(
+    document: Document, stock: Stock, earlier: tuple[Fixed, ...], sections: list[FixedSection]
+) -> tuple[Fixed, ...]:
+    """Return the assessment's fixed inputs that still apply, then the file's."""
+    spans = [section.year for section in sections if isinstance(section.year, tuple)]
+    count = sum(max(last - first, 0) for first, last in spans) + len(sections)
+    limits.require_at_most(count, limits.FIXED_INPUTS, f"fixed inputs in {document.path}")
+    added = [
+        item
+        for index, section in enumerate(sections)
+        for item in _fixed(document, stock, f"fixed[{index + 1}]", section)
+    ]
+    given = {(item.year, item.fleet, item.season) for item in added}
+    mixed = any(
+        season is not None and (year, fleet, None) in given for year, fleet, season in given
+    )
+    if mixed or len(given) < len(added):
+        raise document.error("fixed", "a fleet is fixed twice in one year. Keep one entry.")
+    kept = (
+        item
+        for item in earlier
+        if not {(None, item.fleet, None), (None, item.fleet, item.season)} & given
+    )
+    return (*kept, *added)
+
+
 def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) -> Iterator[Fixed]:
     bases = {"f": None} | {basis.name.lower(): basis for basis in Basis}
     given = [name for name in bases if getattr(section, name) is not None]
@@ -140,7 +161,7 @@ def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) ->
     if (section.season or 0) > seasons:
         raise document.error(f"{key}.season", f"the stock has {seasons} seasons.")
     fleet = _fleet(document, stock, f"{key}.fleet", section.fleet)
-    season = None if section.season is None else section.season - 1
+    season = None if section.season is None or seasons == 1 else section.season - 1
     years: list[int | None] = [None]
     if section.year is not None:
         first, last = section.year if isinstance(section.year, tuple) else (section.year,) * 2
@@ -149,4 +170,4 @@ def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) ->
             raise document.error(f"{key}.year", message)
         years = list(range(first, last + 1))
     for year in years:
-        yield Fixed(year, fleet, getattr(section, given[0]), bases[given[0]], season)
+        yield Fixed(year, fleet, getattr(section, given[0]), bases[given[0]], season, False)

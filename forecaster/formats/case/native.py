@@ -14,11 +14,12 @@ from forecaster.formats.case.document import Document
 from forecaster.formats.case.schema import FleetSection, RecruitmentSection, StockSection
 from forecaster.formats.table import fold
 from forecaster.recruitment.curves import Curve, Form, Recruitment
-from forecaster.stock.fishery import Fishery
+from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.history import History
 from forecaster.stock.schedules import trapezoid_weights
 from forecaster.stock.stock import Fleet, Rates, Rule, Settlement, Stock
 from forecaster.strategy.case import Case
+from forecaster.strategy.projector import Policy, Projector
 from forecaster.strategy.settings import Settings
 
 GRID_STEPS = 365
@@ -62,6 +63,8 @@ def native_case(
     )
     if len({fold(fleet.name) for fleet in fleets}) < len(fleets):
         raise document.error("fleets", "two fleets have one name. Rename one.")
+    if not any(_fleet(fleet).in_yield for fleet in fleets):
+        raise document.error("fleets", "no fleet counts in the yield. Set in_yield for one.")
     effort = np.array([_effort(document, calendar, fleet) for fleet in fleets]).T
     draft = _stock(document, stock, fleets, at_age, calendar)
     unfished, fished = (Engine(draft, Measure()).per_recruit(f[None]) for f in (0 * effort, effort))
@@ -78,24 +81,23 @@ def native_case(
         ssb = float(draft.rates[0].fecundity.sum(axis=0)[0] @ numbers)
         earlier = [numbers[0], *[stock_recruit.recruits(ssb)] * (lag - 1)][:lag]
         numbers[0] = 0
-    history = _history(document, stock, curve, stock_recruit)
-    known = history is not None and np.isfinite(history.ssb[-1])
     whole = replace(
         draft,
         numbers=numbers[None, None],
         earlier_recruits=tuple(earlier),
         unfished_ssb=stock_recruit.unfished_ssb,
-        previous_ssb=float(history.ssb[-1]) if history and known else None,
     )
-    return Case(
+    bycatch = (Fixed(None, k, fleet.effort) for k, fleet in enumerate(fleets) if fleet.bycatch)
+    case = Case(
         name=document.folder.resolve().name,
         stock=whole,
         recruitment=Recruitment(stock_recruit),
-        fishery=Fishery(effort),
+        fishery=Fishery(effort, fixed=tuple(bycatch)),
         settings=Settings(None, no_target=f"{document.path} has no forecast.target."),
-        history=history,
+        history=_history(document, stock, curve, stock_recruit),
         notes=tuple(notes),
     )
+    return replace(case, stock=replace(whole, previous_ssb=_previous_ssb(case)))
 
 
 def _stock(
@@ -124,7 +126,7 @@ def _stock(
         first_year=stock.first_year,
         numbers=np.zeros((1, 1, len(at_age.ages))),
         rates=(rates,),
-        fleets=tuple(Fleet(fleet.name, fleet.bycatch, fleet.in_yield) for fleet in fleets),
+        fleets=tuple(map(_fleet, fleets)),
         unfished_ssb=1.0,
         rule=Rule[stock.rule.upper()],
         durations=tuple(calendar.durations.tolist()),
@@ -137,6 +139,22 @@ def _stock(
         plus_group=stock.plus_group,
         max_f=0.95 if stock.rule == "pope" else 4.0,
     )
+
+
+def _fleet(section: FleetSection) -> Fleet:
+    in_yield = not section.bycatch if section.in_yield is None else section.in_yield
+    return Fleet(section.name, section.bycatch, in_yield)
+
+
+def _previous_ssb(case: Case) -> float:
+    """Return the history's last SSB, or else the first year's under recent effort."""
+    if case.history is not None and np.isfinite(case.history.ssb[-1]):
+        return float(case.history.ssb[-1])
+    effort = np.array(case.stock.durations) @ case.fishery.effort
+    recent = Fishery(
+        case.fishery.effort, fixed=tuple(Fixed(None, *pair) for pair in enumerate(effort))
+    )
+    return float(Projector(replace(case, fishery=recent), 1).project(Policy()).ssb[0])
 
 
 def _spawning(

@@ -93,7 +93,7 @@ class FleetSection(Section):
     weight: AtAge | None = None
     open: tuple[Fraction, Fraction] = (0.0, 1.0)
     bycatch: bool = False
-    in_yield: bool = True
+    in_yield: bool | None = None
 
 
 class SectorSection(Section):
@@ -187,6 +187,6 @@ class CaseFile(Section):
     stock: StockSection | None = None
     recruitment: RecruitmentSection | None = None
     fleets: Annotated[list[FleetSection], Field(max_length=limits.FLEETS)] | None = None
-    sectors: Annotated[list[SectorSection], Field(max_length=limits.FLEETS)] | None = None
+    sectors: Annotated[list[SectorSection], Field(max_length=limits.SECTORS)] | None = None
     fixed: list[FixedSection] | None = None
-    caps: list[CapSection] | None = None
+    caps: Annotated[list[CapSection], Field(max_length=limits.CAPS)] | None = None

@@ -210,3 +210,66 @@ def test_with_late_spawning_the_first_years_ramp_reads_the_historys_last_ssb(tmp
     fraction = (60 / advice.benchmarks["unfished_ssb"] - 0.1) / 0.3
     rate = advice.annual.query("scenario == 'abc'").harvest_rate.iloc[0]
     assert rate == pytest.approx(fraction * advice.benchmarks["harvest_rate"])
+
+
+def test_with_late_spawning_and_no_history_the_ramp_starts_from_the_recent_ssb(tmp_path):
+    text = SIMPLE.replace("numbers = [100, 50, 40]", "spawning = 0.5").replace("f = 0.2", "f = 0.1")
+    (tmp_path / "case.toml").write_text(text)
+    case = forecaster.load(tmp_path)
+    assert case.stock.previous_ssb == pytest.approx(forecaster.forecast(case).annual.ssb[0])
+
+
+@pytest.mark.parametrize("year", ["year = 2019\n", ""])
+def test_a_season_cannot_erase_a_whole_years_catch(tmp_path, year):
+    whole = '[[fixed]]\nfleet = "Longline"\nretained_weight = 9\n' * (not year)
+    season = f'[[fixed]]\nfleet = "Longline"\n{year or "year = 2030"}\nseason = 1\nf = 0'
+    case = edited_case(tmp_path, ("[stock]", "[stock]\nsteps = 2"), add=whole + season)
+    with pytest.raises(InputError, match=r"fixed (twice|both)"):
+        forecaster.forecast(case)
+
+
+def test_a_closure_needs_no_ramp(tmp_path):
+    case = edited_case(tmp_path, ("abc_fraction = 0.75", ""), add="[control_rule]\nclosure = 0.15")
+    advice = forecaster.forecast(case)
+    abc = advice.annual.query("scenario == 'abc' and year > 2019")
+    assert (abc.depletion < 0.15).any()
+    assert_allclose(abc.harvest_rate, (abc.depletion >= 0.15) * advice.benchmarks["harvest_rate"])
+
+
+def test_a_flag_leaves_the_files_other_choices_of_buffer(tmp_path):
+    def first_buffer(choice, **flags):
+        case = edited_case(tmp_path, ("abc_fraction = 0.75", choice))
+        abc = forecaster.forecast(case, **flags).annual.query("scenario == 'abc'").iloc[1]
+        return abc.retained_weight / abc.ofl_retained_weight
+
+    assert first_buffer('buffer_on = "catch"', abc_fraction=0.8) == pytest.approx(0.8)
+    assert first_buffer("p_star = 0.3\nsigma = 0.5", p_star=0.45) == pytest.approx(0.939, abs=5e-4)
+    assert first_buffer("p_star = 0.3\nsigma = 0.5", abc_fraction=1) == pytest.approx(1)
+
+
+def test_a_bycatch_fleet_keeps_its_f_and_stays_out_of_the_yield(tmp_path):
+    fleet = '[[fleets]]\nname = "Shrimp"\neffort = 0.01\nselectivity = 1\nbycatch = true'
+    case = forecaster.load(edited_case(tmp_path, add=fleet))
+    assert not case.stock.fleets[-1].in_yield
+    assert_allclose(forecaster.forecast(case).fleets.query("fleet == 'Shrimp'").apical_f, 0.01)
+
+
+@pytest.mark.parametrize("method", ["exact", "multipliers"])
+def test_inputs_with_years_do_not_reach_the_benchmark(tmp_path, cases, method):
+    case = edited_case(tmp_path, add='[[fixed]]\nfleet = "Longline"\nyear = [2020, 2118]\nf = 0.04')
+    found, plain = (forecaster.forecast(c, method=method) for c in (case, cases / "amberjack"))
+    assert found.benchmarks["dead_weight"] == plain.benchmarks["dead_weight"]
+
+
+def test_a_case_files_own_years_are_not_carried_past_the_assessments_last(shared, tmp_path):
+    (tmp_path / "case.toml").write_text(
+        f"format = 1\nassessment = '{shared / 'assessments/vermilion'}'\nsectors = []\n"
+        "[[fixed]]\nfleet = 'CM_W'\nyear = [2021, 2028]\nf = 0"
+    )
+    fleets = forecaster.forecast(tmp_path).fleets.query("scenario == 'ofl' and fleet == 'CM_W'")
+    assert fleets.query("apical_f == 0").year.tolist() == list(range(2021, 2029))
+
+
+def test_a_ricker_power_curve_has_an_msy(tmp_path):
+    edits = ("beverton-holt", "ricker-power"), ("steepness = 0.78", "steepness = 0.9\nshape = 1.5")
+    assert forecaster.forecast(edited_case(tmp_path, *edits), target="msy").ok

@@ -108,5 +108,5 @@ def test_a_scheduler_that_does_not_answer_is_named(amberjack, monkeypatch):
 
 def test_without_dask_the_extra_is_named(amberjack, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"harvest-forecaster\[cluster\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         risk(amberjack, scheduler="")

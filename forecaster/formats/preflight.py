@@ -1,0 +1,27 @@
+"""Refuse an oversized case before the heavy libraries load, which takes a second."""
+
+from pathlib import Path
+
+from forecaster import limits
+from forecaster.formats.text import find_file, require_size
+
+_SIZES = {
+    "Report.sso": limits.REPORT_BYTES,
+    "forecast.ss": limits.INPUT_BYTES,
+    "starter.ss": limits.INPUT_BYTES,
+}
+
+
+def preflight(path: Path) -> None:
+    """Check a case's file sizes, and a case file's keys and counts. The readers do the rest."""
+    toml = find_file(path.parent, path.name) if path.suffix.lower() == ".toml" else None
+    if toml := toml or find_file(path, "case.toml"):
+        from forecaster.formats.case.document import Document
+        from forecaster.formats.case.schema import CaseFile
+
+        if (document := Document(toml)).kind != "yield":
+            document.validate(CaseFile)
+        return
+    for name, limit in _SIZES.items():
+        if file := find_file(path, name):
+            require_size(file, limit)
