@@ -10,6 +10,8 @@ import numpy as np
 
 from forecaster.jit import inner
 
+NEAR_ZERO = 0.03
+
 _LOG_2 = math.log(2.0)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _EXP = np.array([1 / math.factorial(power) for power in range(12, -1, -1)])
@@ -30,6 +32,15 @@ def exp(x: float) -> float:
         series = series * rest + _EXP[term]
     power_of_two: float = np.int64((1023 + np.int64(np.int32(doublings))) << 52).view(np.float64)
     return series * power_of_two
+
+
+@inner
+def exp_near_zero(x: float) -> float:
+    """Return the exponential of an ``x`` no larger than NEAR_ZERO, of either sign."""
+    series = 0.0
+    for term in range(8):
+        series = series * x + _EXP[5 + term]
+    return series
 
 
 @inner

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.elementary import exp
+from forecaster.elementary import NEAR_ZERO, exp, exp_near_zero
 from forecaster.engine.grid_terms import Terms, Year
 from forecaster.engine.newton import RUNNING, Solver, Status, advance, begin
 from forecaster.jit import inner, kernel
@@ -33,6 +33,8 @@ class State(NamedTuple):
     """[fleet, age] of log starting numbers by F, when they are scaled to a reference"""
     alive: Floats
     """[term]"""
+    f: Floats
+    """[fleet] at which ``alive`` was last filled"""
     moments: Floats
     """[power] the coefficients of one fleet's series"""
 
@@ -45,6 +47,7 @@ def new_state(ages: int, fleets: int, points: int) -> State:
         np.zeros(fleets),
         np.zeros((fleets, ages)),
         np.zeros(points * ages),
+        np.zeros(fleets),
         np.zeros(_POWERS),
     )
 
@@ -79,29 +82,31 @@ def solve_year(
     for age in range(len(state.numbers)):
         state.numbers[age] = state.reference[age]
     fished, most = state.numbers[: year.caught[variant]], year.most_fishing[variant]
-    centre, powers = np.nan, 0
+    count, series = year.catch.starts[len(fished)], fleets == 1 and not scaled
+    state.f[0], powers = np.nan, 0
     while True:
         if scaled:
             _scale(year.numbers, year.biomass, variant, m, solver.x, biomass, state)
-        if scaled or fleets > 1:
+        moved = 0.0
+        for fleet in range(fleets):
+            moved += abs(solver.x[fleet] - state.f[fleet]) * most
+        if scaled or not moved <= (_REACH if series else NEAR_ZERO):
             fill_alive(year.catch, variant, m, solver.x, fished, state.alive)
-            _catches(year.catch, variant, solver.x, len(fished), scaled, state, solver.jacobian)
-        else:
-            if not abs(solver.x[0] - centre) * most <= _REACH:
-                fill_alive(year.catch, variant, m, solver.x, fished, state.alive)
-                centre, powers = solver.x[0], 0
-            count = year.catch.starts[len(fished)]
+            moved, powers = 0.0, 0
+            for fleet in range(fleets):
+                state.f[fleet] = solver.x[fleet]
+        elif not series:
+            _nudge(year.catch.fishing[variant], solver.x, state.f, state.alive[:count])
+        if series:
+            weights, fishing = year.catch.weights[variant, 0], year.catch.fishing[variant, 0]
             powers = _extend_series(
-                year.catch.weights[variant, 0][:count],
-                year.catch.fishing[variant, 0],
-                state.alive,
-                state.moments,
-                powers,
-                abs(solver.x[0] - centre) * most,
+                weights, fishing, state.alive[:count], state.moments, powers, moved
             )
-            exposed, slope = _sum_series(state.moments, powers, centre - solver.x[0])
+            exposed, slope = _sum_series(state.moments, powers, state.f[0] - solver.x[0])
             state.catch[0] = solver.x[0] * exposed
             solver.jacobian[0, 0] = exposed - solver.x[0] * slope
+        else:
+            _catches(year.catch, variant, solver.x, count, scaled, state, solver.jacobian)
         if not by_catch:
             return status
         for fleet in range(fleets):
@@ -112,6 +117,16 @@ def solve_year(
         status = advance(solver, fleets)
         if status != RUNNING:
             return status
+
+
+@inner
+def _nudge(fishing: Floats, f: Floats, filled_at: Floats, alive: Floats) -> None:
+    """Move ``alive`` to nearby Fs, which is quicker than to fill it again."""
+    for fleet in range(len(f)):
+        fall, own = filled_at[fleet] - f[fleet], fishing[fleet]
+        for term in range(len(alive)):
+            alive[term] *= exp_near_zero(fall * own[term])
+        filled_at[fleet] = f[fleet]
 
 
 @inner
@@ -127,7 +142,7 @@ def _extend_series(
     while power < 2 or (size > _ERROR and power < _POWERS):
         if power == powers:
             factor, total = fishing if power else weights, 0.0
-            for term in range(len(weights)):
+            for term in range(len(alive)):
                 alive[term] *= factor[term]
                 total += alive[term]
             moments[power] = total / factorial
@@ -149,12 +164,12 @@ def _sum_series(moments: Floats, powers: int, x: float) -> tuple[float, float]:
 
 @inner
 def _catches(
-    terms: Terms, variant: int, f: Floats, ages: int, scaled: bool, state: State, jacobian: Floats
+    terms: Terms, variant: int, f: Floats, count: int, scaled: bool, state: State, jacobian: Floats
 ) -> None:
     """Fill the catches (equation 19) and their derivatives by each fleet's F."""
     alive = state.alive
     for fleet in range(len(f)):
-        weights = terms.weights[variant, fleet][: terms.starts[ages]]
+        weights = terms.weights[variant, fleet][:count]
         exposed = weighted_sum(weights, alive)
         state.catch[fleet] = f[fleet] * exposed
         for other in range(len(f)):
