@@ -12,6 +12,7 @@ from forecaster.arrays import Floats
 from forecaster.elementary import NEAR_ZERO, exp, exp_near_zero
 from forecaster.engine.grid_terms import Terms, Year
 from forecaster.engine.newton import RUNNING, Solver, Status, advance, begin
+from forecaster.engine.totals import dot
 from forecaster.jit import inner, kernel
 
 _REACH = 0.5
@@ -170,7 +171,7 @@ def _catches(
     alive = state.alive
     for fleet in range(len(f)):
         weights = terms.weights[variant, fleet][:count]
-        exposed = weighted_sum(weights, alive)
+        exposed = dot(weights, alive)
         state.catch[fleet] = f[fleet] * exposed
         for other in range(len(f)):
             slope = _sum_slope(terms, weights, variant, other, scaled, state)
@@ -209,11 +210,11 @@ def _scale(
         numbers[age] = state.reference[age] * (stop - first) / total
         for fleet in range(len(f)):
             fishing = counted.fishing[variant, fleet]
-            slopes[fleet, age] = weighted_sum(fishing[first:stop], alive[first:stop]) / total
+            slopes[fleet, age] = dot(fishing[first:stop], alive[first:stop]) / total
     if biomass >= 0:
         weights = weighed.weights[variant, 0]
         fill_alive(weighed, variant, m, f, numbers, alive)
-        total = weighted_sum(weights, alive)
+        total = dot(weights, alive)
         for fleet in range(len(f)):
             slope = _sum_slope(weighed, weights, variant, fleet, biomass >= 0, state) / total
             for age in range(len(numbers)):
@@ -239,12 +240,3 @@ def fill_alive(
         alive[term] = exp(-alive[term])
     for term in range(len(alive)):
         alive[term] *= numbers[terms.ages[term]]
-
-
-@inner
-def weighted_sum(weights: Floats, alive: Floats) -> float:
-    """Return the sum of products."""
-    total = 0.0
-    for term in range(len(weights)):
-        total += weights[term] * alive[term]
-    return total

@@ -97,5 +97,4 @@ def processes(runs):
 
 def measure(options):
     runs = 1000 if options.quick else 10_000
-    # A child's peak memory starts from its parent's, so the children go first.
     return [*processes(runs), *beside_r(options, runs)]

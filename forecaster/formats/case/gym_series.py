@@ -77,6 +77,13 @@ def _proportional(
     surveyed = section.proportion
     if (surveyed is None) == (section.sets is None):
         raise document.error("recruitment", "give either 'proportion' or 'sets'.")
+    in_weight = file.projection.harvest == "catch" or file.history or file.start.biomass
+    if (in_weight or file.start.numbers) and "mean" not in section.model_fields_set:
+        raise document.error(
+            "recruitment",
+            "proportions do not say how large the stock is, which catches and a starting stock "
+            "need. Give the 'mean' number of recruits.",
+        )
     if surveyed is None:
         return _stored_sets(document, section)
     first, last = file.stock.ages

@@ -12,6 +12,7 @@ from forecaster.simulation.gym.runs import Paths, Runs
 from forecaster.simulation.gym.search import FEWEST_RUNS, Found, Limit
 
 _MANY_DISCARDED = 0.1
+_USUAL_STATUS = 0.02, 5.0
 _COARSE_STEP = 0.5
 """Mortality in one step. A trapezoid overstates its catch by the square of this over 12."""
 
@@ -77,6 +78,12 @@ def notes_on(
         yield "Nothing in the case is random, so it was run once."
     elif runs < FEWEST_RUNS:
         yield f"With fewer than {FEWEST_RUNS} runs the limit has no interval. Use more runs."
+    first = float(np.median(chosen.quantity("ssb")[:, 0] / chosen.ssb0))
+    if not _USUAL_STATUS[0] < first < _USUAL_STATUS[1]:
+        yield (
+            f"The median run starts with an SSB of {first:.3g} times SSB0. Check that the starting "
+            "stock, known recruits and mean recruitment are in the same units."
+        )
     if limit.level is not None:
         for rule, own in rule_limits.items():
             if own.status is Found.NEVER_BINDS:

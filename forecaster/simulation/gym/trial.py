@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.grid_terms import Terms, Year
-from forecaster.engine.grid_year import State, fill_alive, solve_year, weighted_sum
+from forecaster.engine.grid_year import State, fill_alive, solve_year
 from forecaster.engine.newton import Solver
+from forecaster.engine.totals import dot
 from forecaster.jit import inner, kernel
 from forecaster.recruitment.random_recruits import reduction
 from forecaster.simulation.gym.assessment import Harvest
@@ -130,10 +131,10 @@ def _record(
     row[RECRUITS] = state.numbers[0]
     fill_alive(spawning, variant, m, f, state.numbers, state.alive)
     for which in range(2):
-        row[SSB + which] = weighted_sum(spawning.weights[variant, which], state.alive)
+        row[SSB + which] = dot(spawning.weights[variant, which], state.alive)
     fill_alive(monitoring, variant, m, f, state.numbers, state.alive)
     for which in range(1 + fleets):
-        row[BIOMASS + which] = weighted_sum(monitoring.weights[variant, which], state.alive)
+        row[BIOMASS + which] = dot(monitoring.weights[variant, which], state.alive)
     for fleet in range(fleets):
         row[_FIRST_FLEET + fleets + fleet] = state.catch[fleet]
         row[_FIRST_FLEET + 2 * fleets + fleet] = f[fleet]

@@ -192,3 +192,13 @@ def fuzz(folder, name, seed):
 @pytest.mark.parametrize("name", ["krill", "toothfish", "icefish", "two-fleets"])
 def test_a_spoilt_case_is_refused_or_gives_finite_results(tmp_path, name):
     assert {fuzz(tmp_path, name, seed) for seed in range(40)} == {True, False}
+
+
+@pytest.mark.parametrize(
+    "change", [{"projection": {"harvest": "catch", "survey_cv": None}}, {"start": {"biomass": 6e7}}]
+)
+def test_proportional_recruitment_needs_a_mean_when_weights_are_given(tmp_path, change):
+    case = changed(bundled("krill"), **change)
+    with pytest.raises(InputError, match="Give the 'mean' number of recruits"):
+        load(tmp_path, case)
+    assert load(tmp_path, changed(case, recruitment={"mean": 1e9})).recruitment.mean == 1e9

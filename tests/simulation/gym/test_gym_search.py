@@ -122,3 +122,9 @@ def test_too_coarse_a_grid_is_noted(tmp_path, steps):
     case = changed(SMALL, stock={"steps": steps, "spawning_points": 0})
     notes = grym.assess(load(tmp_path, case), runs=20).notes
     assert any("Use more steps" in note for note in notes) == (steps == 1)
+
+
+@pytest.mark.parametrize("biomass, noted", [(0.7, True), (700, False), (700_000, True)])
+def test_a_starting_stock_out_of_scale_with_its_recruits_is_noted(tmp_path, biomass, noted):
+    notes = grym.assess(load(tmp_path, changed(SMALL, start={"biomass": biomass})), runs=20).notes
+    assert any("in the same units" in note for note in notes) == noted
