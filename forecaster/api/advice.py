@@ -15,6 +15,7 @@ from forecaster.report.limit_tables import limit_table
 from forecaster.report.output import Content, run_record, write_results
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
+from forecaster.strategy.cautions import cautions
 from forecaster.strategy.choices import Choices, choose
 from forecaster.strategy.constant_catch import constant_catches
 from forecaster.strategy.forecast import Forecast, solve_case
@@ -65,8 +66,8 @@ class Advice:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The assumptions behind the numbers."""
-        return self._forecast.notes
+        """Cautions, then the assumptions behind the numbers."""
+        return tuple(map(str, dict.fromkeys((*cautions(self._forecast), *self._forecast.notes))))
 
     @cached_property
     def benchmarks(self) -> dict[str, Any]:

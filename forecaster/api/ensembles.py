@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from forecaster import limits
 from forecaster.api.advice import load, protected_folders
-from forecaster.errors import InputError, suggestion
+from forecaster.errors import InputError
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
@@ -25,6 +25,7 @@ from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
 from forecaster.strategy.forecast import solve_case
 from forecaster.strategy.replay import Replay, replay
+from forecaster.strategy.typed_options import typed_options
 
 Source = Case | str | PathLike[str]
 Cases = Source | Sequence[Source]
@@ -139,11 +140,7 @@ def open_batch(
     cases: Mapping[str, Case], options: Mapping[str, Any], recorded: Mapping[str, Any]
 ) -> Iterator[Batch]:
     """Solve each case, and hold any cluster open. ``recorded`` goes into the run's record."""
-    known = Options.__annotations__
-    for name in options:
-        if name not in known:
-            raise InputError(f"Unknown option '{name}'. {suggestion(name, known)}")
-    given = {name: value for name, value in options.items() if value is not None}
+    given = typed_options(options, Options.__annotations__)
     runs, seed, threads = given.get("runs", RUNS), given.get("seed", SEED), given.get("threads")
     uncertainty, weights = _uncertainty(given), _weights(given.get("weights"), len(cases))
     share_out_runs(runs, weights)

@@ -1,5 +1,6 @@
 """``forecaster init``."""
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -30,10 +31,10 @@ def command(ss3_folder: Path, out: Path) -> None:
             f"{existing} already exists. Move it, or choose another folder with --out."
         )
     case = load_assessment(ss3_folder)
-    try:
-        path = Path(os.path.relpath(ss3_folder.resolve(), out.resolve()))
-    except ValueError:  # Windows has no relative path between two drives.
-        path = ss3_folder.resolve()
+    path = ss3_folder.resolve()
+    if not ss3_folder.is_absolute():
+        with contextlib.suppress(ValueError):  # Windows has no relative path between two drives.
+            path = Path(os.path.relpath(path, out.resolve()))
     text = case_template(case, path.as_posix()).encode(errors="replace")
     file = out / "case.toml"
     try:
@@ -42,5 +43,8 @@ def command(ss3_folder: Path, out: Path) -> None:
             stream.write(text)
     except OSError as error:
         raise InputError(f"Cannot write {file}: {error.strerror}. Choose another folder.") from None
+    if len(case.stock.fleets) == 1:
+        click.echo(f"Wrote {file}. The model has one fleet, so its catch cannot be split.")
+        return
     click.echo(f"Wrote {file}, which lists {len(case.stock.fleets)} fleets.")
     click.echo(f'Name the sectors in it, then run: forecaster run "{out}"')

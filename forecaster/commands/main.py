@@ -36,6 +36,7 @@ class _Commands(click.Group):
         return list(MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        cmd_name = cmd_name.replace("optimize", "optimise")
         if cmd_name not in MODULES:
             return None
         command: click.Command = import_module(f"forecaster.commands.{MODULES[cmd_name]}").command

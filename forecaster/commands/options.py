@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from forecaster import limits
+from forecaster.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -36,6 +37,12 @@ def at_most(limit: int, what: str) -> Callable[[click.Context, click.Parameter, 
     return check
 
 
+def _once(_context: click.Context, _flag: click.Parameter, given: tuple[str, ...]) -> str | None:
+    if len(given) > 1:
+        raise InputError("--shares is given twice. To compare shares, use `forecaster sweep`.")
+    return given[0] if given else None
+
+
 case_argument = click.argument("case", type=CasePath())
 out_option = click.option(
     "--out", metavar="DIR", type=click.Path(path_type=Path), help="Write the results here."
@@ -44,7 +51,7 @@ report_option = click.option("--no-report", is_flag=True, help="Leave out report
 
 _CHOICES: dict[str, dict[str, Any]] = {
     "target": {"help": "The benchmark: spr:0.3, depletion:0.4, msy, fmax or f0.1."},
-    "shares": {"help": "The sectors' shares, as in 51:49."},
+    "shares": {"multiple": True, "callback": _once, "help": "The sectors' shares, as in 51:49."},
     "abc_fraction": {
         "type": float,
         "help": "ABC's harvest rate over the OFL's. Replaces the case's control rule.",

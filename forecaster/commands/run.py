@@ -19,7 +19,10 @@ from forecaster.commands.options import (
 @out_option
 @choice_options()
 @click.option(
-    "--constant-catch", type=float, multiple=True, help="Also project this total catch. Repeatable."
+    "--constant-catch",
+    type=float,
+    multiple=True,
+    help="Also project this total, in the case's own unit.",
 )
 @report_option
 def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:

@@ -37,7 +37,7 @@ class PerRecruit:
 class Engine:
     """One stock, ready to project. It keeps no state, so threads may share it.
 
-    ``spr_model`` differs from ``model`` only where the stock has ``spr_transfers``.
+    ``spr_model`` differs from ``model`` only where the stock has rates of its own for SPR.
     """
 
     def __init__(self, stock: Stock, measure: Measure) -> None:
@@ -100,7 +100,7 @@ class Engine:
         trace = Trace(
             numbers=np.zeros((years + 1, stock.numbers.size)),
             recruits=abundance * np.concatenate([stock.earlier_recruits, np.zeros(years)]),
-            ssb=np.zeros(years + 1),
+            ssb=np.zeros(years),
             summary_biomass=np.zeros(years),
             harvest_rate=np.zeros(years),
             asked_rate=np.zeros(years),
@@ -111,11 +111,6 @@ class Engine:
             limit_catch=np.zeros((*by_fleet, len(Basis))),
         )
         trace.numbers[0] = abundance * stock.numbers.ravel()
-        if stock.previous_ssb is None:
-            spawning = self.model.fecundity[self.period(stock.first_year)].sum(axis=0)
-            trace.ssb[0] = spawning @ trace.numbers[0]
-        else:
-            trace.ssb[0] = abundance * stock.previous_ssb
         return trace
 
     def project(

@@ -169,10 +169,12 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
         partner=(np.arange(areas)[:, None] * morphs + partner).ravel(),
         movement=movement,
     )
-    if all(rates.spr_transfers is None for rates in periods):
+    if all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods):
         return model, None
     sex_change, movement = transfer_tables([r.spr_transfers or r.transfers for r in periods])
-    return model, model._replace(sex_change=sex_change, movement=movement)
+    outputs = [r.fecundity if r.spr_fecundity is None else r.spr_fecundity for r in periods]
+    fecundity = by_cell([in_all_areas(table) for table in outputs], seasons)
+    return model, model._replace(sex_change=sex_change, movement=movement, fecundity=fecundity)
 
 
 def new_work(model: Model, unknowns: int) -> Work:

@@ -80,14 +80,13 @@ class Forcing(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """A projection's results. Three arrays also hold the state before the first year."""
+    """A projection's results. Two arrays also hold the state before the first year."""
 
     numbers: Floats
     """[year + 1, cell] at the start of each year"""
     recruits: Floats
     """[earlier years + year]"""
     ssb: Floats
-    """[1 + year]"""
     summary_biomass: Floats
     harvest_rate: Floats
     asked_rate: Floats
@@ -138,7 +137,6 @@ def project_years(
     """
     goals, reached = equations.goals, equations.reached
     lags = len(trace.recruits) - len(trace.status)
-    spawns_first = model.spawning_season == 0 and model.spawning_time == 0
     _, seasons, fleets = work.f.shape
     one_row = min(len(work.f), 1)  # numba would compile each callee again for a literal 1
     for year in range(first, stop):
@@ -161,9 +159,9 @@ def project_years(
                 # This solve also gives the ramp its SSB.
                 if not aims.limit_rate >= 0 and aims.ramp == Ramp.NONE.value:
                     continue
-                goals[size] = aims.limit_rate if aims.limit_rate >= 0 else 0.0
+                goals[size] = aims.limit_rate if aims.limit_rate >= 0 else aims.rate[year]
             elif stage == _AIM:
-                ssb = work.totals[0, SSB] if spawns_first else trace.ssb[year]
+                ssb = work.totals[0, SSB]
                 rate = aims.rate[year] * ramp_fraction(
                     aims.ramp, aims.ramp_top, aims.ramp_bottom, aims.ramp_closure, ssb
                 )
@@ -234,7 +232,7 @@ def project_years(
 
         harvest_rate(model, period, one_row, work, everyone, reached[size])
         trace.harvest_rate[year] = reached[size, 0]
-        trace.ssb[year + 1] = work.totals[0, SSB]
+        trace.ssb[year] = work.totals[0, SSB]
         trace.recruits[lags + year] = work.totals[0, RECRUITS]
         trace.summary_biomass[year] = dot(model.summary_weight[period], work.opening[0])
         record_catch(model, period, work, trace.catch[year])

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.engine.model import Intensity
 from forecaster.report.charts import (
     GREY,
     YEAR,
@@ -24,9 +23,9 @@ from forecaster.report.shown import in_words
 from forecaster.report.units import BASIS_WORDS, table_units
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
-from forecaster.strategy.case import Case
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.projector import Projection
+from forecaster.strategy.status import assessed_rates
 
 SCENARIO_STYLES = {"ofl": 1, "abc": 0, "rebuild": 2, "no_fishing": 3}
 GIVEN_STYLES = (4, 5, 6)
@@ -64,17 +63,14 @@ def catch_chart(forecast: Forecast, basis: Basis = Basis.RETAINED_WEIGHT) -> Cha
 
 def harvest_rate_chart(forecast: Forecast) -> Chart:
     """Return the harvest rate achieved under each scenario."""
-    marks = _paths(forecast, _assessed_rates(forecast.case), lambda found: found.harvest_rate)
+    marks = _paths(
+        forecast,
+        assessed_rates(forecast.case, forecast.case.settings.measure),
+        lambda found: found.harvest_rate,
+    )
     level = Level("Benchmark", forecast.benchmark.equilibrium.harvest_rate)
     axis = Axis(f"Harvest rate ({forecast.case.settings.measure})")
     return Chart("Harvest rate", YEAR, axis, [*marks, level], "As achieved in each year.")
-
-
-def _assessed_rates(case: Case) -> Floats | None:
-    if case.history is None or case.settings.measure.kind != Intensity.BIOMASS:
-        return None
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return case.history.dead_weight / case.history.summary_biomass
 
 
 def _paths(
@@ -147,7 +143,10 @@ def kobe_chart(forecast: Forecast) -> Chart | None:
     found, history = forecast.benchmark.equilibrium, forecast.case.history
     if not (found.ssb > 0 and found.harvest_rate > 0):
         return None
-    abc, rates = forecast.projections["abc"], _assessed_rates(forecast.case)
+    abc, rates = (
+        forecast.projections["abc"],
+        assessed_rates(forecast.case, forecast.case.settings.measure),
+    )
     below, above = (-math.inf, 1.0), (1.0, math.inf)
     marks: list[Mark] = [
         Region("High SSB, low rate", above, below, "good"),

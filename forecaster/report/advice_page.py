@@ -21,6 +21,7 @@ from forecaster.report.shown import Table, figure
 from forecaster.report.terminal import describe_rule
 from forecaster.report.units import BASIS_WORDS
 from forecaster.strategy.audit import EXACT
+from forecaster.strategy.cautions import cautions
 from forecaster.strategy.constant_catch import first_free_index
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.replay import Replay
@@ -119,7 +120,12 @@ def status_figures(forecast: Forecast) -> Iterator[KeyFigure]:
         verdict = "Overfishing" if status.overfishing else "No overfishing"
         ratio = _ratio(status.recent_harvest_rate / found.harvest_rate)
         note = f"The last three years' harvest rate is {ratio} of the benchmark's.{caveat}"
-        yield KeyFigure("Recent fishing", verdict, note, "bad" if status.overfishing else fine)
+        tone: Tone = "bad" if status.overfishing else fine
+        if status.own_ratio is not None:
+            note += f" In the assessment's own measure it is {_ratio(status.own_ratio)}."
+        if status.depends_on_measure:
+            verdict, tone = "Depends on the measure", "caution"
+        yield KeyFigure("Recent fishing", verdict, note, tone)
 
 
 def _ratio(value: float) -> str:
@@ -159,15 +165,8 @@ def _basis_of_advice(forecast: Forecast) -> Iterator[str]:
 
 
 def _cautions(forecast: Forecast) -> Iterator[Alert]:
-    plan, abc = forecast.rebuilding, forecast.projections["abc"]
-    if plan is not None and plan.outcome == "rebuilt":
-        reached = abc.ssb[plan.year - abc.years[0]] / forecast.benchmark.equilibrium.ssb
-        if reached < 1 - EXACT:
-            line = (
-                f"It leaves SSB at {_ratio(reached)} of the benchmark's. The rebuilding catches "
-                "below reach it; the ACL and ACT follow from the ABC, not from them."
-            )
-            yield Alert(f"The ABC does not rebuild the stock by {plan.year}", [line], "caution")
+    if lines := cautions(forecast):
+        yield Alert("Read this with the advice", lines, "caution")
 
 
 def _limit_tables(tables: Management) -> Iterator[Block]:

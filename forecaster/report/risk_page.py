@@ -178,7 +178,7 @@ def _plans(found: RebuildingResult) -> Iterator[Block]:
     words = BASIS_WORDS[found.ensemble.case.fishery.basis]
     shown: Shown = {
         "year": "Rebuild by",
-        "tmax": "A Tmax",
+        "tmax": "Is a Tmax",
         "outcome": "",
         "harvest_rate": Column("Rate", group="Harvest rate"),
         "harvest_rate_se": Column("Error", group="Harvest rate", decimals=4),

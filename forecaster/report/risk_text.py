@@ -79,7 +79,10 @@ def abc_notes(found: RiskAnalysis) -> list[str]:
         return ["Every year's catch is fixed, so the OFL and ABC are only those catches."]
     if advice.p_star is None:
         pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
-        return _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
+        notes = _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
+        if "sigma" in ensemble.case.settings.abc_choices:
+            notes.append("Sigma sets the buffer, and is not in the runs: see --abundance-cv.")
+        return notes
     notes = [
         f"ABC: P* {advice.p_star:g} of the simulated OFL, a buffer on catch. The OFL is its median."
     ]
@@ -158,7 +161,7 @@ def any_overfishing(summaries: Mapping[str, Summary]) -> bool:
 def fresh_margin(found: RebuildingResult) -> str:
     """Return how near the asked probability the fresh runs should come."""
     error = (2 * found.probability * (1 - found.probability) / found.ensemble.runs) ** 0.5
-    return f"With the error of the search too, 95% of fresh results are within {2 * error:.3f}."
+    return f"95% of fresh results are within {2 * error:.3f} of the probability asked for."
 
 
 def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:

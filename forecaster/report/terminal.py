@@ -1,17 +1,23 @@
 """A forecast on one screen."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from forecaster.engine.projection import Ramp
+from forecaster.report.shown import decimals_for
 from forecaster.report.units import table_units
 from forecaster.strategy.audit import Check
 from forecaster.strategy.catch_limits import sector_accounts
+from forecaster.strategy.cautions import cautions
 from forecaster.strategy.constant_catch import first_free_index
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.settings import ControlRule
 
 YEARS_SHOWN = 5
 SECTORS_SHOWN = 3
+COLUMNS_SHOWN = 9
+WIDTH = 80
 MISSES_SHOWN = 4
 
 
@@ -53,21 +59,43 @@ def describe_rule(rule: ControlRule) -> str:
 def summary(forecast: Forecast) -> list[str]:
     """Return the benchmark, the stock's status, and the first years' OFL and ABC by sector."""
     case, found = forecast.case, forecast.benchmark.equilibrium
-    weight = case.units.weight
+    units = table_units(case.units)
+    landings = f"{number(found.retained_weight * units.landings.factor)} {units.landings.label}"
+    dead = f"{number(found.dead_weight * units.whole.factor)} {units.whole.label}"
+    notes = (
+        textwrap.wrap(f"Note: {line}", WIDTH, subsequent_indent="  ") for line in cautions(forecast)
+    )
     return [
         f"{case.name} ({case.settings.method} method)",
         f"Benchmark {forecast.benchmark.target}: harvest rate {found.harvest_rate:.5g}, "
         f"SPR {found.spr:.4f}, depletion {found.depletion:.4f}",
-        f"  SSB {number(found.ssb)}, landings {number(found.retained_weight)} {weight}, "
-        f"dead catch {number(found.dead_weight)} {weight}",
+        f"  SSB {number(found.ssb)}, landings {landings}, dead catch {dead}",
         f"  Harvest rate: {case.settings.measure}",
         *_status(forecast),
-        f"ABC: {describe_rule(case.settings.control_rule)}",
+        *_decisions(forecast),
         *_rebuilding(forecast),
         "",
         *_advice(forecast),
-        "",
+        *(line for note in notes for line in note),
     ]
+
+
+def _decisions(forecast: Forecast) -> Iterator[str]:
+    """Yield the shares and the ABC's rule, as they stand in the years of advice."""
+    case, abc = forecast.case, forecast.projections["abc"]
+    first, rule = first_free_index(abc), case.settings.control_rule
+    years, chosen = abc.years[first:].tolist(), case.settings.abc_choices
+    if shares := case.fishery.shares_in(years[0]):
+        pairs = zip(case.fishery.sectors, shares, strict=True)
+        later = "" if shares == case.fishery.shares_in(None) else ", at first"
+        yield f"Shares: {', '.join(f'{s.name} {100 * share:.4g}%' for s, share in pairs)}{later}"
+    rule = replace(rule, buffers={year: rule.buffer_in(year) for year in years})
+    if abc.ssb.min() > 1.5 * max(abc.aims.ramp_top, abc.aims.ramp_closure):
+        rule = replace(rule, ramp=Ramp.NONE)
+    by_p_star = (
+        f" (P* {chosen['p_star']:g}, sigma {chosen['sigma']:g})" if "sigma" in chosen else ""
+    )
+    yield f"ABC: {describe_rule(rule)}{by_p_star}"
 
 
 def _status(forecast: Forecast) -> Iterator[str]:
@@ -79,10 +107,10 @@ def _status(forecast: Forecast) -> Iterator[str]:
             f"{status.ssb / status.msst:.3g} of MSST: {verdict}"
         )
     if status.recent_harvest_rate is not None and found.harvest_rate > 0:
-        yield (
-            f"  Recent harvest rate is {status.recent_harvest_rate / found.harvest_rate:.3g} of "
-            f"the benchmark's: {'' if status.overfishing else 'no '}overfishing"
-        )
+        verdict = "overfishing" if status.overfishing else "no overfishing"
+        ratio = status.recent_harvest_rate / found.harvest_rate
+        doubt = "" if status.own_ratio is None else f" ({status.own_ratio:.3g} in SS3's measure)"
+        yield f"  Recent fishing is {ratio:.3g} of the benchmark's: {verdict}{doubt}"
 
 
 def _rebuilding(forecast: Forecast) -> Iterator[str]:
@@ -101,13 +129,19 @@ def _advice(forecast: Forecast) -> list[str]:
     unit = table_units(case.units).of(basis)
     names = [sector.name for sector in case.fishery.sectors][:SECTORS_SHOWN]
     first = first_free_index(ofl)
-    rows = [["Year", *(t for s in ("OFL", "ABC") for t in (s, *(name[:12] for name in names)))]]
-    for index in range(first, min(first + YEARS_SHOWN, len(ofl.years))):
-        row = [str(ofl.years[index])]
-        for scenario in ("ofl", "abc"):
-            catch = unit.factor * forecast.projections[scenario].catch[index, :, basis]
-            row += [number(catch.sum()), *(number(float(catch @ members[name])) for name in names)]
-        rows.append(row)
+    shown = slice(first, first + YEARS_SHOWN)
+    catches = {k: unit.factor * v.catch[shown, :, basis] for k, v in forecast.projections.items()}
+    table = []
+    for scenario, catch in catches.items():
+        if scenario in ("ofl", "abc"):
+            table.append((scenario.upper(), catch.sum(axis=1)))
+            table += [(name[:12], catch @ members[name]) for name in names]
+        elif scenario != "no_fishing" and len(table) < COLUMNS_SHOWN:
+            table.append((scenario.capitalize().replace("_", " "), catch.sum(axis=1)))
+    decimals = decimals_for(float(catches["ofl"].sum(axis=1).max()))
+    rows = [["Year", *(heading for heading, _ in table)]]
+    for index, year in enumerate(ofl.years[shown]):
+        rows.append([str(year), *(f"{values[index]:,.{decimals}f}" for _, values in table)])
     title = f"{basis.name.capitalize().replace('_', ' ')} ({unit.label})"
     if first:
         title += f", after fixed catches to {ofl.years[first - 1]}"

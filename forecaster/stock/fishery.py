@@ -99,12 +99,18 @@ class Fishery:
             raise InputError("Relative effort has a negative or missing value. Correct it.")
         grouped = [fleet for sector in self.sectors for fleet in sector.all_fleets]
         if len(set(grouped)) < len(grouped):
-            raise InputError("A fleet is in two sectors. Put each fleet in at most one.")
+            twice = next(fleet for fleet in grouped if grouped.count(fleet) > 1)
+            both = " and ".join(leaf.name for leaf in self.leaves if twice in leaf.fleets)
+            raise InputError(f"Fleet {twice + 1} is in two sectors, {both}. Keep it in one.")
         names = ", ".join(sector.name for sector in self.sectors)
         if self.sectors and not self.shares:
             raise InputError(f"The sectors ({names}) have no shares. Give one to each.")
         for row in self.shares.values():
             shown = ":".join(f"{share:g}" for share in row)
+            if not self.sectors and fleets == 1:
+                raise InputError(
+                    f"Shares {shown} are given, but one fleet's catch cannot be split."
+                )
             if not self.sectors:
                 raise InputError(
                     f"Shares {shown} are given, but the case has no sectors. Name them in a "
@@ -117,6 +123,8 @@ class Fishery:
                 )
             if not (all(share >= 0 for share in row) and 0 < sum(row) < math.inf):
                 raise InputError(f"Shares {shown} must be 0 or more, and not all 0.")
+            if any(0 < share < 1 for share in row) and max(row) >= 10 and abs(sum(row) - 100) > 1:
+                raise InputError(f"Shares {shown} mix fractions and percentages. Use one kind.")
         for item in self.fixed:
             inside = 0 <= item.fleet < fleets and 0 <= (item.season or 0) < seasons
             if not (inside and 0 <= item.value < math.inf):

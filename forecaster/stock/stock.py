@@ -86,6 +86,7 @@ class Rates:
         transfers: sex change and movement.
         spr_transfers: transfers to use in SPR instead, where an assessment defines SPR
             with other rates than it projects with.
+        spr_fecundity: likewise.
     """
 
     natural_mortality: Floats
@@ -95,6 +96,7 @@ class Rates:
     settlement: Floats
     transfers: Transfers = Transfers()
     spr_transfers: Transfers | None = None
+    spr_fecundity: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +115,6 @@ class Stock:
         spawning_time: years from the start of that season to spawning.
         settlements: one for each event of ``Rates.settlement``.
         earlier_recruits: of the years before the first, oldest first, for lagged settlement.
-        previous_ssb: of the year before the first, which a control rule reads when spawning
-            is after the start of the year. If unknown, that of the starting numbers.
         sex_change_to: [morph] the morph that each turns into.
         first_age: the age of index 0.
         summary_age: the youngest age in summary biomass.
@@ -134,7 +134,6 @@ class Stock:
     spawning_time: float = 0.0
     settlements: tuple[Settlement, ...] = (Settlement(),)
     earlier_recruits: tuple[float, ...] = ()
-    previous_ssb: float | None = None
     sex_change_to: tuple[int, ...] = ()
     first_age: int = 0
     summary_age: int = 0
@@ -164,6 +163,8 @@ class Stock:
             cells = (areas, morphs, ages)
             _require("natural mortality", rates.natural_mortality, (seasons, *cells))
             _require("fecundity", rates.fecundity, (seasons, morphs, ages))
+            if rates.spr_fecundity is not None:
+                _require("fecundity", rates.spr_fecundity, (seasons, morphs, ages))
             _require("weight at age", rates.weight, (morphs, ages))
             _require("selectivity", rates.catch, (seasons, fleets, len(Basis), *cells))
             _require("settlement", rates.settlement, (len(self.settlements), areas, morphs))

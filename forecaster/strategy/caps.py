@@ -41,7 +41,7 @@ class CappedYear:
             )
             self._settle(at_limit, _without_error(forcing))
             limit_catch += self.trace.catch[self.index]
-        solved = self._settle(aims._replace(limit_rate=np.nan), forcing)
+        solved = self._settle(aims, forcing)
         self.trace.limit_catch[self.index] = limit_catch
         return solved
 

@@ -12,6 +12,10 @@ from forecaster.strategy.reference import Reference
 from forecaster.strategy.settings import Settings
 
 
+class Caution(str):
+    """A note that the terminal and the top of the report show too."""
+
+
 @dataclass(frozen=True)
 class Units:
     """The names of the case's own units, and how management tables show weights.

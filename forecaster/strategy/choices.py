@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.strategy.case import Case
 from forecaster.strategy.p_star import p_star_buffers
 from forecaster.strategy.settings import ControlRule, Target
+from forecaster.strategy.typed_options import typed_options
 
 MEASURES = {
     "biomass": Intensity.BIOMASS,
@@ -53,11 +54,7 @@ class Choices(TypedDict, total=False):
 
 def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     """Return the case with the given choices made."""
-    for name in choices:
-        if name not in Choices.__annotations__:
-            raise InputError(
-                f"Unknown choice '{name}'. {suggestion(name, Choices.__annotations__)}"
-            )
+    choices = cast(Choices, typed_options(choices, Choices.__annotations__))
     settings = case.settings
     if (target := choices.get("target")) is not None:
         settings = replace(settings, target=Target.parse(target))
@@ -68,7 +65,7 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
         given = {k: v for k, v in settings.abc_choices.items() if k not in rivals} | given
         settings = replace(settings, control_rule=_control_rule(case, given), abc_choices=given)
     if (catches := choices.get("constant_catch")) is not None and np.size(catches):
-        settings = replace(settings, constant_catches=tuple(np.ravel(catches).tolist()))
+        settings = replace(settings, constant_catches=_numbers(catches))
     if (year := choices.get("rebuild_year")) is not None:
         settings = replace(settings, rebuild_year=year)
     if (years := choices.get("years")) is not None:
@@ -94,7 +91,9 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
             )
         case = replace(case, stock=replace(case.stock, max_f=float(max_f)))
     if (shares := choices.get("shares")) is not None:
-        row = parse_shares(shares) if isinstance(shares, str) else tuple(map(float, shares))
+        row = parse_shares(
+            shares if isinstance(shares, str) else ":".join(map(str, np.ravel(shares)))
+        )
         case = replace(case, fishery=replace(case.fishery, shares={case.stock.first_year: row}))
     if (recruitment := choices.get("recruitment")) is not None:
         case = replace(case, recruitment=_recruitment(case, recruitment))
@@ -141,6 +140,13 @@ def _control_rule(case: Case, choices: Mapping[str, Any]) -> ControlRule:
             raise InputError(f"The ABC fraction {fraction:g} must be above 0 and at most 1.")
         rule = ControlRule({first: fraction})
     return replace(rule, buffer_on=choices.get("buffer_on") or rule.buffer_on)
+
+
+def _numbers(values: Sequence[float]) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, np.ravel(values)))
+    except (TypeError, ValueError):
+        raise InputError(f"constant_catch must be numbers; it is {values!r}.") from None
 
 
 def _measure(case: Case, text: str) -> Measure:

@@ -73,12 +73,9 @@ class MultiplierSearch:
                 "--method multipliers does not support a buffer on catch. Use exact, or give "
                 "--abc-fraction, which is a buffer on F."
             )
-        stock = self._projector.case.stock
-        lag = int(stock.spawning_season > 0 or stock.spawning_time > 0)
 
         def steer(found: Projection) -> tuple[Floats, float]:
-            seen = found.trace.ssb[1 - lag : len(found.trace.ssb) - lag]
-            ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in seen]
+            ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in found.ssb]
             return aims.rate * ramp, 0.0
 
         # The rebuilding search's own Fs stand: others within the threshold could miss its SSB.

@@ -56,7 +56,7 @@ class Projection:
     @property
     def ssb(self) -> Floats:
         """Spawning stock biomass, or output."""
-        return self.trace.ssb[1:]
+        return self.trace.ssb
 
     @property
     def recruits(self) -> Floats:

@@ -1,6 +1,7 @@
 """The assessment's own forecast and benchmarks."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from forecaster.arrays import Floats
 from forecaster.engine.model import Measure
@@ -59,6 +60,8 @@ class Reference:
         is_forecast: False when the assessment made no forecast, and these are the values of
             its last assessed year.
         measure: the fishing intensity that the assessment reports.
+        past_rates: the harvest rate of each year of the case's history, by measure.
+        ofl: the assessment's own OFL by year, in dead weight.
         caveats: sentences on what the assessment's files lack for an exact replay.
     """
 
@@ -71,5 +74,7 @@ class Reference:
     catch: Floats
     is_forecast: bool = True
     measure: Measure | None = None
+    past_rates: Mapping[Measure, Floats] = field(default_factory=dict)
+    ofl: Mapping[int, float] = field(default_factory=dict)
     benchmarks: ReferenceBenchmarks | None = None
     caveats: tuple[str, ...] = ()

@@ -25,7 +25,8 @@ class Target:
     def __post_init__(self) -> None:
         """Check the kind and its value."""
         if self.kind not in TARGETS:
-            raise InputError(f"Unknown target '{self.kind}'. {suggestion(self.kind, TARGETS)}")
+            hint = suggestion(self.kind, TARGETS)
+            raise InputError(f"Unknown target '{self.kind}'. {hint} Write it as in spr:0.3 or msy.")
         if self.kind not in TARGETS_WITH_VALUE and self.value is not None:
             raise InputError(f"The target {self.kind} takes no value. Write just '{self.kind}'.")
         if self.kind in TARGETS_WITH_VALUE and not 0 < (self.value or 0) < 1:

@@ -1,11 +1,14 @@
 """Stock status against the benchmark."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster.arrays import Floats
 from forecaster.engine.engine import Engine
-from forecaster.engine.model import Intensity
+from forecaster.engine.model import Measure
+from forecaster.errors import InputError
 from forecaster.strategy.benchmarks import Benchmark
 from forecaster.strategy.case import Case
 
@@ -21,6 +24,8 @@ class StockStatus:
         msst: the minimum stock size threshold, as SSB.
         recent_harvest_rate: the geometric mean of the last three assessed years, where the
             history gives it in the benchmark's measure.
+        own_ratio: that mean over the benchmark's, in the assessment's own measure where it is
+            another.
     """
 
     year: int
@@ -29,6 +34,12 @@ class StockStatus:
     overfished: bool
     recent_harvest_rate: float | None
     overfishing: bool | None
+    own_ratio: float | None = None
+
+    @property
+    def depends_on_measure(self) -> bool:
+        """Whether the assessment's own measure gives the other verdict on overfishing."""
+        return self.own_ratio is not None and self.overfishing == (self.own_ratio <= 1)
 
 
 def minimum_stock_size(case: Case, engine: Engine, benchmark: Benchmark) -> float:
@@ -43,16 +54,37 @@ def minimum_stock_size(case: Case, engine: Engine, benchmark: Benchmark) -> floa
     return fraction * benchmark.equilibrium.ssb
 
 
+def assessed_rates(case: Case, measure: Measure) -> Floats | None:
+    """Return the harvest rate of each year of the history, if it is known in that measure."""
+    if case.history is not None and measure == Measure():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return case.history.dead_weight / case.history.summary_biomass
+    return case.reference.past_rates.get(measure) if case.reference else None
+
+
 def stock_status(case: Case, engine: Engine, benchmark: Benchmark, first_ssb: float) -> StockStatus:
     """Return the status, given the SSB of the first forecast year."""
-    year, ssb, recent = case.stock.first_year, first_ssb, None
-    history = case.history
+    year, ssb, history = case.stock.first_year, first_ssb, case.history
     if history is not None and len(history.years) and np.isfinite(history.ssb[-1]):
         year, ssb = int(history.years[-1]), float(history.ssb[-1])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            rates = (history.dead_weight / history.summary_biomass)[-RECENT_YEARS:]
-        if case.settings.measure.kind == Intensity.BIOMASS and np.isfinite(rates).all():
-            recent = float(rates.prod() ** (1 / len(rates)))
-    msst = minimum_stock_size(case, engine, benchmark)
-    overfishing = None if recent is None else recent > benchmark.equilibrium.harvest_rate
-    return StockStatus(year, ssb, msst, ssb < msst, recent, overfishing)
+    msst, found = minimum_stock_size(case, engine, benchmark), benchmark.equilibrium
+    recent = _recent_rate(case, case.settings.measure)
+    overfishing = None if recent is None else recent > found.harvest_rate
+    own, own_ratio = case.reference.measure if case.reference else None, None
+    if own and own != case.settings.measure and (rate := _recent_rate(case, own)):
+        with contextlib.suppress(InputError, ZeroDivisionError):
+            own_ratio = rate / float(
+                Engine(case.stock, own).per_recruit(found.f[None]).harvest_rate[0]
+            )
+    return StockStatus(year, ssb, msst, ssb < msst, recent, overfishing, own_ratio)
+
+
+def _recent_rate(case: Case, measure: Measure) -> float | None:
+    rates = assessed_rates(case, measure)
+    if rates is None or not len(rates := rates[-RECENT_YEARS:]):
+        return None
+    return (
+        float(rates.prod() ** (1 / len(rates)))
+        if (rates >= 0).all() and rates.max() < 1e9
+        else None
+    )

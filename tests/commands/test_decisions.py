@@ -69,7 +69,7 @@ def test_changes_are_from_the_cases_shares_at_the_one_target_given(amberjack):
 
 
 def test_a_point_that_cannot_be_met_is_flagged(command, tmp_path):
-    case = edited_case(tmp_path / "case", ("summary_age = 1", "summary_age = 1\nmax_f = 0.45"))
+    case = edited_case(tmp_path / "case", ("[forecast]", "[forecast]\nmax_f = 0.45"))
     result = command(
         "sweep", case, "--shares", "50:50,100:0", "--years", 9, "--out", tmp_path / "out"
     )
@@ -81,7 +81,7 @@ def test_a_point_that_cannot_be_met_is_flagged(command, tmp_path):
 
 
 def test_a_baseline_that_misses_is_named_but_fails_no_point(tmp_path):
-    case = edited_case(tmp_path, ("summary_age = 1", "summary_age = 1\nmax_f = 0.38"))
+    case = edited_case(tmp_path, ("[forecast]", "[forecast]\nmax_f = 0.38"))
     study = sweep(case, shares="50:50", years=9)
     assert study.ok and "baseline itself misses" in study.notes[-1]
 

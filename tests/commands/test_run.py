@@ -25,9 +25,8 @@ def test_the_summary_fits_one_screen_and_the_files_hold_the_same_advice(command,
     assert len(lines) <= 24 and max(map(len, lines[:-1])) <= 80
     annual = pd.read_csv(tmp_path / "annual.csv").set_index(["scenario", "year"])
     row = next(line.split() for line in lines if line.startswith("2020"))
-    assert float(row[1]) == pytest.approx(annual.retained_weight["ofl", 2020], rel=1e-4)
-    assert float(row[4]) == pytest.approx(annual.retained_weight["abc", 2020], rel=1e-4)
-    assert float(row[2]) / float(row[1]) == pytest.approx(0.2, rel=1e-4)
+    totals = (annual.retained_weight[scenario, 2020] for scenario in ("ofl", "abc"))
+    assert row[1:7] == [f"{total * share:.1f}" for total in totals for share in (1, 0.2, 0.8)]
     assert annual.index.levels[0].tolist() == ["abc", "no_fishing", "ofl", "rebuild"]
 
 

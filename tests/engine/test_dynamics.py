@@ -131,3 +131,15 @@ def test_an_immortal_plus_group_is_refused():
     )
     with pytest.raises(InputError, match="natural mortality is above 0"):
         Projector(replace(case, stock=replace(case.stock, rates=(rates,))))
+
+
+def test_spr_uses_its_own_fecundity_when_the_stock_has_one():
+    case = random_case(1, Rule.BARANOV, simple=True)
+    f, own = case.fishery.effort[None], case.stock.rates[0]
+    flat = np.ones_like(own.fecundity)
+    split, plain, other = (
+        Projector(replace(case, stock=replace(case.stock, rates=(rates,)))).engine
+        for rates in (replace(own, spr_fecundity=flat), own, replace(own, fecundity=flat))
+    )
+    assert split.spr(f) == other.spr(f) != plain.spr(f)
+    assert split.per_recruit(f).ssb == plain.per_recruit(f).ssb

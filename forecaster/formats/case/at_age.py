@@ -50,6 +50,11 @@ class AtAgeReader:
             # Only the fine grid lets age run on within the year.
             age = self.ages + times[:, None] * (self._stock.rule == "grid")
             x = self._length(key, times) if value.of == "length" else age
+            if value.of == "age" and value.midpoint > 1.5 * (self.ages[-1] + 1):
+                message = (
+                    'its midpoint is far past the oldest age. For a length, add of = "length".'
+                )
+                raise self._document.error(key, message)
             if value.shape == "dome":
                 right = value.right_width or value.width
                 return schedules.double_normal(x, value.midpoint, value.width, right)

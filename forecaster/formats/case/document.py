@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -77,6 +77,8 @@ class Document:
         near = [fault for fault in faults if self._key(fault["loc"])[0].startswith(first)]
         fault = max(near, key=lambda f: (self._key(f["loc"])[1], f["type"] == "value_error"))
         key, message = self._key(fault["loc"])[0], fault["msg"].removeprefix("Value error, ")
+        if unknown := re.match(r"unknown key '(.*?)'\.", message):
+            message = f"{unknown[0]} {_home(schema, unknown[1]) or message[unknown.end() + 1 :]}"
         if fault["type"] == "missing":
             message = f"the key '{fault['loc'][-1]}' is missing. Add it."
         elif fault["type"] != "value_error":
@@ -112,6 +114,17 @@ class Document:
         return key, depth
 
 
+def _home(schema: type[Section], key: str) -> str | None:
+    """Say which table has a key, since a key added at a file's end falls in its last table."""
+    if fold(key) in schema.model_fields:
+        return "It belongs at the top, before any [table]."
+    for name, field in schema.model_fields.items():
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and fold(key) in getattr(kind, "model_fields", ()):
+                return f"It belongs under [{name}]."
+    return None
+
+
 def find_document(path: Path) -> Document | None:
     """Open ``path`` if it is a TOML file, or the case.toml in it, or return None."""
     if path.suffix.lower() == ".toml" and path.is_file():
@@ -138,6 +151,8 @@ def _parse(source: TextFile) -> dict[str, Any]:
             cure = "Write paths with / or inside 'single quotes'."
         elif re.search("[\u2018\u2019\u201c\u201d]", line):
             cure = "Use straight quotation marks."
+        elif line.startswith("["):
+            cure = "A table that repeats needs double brackets each time, as in [[sectors]]."
         elif re.search(r"=\s*\d+,\d", line):
             cure = "Write numbers with a decimal point and no separators."
         raise InputError(f"{source.path} is not valid TOML: {error}. {cure}") from None

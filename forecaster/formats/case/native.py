@@ -19,7 +19,6 @@ from forecaster.stock.history import History
 from forecaster.stock.schedules import trapezoid_weights
 from forecaster.stock.stock import Fleet, Rates, Rule, Settlement, Stock
 from forecaster.strategy.case import Case
-from forecaster.strategy.projector import Policy, Projector
 from forecaster.strategy.settings import Settings
 
 GRID_STEPS = 365
@@ -88,7 +87,7 @@ def native_case(
         unfished_ssb=stock_recruit.unfished_ssb,
     )
     bycatch = (Fixed(None, k, fleet.effort) for k, fleet in enumerate(fleets) if fleet.bycatch)
-    case = Case(
+    return Case(
         name=document.folder.resolve().name,
         stock=whole,
         recruitment=Recruitment(stock_recruit),
@@ -97,7 +96,6 @@ def native_case(
         history=_history(document, stock, curve, stock_recruit),
         notes=tuple(notes),
     )
-    return replace(case, stock=replace(whole, previous_ssb=_previous_ssb(case)))
 
 
 def _stock(
@@ -144,17 +142,6 @@ def _stock(
 def _fleet(section: FleetSection) -> Fleet:
     in_yield = not section.bycatch if section.in_yield is None else section.in_yield
     return Fleet(section.name, section.bycatch, in_yield)
-
-
-def _previous_ssb(case: Case) -> float:
-    """Return the history's last SSB, or else the first year's under recent effort."""
-    if case.history is not None and np.isfinite(case.history.ssb[-1]):
-        return float(case.history.ssb[-1])
-    effort = np.array(case.stock.durations) @ case.fishery.effort
-    recent = Fishery(
-        case.fishery.effort, fixed=tuple(Fixed(None, *pair) for pair in enumerate(effort))
-    )
-    return float(Projector(replace(case, fishery=recent), 1).project(Policy()).ssb[0])
 
 
 def _spawning(

@@ -14,6 +14,7 @@ from forecaster.formats.ss3.report import FULL_REPORT, AgeTable, Report
 from forecaster.formats.ss3.series import Series, read_series
 from forecaster.formats.ss3.starter import Starter, read_starter
 from forecaster.formats.text import TextFile, find_file, read_text
+from forecaster.strategy.case import Caution
 
 _DATA_ECHOES = ("data_echo.ss_new", "data.ss_new")
 """The copies of the data file that SS3 writes."""
@@ -101,6 +102,11 @@ def read_assessment(folder: Path) -> Assessment:
         raise InputError(f"{folder} is not a folder. Give the folder that holds Report.sso.")
     report_path = find_file(folder, "Report.sso") or find_file(folder / "sso", "Report.sso")
     if report_path is None:
+        if not any(find_file(folder, name) for name in ("starter.ss", "forecast.ss")):
+            raise InputError(
+                f"{folder} has no Report.sso, starter.ss or case.toml. Give the folder of one "
+                f"model or case. {FULL_REPORT}"
+            )
         raise InputError(f"{folder} has no Report.sso. {FULL_REPORT}")
     report = Report(read(report_path, limits.REPORT_BYTES))
     notes: list[str] = []
@@ -124,8 +130,10 @@ def read_assessment(folder: Path) -> Assessment:
         elif inferred := infer_bycatch(report, layout, series, forecast, derived):
             bycatch = inferred
             notes.append(
-                f"The folder has no data file, so the bycatch settings of {names} are inferred "
-                "from the report's yield profile and forecast."
+                Caution(
+                    f"The folder has no data file, so the bycatch settings of {names} are inferred "
+                    "from the report's yield profile and forecast."
+                )
             )
         else:
             lacking = starter.data_file if starter else "starter.ss and the data file that it names"

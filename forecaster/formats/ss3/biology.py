@@ -91,13 +91,14 @@ class Biology:
         biomass = self._by_cell(self._weights, year, season).sum(axis=0)
         return ratio(biomass, self.numbers(year, season).sum(axis=0))
 
-    def fecundity(self, year: int) -> Floats:
+    def fecundity(self, year: int, for_spr: bool = False) -> Floats:
         """Return SSB per fish, with the males' part where they count."""
         layout = self.layout
         season = layout.spawning_season
         table = np.zeros((len(layout.durations), len(layout.morphs), layout.ages))
         males = self._male_part * self.weight(year, season + 1) if self._male_part else None
-        if males is not None and year != layout.benchmark_year and not layout.spawning_time:
+        yearly = not for_spr and year != layout.benchmark_year
+        if males is not None and yearly and not layout.spawning_time:
             males[:, 0] = 0.0  # SS3 counts the newest males in equilibrium, but not year by year.
         for index, morph in enumerate(layout.morphs):
             if morph.sex == FEMALE:
@@ -105,17 +106,6 @@ class Biology:
             elif males is not None:
                 table[season, index] = males[index]
         return table
-
-    def newest_males_in_spr(self) -> bool:
-        """Return whether SS3's SPR counts male recruits that its yearly SSB leaves out."""
-        layout = self.layout
-        if not self._male_part or layout.spawning_time:
-            return False
-        males = np.array([morph.sex != FEMALE for morph in layout.morphs])
-        return bool(
-            self.numbers(layout.end_year, layout.spawning_season + 1)[:, males, 0].sum()
-            > 1e-3 * self.assessment.series.recruits[layout.end_year - layout.start_year]
-        )
 
     def spawning_output(self, year: int) -> float:
         """Return the SSB that the report's own numbers at age give in a year."""

@@ -8,6 +8,7 @@ from forecaster.formats.ss3.data_head import Bycatch
 from forecaster.formats.ss3.forecast_file import APICAL_F, DEAD, RELATIVE_F, Years
 from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
 from forecaster.stock.stock import Basis
+from forecaster.strategy.case import Caution
 
 BASES = {
     2: Basis.DEAD_WEIGHT,
@@ -97,9 +98,11 @@ def _inputs(assessment: Assessment, notes: list[str]) -> list[Fixed]:
     used = [row for row in forecast.inputs if first <= row.year <= last and row.fleet in index]
     if len(used) < len(forecast.inputs):
         notes.append(
-            f"{len(forecast.inputs) - len(used)} fixed catches in forecast.ss are outside its "
-            f"forecast years ({first} to {last}) or its fishing fleets. Like SS3, this "
-            "forecast ignores them."
+            Caution(
+                f"{len(forecast.inputs) - len(used)} fixed catches in forecast.ss are outside its "
+                f"forecast years ({first} to {last}) or its fishing fleets. Like SS3, this "
+                "forecast ignores them."
+            )
         )
     fixed = []
     # A later row replaces an earlier one, and a value of -1 withdraws it.

@@ -6,6 +6,7 @@ from forecaster import limits
 from forecaster.formats.ss3.layout import Layout
 from forecaster.formats.ss3.stream import Stream, Token
 from forecaster.formats.text import TextFile
+from forecaster.strategy.case import Caution
 
 Years = tuple[int, int]
 SELECTIVITY, RELATIVE_F, RECRUITMENT = 10, 11, 12
@@ -104,7 +105,7 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     last = (layout.end_year, layout.end_year)
     ranges = {SELECTIVITY: last, RELATIVE_F: last, RECRUITMENT: last}
     if kind <= 0:
-        unread = (
+        unread = Caution(
             f"forecast.ss has forecast type {kind}, so, as in SS3, the rest of it is not read: "
             "no shares, fixed catches or control rule."
         )

@@ -3,22 +3,20 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from forecaster.engine.model import Measure
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment, read_assessment
 from forecaster.formats.ss3.choices import read_settings
 from forecaster.formats.ss3.fishery import read_fishery
 from forecaster.formats.ss3.forecast_file import RELATIVE_F, SELECTIVITY
+from forecaster.formats.ss3.history import read_history
 from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
 from forecaster.formats.ss3.report import FULL_REPORT
 from forecaster.formats.ss3.selectivity import NotInReportError
-from forecaster.stock.history import History
-from forecaster.stock.stock import Basis, Stock
-from forecaster.strategy.case import Case, Units
+from forecaster.stock.stock import Stock
+from forecaster.strategy.case import Case, Caution, Units
 from forecaster.strategy.projector import Policy
 from forecaster.strategy.reference import Reference
 from forecaster.strategy.replay import fish_as_assessed
@@ -40,11 +38,6 @@ def load_assessment(folder: Path) -> Case:
             "whose biology and selectivity hold on."
         )
     stock = _with_asked_selectivity(population, stock, notes)
-    if population.biology.newest_males_in_spr():
-        notes.append(
-            "SS3 counts males of age 0 in its SPR, but not in its yearly SSB. Here neither does, "
-            "so SPR can be slightly lower than SS3's."
-        )
     fishery = read_fishery(assessment, notes)
     settings = read_settings(assessment, notes)
     return Case(
@@ -54,7 +47,7 @@ def load_assessment(folder: Path) -> Case:
         fishery=fishery,
         settings=settings,
         units=Units(ssb="t") if assessment.series.ssb_is_weight else Units(),
-        history=_history(assessment),
+        history=read_history(assessment),
         reference=reference,
         notes=(*notes, *_differences(assessment, reference), *reference.caveats),
         inputs=assessment.hashes,
@@ -71,25 +64,6 @@ def _advanced(reference: Reference) -> Stock:
         first_year=stock.first_year + 1,
         numbers=projection.trace.numbers[1].reshape(stock.numbers.shape),
         earlier_recruits=tuple(projection.trace.recruits[1 : 1 + lags].tolist()),
-        previous_ssb=float(reference.ssb[0]),
-    )
-
-
-def _history(assessment: Assessment) -> History:
-    layout, series = assessment.layout, assessment.series
-    rows = series.span(layout.start_year, layout.end_year)
-    sigma_r = assessment.parameters.get("sr_sigmar", 0.0)
-    autocorrelation = assessment.parameters.get("sr_autocorr", 0.0)
-    return History(
-        years=np.arange(layout.start_year, layout.end_year + 1),
-        ssb=series.ssb[rows],
-        recruits=series.recruits[rows],
-        deviations=series.deviations[rows],
-        summary_biomass=series.summary_biomass[rows],
-        retained_weight=series.catch[rows, :, Basis.RETAINED_WEIGHT].sum(axis=1),
-        dead_weight=series.catch[rows, :, Basis.DEAD_WEIGHT].sum(axis=1),
-        sigma_r=sigma_r if 0 < sigma_r < 100 else None,
-        autocorrelation=autocorrelation if abs(autocorrelation) < 1 else 0.0,
     )
 
 
@@ -114,13 +88,17 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
         )
     if assessment.last_data_year < layout.end_year:
         notes.append(
-            f"This is a retrospective run, fitted to data up to {assessment.last_data_year}. As "
-            f"in SS3, the forecast still starts in {layout.end_year + 1}."
+            Caution(
+                f"This is a retrospective run, fitted to data up to {assessment.last_data_year}. "
+                f"As in SS3, the forecast still starts in {layout.end_year + 1}."
+            )
         )
     if any(label.startswith("catch_mult") for label in assessment.parameters):
         notes.append(
-            "The model has catch multipliers. As in SS3's forecast, fixed catches and advice are "
-            "the model's true catches, which are the reported ones over the multiplier."
+            Caution(
+                "The model has catch multipliers. As in SS3's forecast, fixed catches and advice "
+                "are the model's true catches, which are the reported ones over the multiplier."
+            )
         )
     return notes + _benchmark_differences(assessment, reference)
 
@@ -176,7 +154,9 @@ def _with_asked_selectivity(population: Population, stock: Stock, notes: list[st
             f"back, or write the report anew. {FULL_REPORT}"
         ) from None
     notes.append(
-        f"forecast.ss {change}. The forecast takes the new mean from the report's yearly "
-        "selectivity and discards at age. The replay does not test it."
+        Caution(
+            f"forecast.ss {change}. The forecast takes the new mean from the report's yearly "
+            "selectivity and discards at age. The replay does not test it."
+        )
     )
     return replace(stock, rates=rates)

@@ -31,7 +31,6 @@ class Population:
         usual_limit = 0.9 if layout.rule == Rule.POPE else 4.0
         lags = max(event.lag for event in self.biology.settlements)
         earlier = [series.virgin_recruits] * lags + series.recruits[before].tolist()
-        previous_ssb = series.ssb[before][-1:]
         return Stock(
             first_year=years[0],
             numbers=self.biology.opening_numbers(years[0]),
@@ -49,7 +48,6 @@ class Population:
             spawning_time=layout.spawning_time,
             settlements=self.biology.settlements,
             earlier_recruits=tuple(earlier[len(earlier) - lags :]),
-            previous_ssb=float(previous_ssb[0]) if np.isfinite(previous_ssb).any() else 0.0,
             sex_change_to=self.transfers.partners,
             recruits_spawn=True,
             summary_age=layout.summary_age,
@@ -72,6 +70,7 @@ class Population:
         return [
             biology.mortality(year),
             biology.fecundity(year),
+            biology.fecundity(year, for_spr=True),
             biology.weight(year),
             self.selectivity.catch(year, mean_of),
         ]
@@ -99,7 +98,7 @@ class Population:
         return tuple(rates)
 
     def _rates(self, tables: list[Floats]) -> Rates:
-        mortality, fecundity, weight, by_morph, settlement = tables
+        mortality, fecundity, for_spr, weight, by_morph, settlement = tables
         bases, seasons, fleets, morphs, ages = by_morph.shape
         catch = np.zeros((seasons, fleets, bases, self.layout.areas, morphs, ages))
         for index, fleet in enumerate(self.layout.fleets):
@@ -113,4 +112,5 @@ class Population:
             settlement,
             transfers.projection,
             transfers.per_recruit,
+            None if np.array_equal(for_spr, fecundity) else for_spr,
         )

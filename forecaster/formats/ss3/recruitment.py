@@ -14,6 +14,7 @@ from forecaster.formats.ss3.forecast_file import RECRUITMENT
 from forecaster.formats.ss3.regime import read_regime
 from forecaster.formats.ss3.rounding import alike
 from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.strategy.case import Caution
 
 _SSB_OFFSET = 0.1
 _ALPHA_BETA = 10
@@ -103,8 +104,10 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
     if as_asked:
         return recruitment, recruitment
     notes.append(
-        f"forecast.ss asks for {words}, but Report.sso was run with another "
-        "option. The forecast follows forecast.ss, and the replay follows the report."
+        Caution(
+            f"forecast.ss asks for {words}, but Report.sso was run with another "
+            "option. The forecast follows forecast.ss, and the replay follows the report."
+        )
     )
     return recruitment, as_run
 

@@ -10,6 +10,7 @@ from forecaster.engine.model import Measure
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.fishery import forecast_effort, mean_f, standing_f
+from forecaster.formats.ss3.history import past_rates
 from forecaster.formats.ss3.population import Population
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.stock import Rule, Stock
@@ -38,6 +39,12 @@ def read_reference(population: Population, stock: Stock, recruitment: Recruitmen
         catch=series.catch[rows],
         is_forecast=bool(layout.forecast_years),
         measure=_measure(assessment),
+        past_rates=past_rates(assessment, _measure(assessment)),
+        ofl={
+            year: value
+            for year in range(layout.end_year + 1, layout.last_year + 1)
+            if 0 < (value := assessment.derived.get(f"oflcatch_{year}", 0.0)) < 1e60
+        },
         caveats=tuple(_caveats(population)),
         benchmarks=_benchmarks(population, stock, recruitment.curve),
     )

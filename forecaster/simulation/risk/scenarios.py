@@ -127,7 +127,7 @@ class Scenarios:
     def _stream(self, name: str, catches: Floats) -> Scenario:
         policies = []
         for member, rule in zip(self._ensemble.members, self.abc, strict=True):
-            after = Policy() if self._held.all() else replace(rule, limit_rate=None)
+            after = Policy() if self._held.all() else rule
             held = self._held & member.free
             fraction = np.where(held, 1.0, after.catch_fraction)
             catch = np.where(held, catches, np.nan)

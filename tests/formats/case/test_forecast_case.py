@@ -200,23 +200,13 @@ def test_another_code_page_is_named_rather_than_guessed(tmp_path):
         forecaster.load(tmp_path)
 
 
-def test_with_late_spawning_the_first_years_ramp_reads_the_historys_last_ssb(tmp_path):
-    text = SIMPLE.replace("[stock]", '[stock]\nspawning = 0.5\nhistory = "history.csv"')
-    (tmp_path / "case.toml").write_text(
-        text.partition("[[fixed]]")[0] + '[control_rule]\nramp = "f"'
-    )
-    (tmp_path / "history.csv").write_text("year,ssb\n1999,60\n")
+def test_with_late_spawning_the_ramp_reads_the_ssb_that_the_ofl_would_leave(tmp_path):
+    text = SIMPLE.replace("[stock]", "[stock]\nspawning = 0.5").partition("[[fixed]]")[0]
+    (tmp_path / "case.toml").write_text(text + '[control_rule]\nramp = "f"\ntop = 0.9')
     advice = forecaster.forecast(tmp_path)
-    fraction = (60 / advice.benchmarks["unfished_ssb"] - 0.1) / 0.3
-    rate = advice.annual.query("scenario == 'abc'").harvest_rate.iloc[0]
-    assert rate == pytest.approx(fraction * advice.benchmarks["harvest_rate"])
-
-
-def test_with_late_spawning_and_no_history_the_ramp_starts_from_the_recent_ssb(tmp_path):
-    text = SIMPLE.replace("numbers = [100, 50, 40]", "spawning = 0.5").replace("f = 0.2", "f = 0.1")
-    (tmp_path / "case.toml").write_text(text)
-    case = forecaster.load(tmp_path)
-    assert case.stock.previous_ssb == pytest.approx(forecaster.forecast(case).annual.ssb[0])
+    first = advice.annual.query("year == 2000").set_index("scenario")
+    fraction = (first.depletion["ofl"] - 0.1) / 0.8
+    assert first.harvest_rate["abc"] == pytest.approx(fraction * first.harvest_rate["ofl"])
 
 
 @pytest.mark.parametrize("year", ["year = 2019\n", ""])
