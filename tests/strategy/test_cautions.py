@@ -8,11 +8,11 @@ from tests.case_files import edited_case
 def test_the_status_in_the_assessments_own_measure_is_ss3s(shared):
     """Report.sso's F for 2014 to 2016 is 0.042, 0.053 and 0.053, in numbers."""
     case = forecaster.load(shared / "assessments/red-snapper")
-    own = forecaster.forecast(case, harvest_rate="starter", target="spr:0.2")
+    own = forecaster.forecast(case, harvest_rate="starter", target="spr:0.21")
     assert own.benchmarks["recent_harvest_rate"] == pytest.approx(0.049, abs=5e-4)
     ratio = own.benchmarks["recent_harvest_rate"] / own.benchmarks["harvest_rate"]
     assert "no overfishing" in str(own)
-    default = forecaster.forecast(case, target="spr:0.2")
+    default = forecaster.forecast(case, target="spr:0.21")
     assert f"{ratio:.3g} of the benchmark's, which reverses" in default.notes[0]
     assert (
         "own OFL for 2017 is 8,376 t of dead catch; this one is -30%"
