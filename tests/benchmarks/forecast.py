@@ -12,8 +12,11 @@ from forecaster.strategy.choices import choose
 from forecaster.strategy.forecast import solve_case
 from forecaster.strategy.projector import Policy, Projector
 from tests import oracle
-from tests.benchmarks.harness import ROOT, Row, best_time, run_command
+from tests.benchmarks.harness import ROOT, Row, best_time, run_command, run_process
 from tests.stocks import random_case, with_fishery, with_settings
+
+SS3_ROUNDS = 62
+"""The projections that it took to solve red snapper's passes by rerunning SS3."""
 
 
 def solving(case):
@@ -71,10 +74,24 @@ def commands(name, flags):
     ]
 
 
+def against_ss3(name, flags, case, ss3):
+    """Time SS3 on the exported OFL, which is one round of the search by rerunning."""
+    with tempfile.TemporaryDirectory() as folder:
+        run_command("export", *flags, "--out", folder, "--no-report")
+        once = min(run_process([ss3, "-nohess", "-stopph", "0"], cwd=folder)[0] for _ in range(2))
+    ours, search = solving(case), f"{SS3_ROUNDS} SS3 projections"
+    return [
+        Row(f"{name}: all passes, against SS3", ours, "s", "one SS3 projection", once),
+        Row("The same", ours, "s", search, SS3_ROUNDS * once, "3,000 times"),
+    ]
+
+
 def measure(options):
     name, folder, year = "Amberjack", ROOT / "cases/amberjack", 2027
     if options.shared:
         name, folder, year = "Red snapper", options.shared / "assessments/red-snapper", 2021
-    whole = commands(name, (folder, "--abc-fraction", 0.75, "--rebuild-year", year))
+    flags = (folder, "--abc-fraction", 0.75, "--rebuild-year", year)
+    whole = commands(name, flags)
     case = choose(forecaster.load(folder), abc_fraction=0.75, rebuild_year=year)
-    return [*in_process(name, case), *whole, *growth()]
+    ss3 = against_ss3(name, flags, case, options.ss3) if options.ss3 and options.shared else []
+    return [*in_process(name, case), *ss3, *whole, *growth()]
