@@ -2,7 +2,6 @@
 
 import json
 import math
-import shutil
 import tomllib
 from pathlib import Path
 
@@ -134,13 +133,6 @@ def krill_1996(shared, folder):
         "selectivity": ramp(inputs["selectivity"]),
     }
     return load(folder, case)
-
-
-def krill_with_stored_sets(shared, folder):
-    case = changed(bundled("krill"), recruitment={"proportion": None, "sets": "sets.csv"})
-    write(folder, case)
-    shutil.copyfile(shared / "grym" / "krill-base-case-recruitment.csv", folder / "sets.csv")
-    return grym.load_case(folder)
 
 
 def toothfish(shared, folder):

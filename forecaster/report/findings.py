@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forecaster.arrays import Floats
 from forecaster.report.output import Content
@@ -13,9 +16,11 @@ from forecaster.report.tables import BASES
 from forecaster.stock.stock import Basis
 from forecaster.strategy.audit import Check
 from forecaster.strategy.case import Case
-from forecaster.strategy.catch_limits import accounts_with_total
+from forecaster.strategy.catch_limits import Account, accounts_with_total
 from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.replay import Replay
+
+Columns = dict[str, NDArray[Any]]
 
 DISCARDS = "dead_discard_weight"
 COMPARED = ("retained_weight", DISCARDS)
@@ -67,12 +72,17 @@ def with_changes(catch: Floats, baseline: Floats) -> dict[str, Floats]:
     return columns | {f"{name}_change": columns[name] - before[name] for name in COMPARED}
 
 
-def sector_changes(case: Case, catch: Floats, baseline: Floats) -> pd.DataFrame:
+def sector_changes(case: Case, catch: Floats, baseline: Floats) -> Columns:
     """Return a row for each sector and the total, from two catches [fleet, basis]."""
     accounts = accounts_with_total(case)
     members = [account.members for account in accounts]
-    keys = {"sector": [a.name for a in accounts], "within": [a.within for a in accounts]}
-    return pd.DataFrame(keys | with_changes(members @ catch, members @ baseline))
+    return account_columns(accounts) | with_changes(members @ catch, members @ baseline)
+
+
+def account_columns(accounts: Sequence[Account]) -> Columns:
+    """Return the columns that name some accounts."""
+    names = np.array([(account.name, account.within) for account in accounts], object)
+    return {"sector": names[:, 0], "within": names[:, 1]}
 
 
 def relative_change(frame: pd.DataFrame, name: str) -> "pd.Series[float]":

@@ -51,7 +51,7 @@ class OptimumReport:
         self.catch = (forecast or optimum.best.allocation).benchmark.equilibrium.catch
         before = current.benchmark.equilibrium.catch
         self.worth, self.before = objective.worth(case, self.catch), objective.worth(case, before)
-        self.sectors = sector_changes(case, self.catch, before)
+        self.sectors = pd.DataFrame(sector_changes(case, self.catch, before))
         self.constraints = self._constraints()
         self.goal = "yield" if objective.prices is None else "value"
         self.allowed = forecast is not None and (self.constraints["status"] == MET).all()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from forecaster.arrays import Floats
 from forecaster.report import tables
-from forecaster.report.findings import sector_changes, with_changes
+from forecaster.report.findings import Columns, account_columns, sector_changes, with_changes
 from forecaster.strategy.audit import MET, MISSED, Check
 from forecaster.strategy.catch_limits import accounts_with_total, catch_limits
 from forecaster.strategy.forecast import Forecast
@@ -55,8 +55,9 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
             | {name: float(value[0]) for name, value in totals.items() if name not in tables.BASES}
             | {"status": MISSED if forecast.missed else MET}
         )
-        sectors.append(_keyed(keys, sector_changes(forecast.case, catch, own)))
-        catches += [_keyed(keys, part) for part in _stream_tables(forecast, before)]
+        sectors.append((keys, sector_changes(forecast.case, catch, own)))
+        for scenario, columns in _stream_columns(forecast, before):
+            catches.append((keys | {"scenario": scenario}, columns))
         misses += [(keys, check) for check in forecast.missed]
         checked += len(forecast.checks)
     names = list(keys)
@@ -66,8 +67,8 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
         baseline,
         names,
         pd.DataFrame(rows),
-        pd.concat(sectors, ignore_index=True),
-        pd.concat(catches, ignore_index=True),
+        _stack(sectors),
+        _stack(catches),
         named.join(tables.target_table([check for _, check in misses])),
         [c._replace(scenario=f"{point_name(keys.values())}: {c.scenario}") for keys, c in misses],
         checked,
@@ -88,10 +89,13 @@ def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:
     return keys if point.abc_fraction is None else keys | {"abc_fraction": point.abc_fraction}
 
 
-def _keyed(keys: dict[str, Any], frame: pd.DataFrame) -> pd.DataFrame:
-    for position, (name, value) in enumerate(keys.items()):
-        frame.insert(position, name, value)
-    return frame
+def _stack(parts: list[tuple[dict[str, Any], Columns]]) -> pd.DataFrame:
+    """Return one table from each part's labels and columns. A table a part would be slow."""
+    labels, columns = zip(*parts, strict=True)
+    sizes = [len(part["sector"]) for part in columns]
+    left = pd.DataFrame(labels).take(np.repeat(np.arange(len(parts)), sizes))
+    right = {name: np.concatenate([part[name] for part in columns]) for name in columns[0]}
+    return left.reset_index(drop=True).join(pd.DataFrame(right))
 
 
 def _streams(forecast: Forecast) -> dict[str, Floats]:
@@ -106,15 +110,13 @@ def _streams(forecast: Forecast) -> dict[str, Floats]:
     return streams
 
 
-def _stream_tables(forecast: Forecast, baseline: dict[str, Floats]) -> Iterator[pd.DataFrame]:
+def _stream_columns(
+    forecast: Forecast, baseline: dict[str, Floats]
+) -> Iterator[tuple[str, Columns]]:
     accounts, years = accounts_with_total(forecast.case), forecast.projector.years
+    keys: Columns = {"year": np.repeat(years, len(accounts))}
+    keys |= {name: np.tile(names, len(years)) for name, names in account_columns(accounts).items()}
     for scenario, catch in _streams(forecast).items():
         path = forecast.projections.get(scenario, forecast.projections["abc"])
-        keys = {
-            "scenario": scenario,
-            "year": np.repeat(years, len(accounts)),
-            "sector": [account.name for account in accounts] * len(years),
-            "within": [account.within for account in accounts] * len(years),
-            "ssb": np.repeat(path.ssb, len(accounts)),
-        }
-        yield pd.DataFrame(keys | with_changes(catch, baseline[scenario]))
+        ssb = np.repeat(path.ssb, len(accounts))
+        yield scenario, keys | {"ssb": ssb} | with_changes(catch, baseline[scenario])
