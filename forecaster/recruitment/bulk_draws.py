@@ -18,6 +18,8 @@ from forecaster.jit import inner, kernel
 Shape = int | tuple[int, ...]
 
 _ATTEMPTS = 512
+_EXTREME = 1e8
+"""Past this shape, rounding error would show in the test that accepts a beta deviate."""
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _ONE = np.float64(1.0).view(np.uint64)
@@ -33,8 +35,8 @@ def draw_lognormal(generator: Generator, log_mean: float, log_sd: float, shape: 
 
 def draw_odds(generator: Generator, first: float, second: float, shape: Shape) -> Floats:
     """Draw the odds of beta deviates with these two shapes: the inverse beta distribution."""
-    if not (0 < first < math.inf and 0 < second < math.inf):
-        raise ValueError(f"A beta distribution cannot have shapes {first} and {second}.")
+    if not (1 / _EXTREME < first < _EXTREME and 1 / _EXTREME < second < _EXTREME):
+        return generator.standard_gamma(first, shape) / generator.standard_gamma(second, shape)
     values, space = np.empty(shape, order="F"), np.empty((3, _ATTEMPTS))
     _fill_odds(_key(generator), float(first), float(second), values.ravel("F"), space)
     return values

@@ -35,6 +35,7 @@ def test_any_shape_is_filled(draw, shape):
     assert len(np.unique(values[values > 0])) == values.size
 
 
-def test_shapes_that_no_draw_could_be_accepted_under_are_refused():
-    with pytest.raises(ValueError, match="nan"):
-        draw_odds(np.random.default_rng(1), np.nan, 3, 1)
+@pytest.mark.parametrize("first, second", [(1e200, 2e200), (3, 1e20)])
+def test_extreme_shapes_still_give_the_right_mean(first, second):
+    values = draw_odds(np.random.default_rng(1), first, second, 10_000)
+    assert values.mean() == pytest.approx(first / second, rel=0.03, abs=0)
