@@ -81,7 +81,7 @@ def _describe_shares(case: Case) -> Iterator[tuple[str, str]]:
     for sector in (part for top in fishery.sectors for part in top.walk()):
         if sector.parts:
             yield f"Within {sector.name}", _split(sector.parts, [p.share for p in sector.parts])
-        buffers = {"ACL": sector.acl_fraction, "ACT": sector.act_fraction}
+        buffers = {"ACL": sector.acl_fraction, "ACT": sector.act_fraction or 1.0}
         if set(buffers.values()) != {1}:
             words = (f"{name} fraction {size:g}" for name, size in buffers.items() if size != 1)
             yield f"Buffers of {sector.name}", ", ".join(words)

@@ -12,9 +12,9 @@ from forecaster.report.page import Block, Section
 from forecaster.report.shown import Column, Table
 from forecaster.report.terminal import number
 from forecaster.report.units import table_units
-from forecaster.strategy.benchmarks import find_benchmark, yield_of
+from forecaster.strategy.benchmarks import find_benchmark, yield_basis, yield_of
 from forecaster.strategy.ceiling import Ceiling, yield_ceiling
-from forecaster.strategy.global_msy import Peak, msy_by_age, msy_by_fleet, yield_basis
+from forecaster.strategy.global_msy import Peak, msy_by_age, msy_by_fleet
 from forecaster.strategy.projector import Projector
 from forecaster.strategy.settings import Target
 

@@ -20,9 +20,9 @@ from forecaster.report.shown import Column, Table, figure
 from forecaster.report.terminal import columns, number
 from forecaster.report.units import Unit, table_units
 from forecaster.strategy.audit import MET, MISSED
+from forecaster.strategy.benchmarks import yield_basis
 from forecaster.strategy.case import Case
 from forecaster.strategy.forecast import Forecast
-from forecaster.strategy.global_msy import yield_basis
 from forecaster.strategy.objective import Objective
 from forecaster.strategy.optimiser import TOLERANCE, Optimum
 from forecaster.strategy.sweep import format_shares

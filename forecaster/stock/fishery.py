@@ -21,7 +21,7 @@ class Sector:
         share: a part's weight among the parts of its parent.
         acl_fraction: annual catch limit (ACL) over its share of the ABC, or for a part over
             its share of its parent's ACL.
-        act_fraction: annual catch target (ACT) over its ACL.
+        act_fraction: annual catch target (ACT) over its ACL; None for its parent's.
     """
 
     name: str
@@ -29,7 +29,7 @@ class Sector:
     parts: tuple["Sector", ...] = ()
     share: float = 1.0
     acl_fraction: float = 1.0
-    act_fraction: float = 1.0
+    act_fraction: float | None = None
 
     def walk(self) -> Iterator["Sector"]:
         """Yield this sector, then every sector within it."""

@@ -48,10 +48,14 @@ def equilibria_of(projector: Projector) -> Equilibria:
     return Equilibria(projector.engine, projector.case.recruitment.curve, projector.problem(None))
 
 
+def yield_basis(case: Case) -> Basis:
+    """Return the weight that MSY counts."""
+    return Basis.DEAD_WEIGHT if case.settings.yield_basis == "dead" else Basis.RETAINED_WEIGHT
+
+
 def yield_of(case: Case, catch: Floats) -> float:
     """Return the weight that MSY counts, from a catch [fleet, basis]."""
-    basis = Basis.DEAD_WEIGHT if case.settings.yield_basis == "dead" else Basis.RETAINED_WEIGHT
-    return float(catch[:, basis] @ [fleet.in_yield for fleet in case.stock.fleets])
+    return float(catch[:, yield_basis(case)] @ [fleet.in_yield for fleet in case.stock.fleets])
 
 
 def find_benchmark(projector: Projector, target: Target | None = None) -> Benchmark:

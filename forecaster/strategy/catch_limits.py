@@ -81,10 +81,10 @@ def _accounts(
 ) -> Iterator[Account]:
     members = np.isin(np.arange(fleets), sector.all_fleets).astype(float)
     acl = acl_above * sector.acl_fraction
-    act = act_above if sector.act_fraction == 1 else sector.act_fraction
+    act = act_above if sector.act_fraction is None else sector.act_fraction
     inside = [a for part in sector.parts for a in _accounts(part, sector.name, acl, act, fleets)]
     target: Floats = members * acl * act
-    if inside and sector.act_fraction == 1:
+    if inside and sector.act_fraction is None:
         target = np.sum([part.act for part in inside if part.within == sector.name], axis=0)
     yield Account(sector.name, within, members, members * acl, target)
     yield from inside

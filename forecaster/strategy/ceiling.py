@@ -24,8 +24,9 @@ from forecaster.arrays import Floats, Integers
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis, Rule
+from forecaster.strategy.benchmarks import yield_basis
 from forecaster.strategy.case import Case
-from forecaster.strategy.global_msy import unselected_weight, yield_basis
+from forecaster.strategy.global_msy import unselected_weight
 from forecaster.strategy.programmes import OPTIMAL, solve_programme
 
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ from forecaster.arrays import Floats
 from forecaster.engine.engine import Engine
 from forecaster.engine.newton import Status
 from forecaster.stock.stock import Basis, Fleet, Rule, Stock
+from forecaster.strategy.benchmarks import yield_basis
 from forecaster.strategy.case import Case
 from forecaster.strategy.equilibrium import Equilibrium, equilibrium_at
 from forecaster.strategy.fixed_inputs import catches_fish
@@ -29,11 +30,6 @@ class Peak(NamedTuple):
     apical_f: float
     equilibrium: Equilibrium
     at_bound: bool
-
-
-def yield_basis(case: Case) -> Basis:
-    """Return the weight that MSY counts."""
-    return Basis.DEAD_WEIGHT if case.settings.yield_basis == "dead" else Basis.RETAINED_WEIGHT
 
 
 def unselected_weight(stock: Stock) -> Floats:

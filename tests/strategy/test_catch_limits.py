@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from forecaster.stock.fishery import Sector
-from forecaster.strategy.catch_limits import catch_limits
+from forecaster.strategy.catch_limits import catch_limits, sector_accounts
 from tests.stocks import FIRST_YEAR, random_case, with_fishery
 
 ABC = np.array([100.0, 200.0, 300.0, 40.0])[None, :, None] * np.ones((2, 1, 4))
@@ -56,3 +56,14 @@ def test_a_sector_named_total_keeps_its_own_row():
         [1280, 640, 640, 640],
     ]
     assert len(rows) == 4
+
+
+def test_a_part_with_an_act_fraction_of_one_does_not_take_its_parents():
+    parts = (Sector("Private", (1,), act_fraction=1.0), Sector("For hire", (2,)))
+    case = with_fishery(
+        random_case(1, fleets=3, simple=True),
+        sectors=(Sector("Recreational", parts=parts, act_fraction=0.6),),
+        shares={0: (1,)},
+    )
+    acts = {account.name: account.act.sum() for account in sector_accounts(case)}
+    assert (acts["Private"], acts["For hire"]) == (1.0, 0.6)

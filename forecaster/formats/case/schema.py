@@ -104,7 +104,7 @@ class SectorSection(Section):
     share: Amount | dict[Year, Amount]
     within: str | None = None
     acl_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
-    act_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
+    act_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
 class FixedSection(Section):
