@@ -11,7 +11,7 @@ import pandas as pd
 
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
-from forecaster.report.limit_tables import limit_table
+from forecaster.report.advice.limit_tables import limit_table
 from forecaster.report.output import Content, run_record, write_results
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
@@ -109,7 +109,7 @@ class Advice:
         write_results(Path(folder), self._files(report=report), record, protected_folders(case))
 
     def _files(self, *, report: bool) -> dict[str, Content]:
-        from forecaster.report.advice_files import advice_files
+        from forecaster.report.advice.advice_files import advice_files
 
         return {
             "annual.csv": self.annual,

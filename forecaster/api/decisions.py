@@ -11,26 +11,26 @@ from tqdm import tqdm
 from forecaster.api.advice import load, protected_folders
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
-from forecaster.report.advice_files import advice_files
-from forecaster.report.comparison import comparison_findings
-from forecaster.report.findings import Findings
-from forecaster.report.global_msy import GlobalMsy
-from forecaster.report.optimum import OptimumReport
+from forecaster.report.advice.advice_files import advice_files
+from forecaster.report.decisions.comparison import comparison_findings
+from forecaster.report.decisions.findings import Findings
+from forecaster.report.decisions.global_msy import GlobalMsy
+from forecaster.report.decisions.optimum import OptimumReport
+from forecaster.report.decisions.sweep import sweep_findings
+from forecaster.report.decisions.sweep_tables import tabulate
+from forecaster.report.layout.page import REPORT
 from forecaster.report.output import run_record, write_results
-from forecaster.report.page import REPORT
-from forecaster.report.sweep import sweep_findings
-from forecaster.report.sweep_tables import tabulate
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
-from forecaster.strategy.comparison import compare_approaches
+from forecaster.strategy.decisions.comparison import compare_approaches
+from forecaster.strategy.decisions.objective import ByName, pose_objective
+from forecaster.strategy.decisions.optimiser import find_optimum
+from forecaster.strategy.decisions.sweep import Values, plan_sweep
+from forecaster.strategy.decisions.trade_off import benchmark_with
 from forecaster.strategy.forecast import solve_case
-from forecaster.strategy.objective import ByName, pose_objective
-from forecaster.strategy.optimiser import find_optimum
 from forecaster.strategy.replay import Replay, replay
-from forecaster.strategy.sweep import Values, plan_sweep
-from forecaster.strategy.trade_off import benchmark_with
 
 Source = Case | str | PathLike[str]
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
 from forecaster.errors import InputError
-from forecaster.report import risk_tables, risk_text
 from forecaster.report.output import Content
+from forecaster.report.risk import risk_tables, risk_text
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
 from forecaster.strategy.case import Case
@@ -159,8 +159,8 @@ class Risk:
         }
         files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}
         if report:
-            from forecaster.report.page import REPORT
-            from forecaster.report.risk_page import risk_page
+            from forecaster.report.layout.page import REPORT
+            from forecaster.report.risk.risk_page import risk_page
 
             page = risk_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
             files[REPORT] = page.html()
@@ -229,8 +229,8 @@ class RebuildingAnalysis:
             "states.csv": risk_tables.state_table(self._batch.ensemble),
         }
         if report:
-            from forecaster.report.page import REPORT
-            from forecaster.report.risk_page import rebuilding_page
+            from forecaster.report.layout.page import REPORT
+            from forecaster.report.risk.risk_page import rebuilding_page
 
             page = rebuilding_page(
                 self._found, self._faults, self._batch.inputs, self._batch.replayed

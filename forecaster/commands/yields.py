@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Find the gamma, catch or F that meets CCAMLR's decision rules."""
     from forecaster.formats.case.gym import open_case, read_assessment
-    from forecaster.report import yields
+    from forecaster.report.gym import yields
     from forecaster.report.output import check_destination, run_record, write_results
     from forecaster.simulation.gym.results import assess
 
@@ -46,8 +46,8 @@ def command(
         record = run_record("yield", options, document.inputs)
         files = yields.files(result)
         if not no_report:
-            from forecaster.report.page import REPORT
-            from forecaster.report.yields_page import yield_page
+            from forecaster.report.gym.yields_page import yield_page
+            from forecaster.report.layout.page import REPORT
 
             files[REPORT] = yield_page(result, document.inputs).html()
         write_results(out, files, record)

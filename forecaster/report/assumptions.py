@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from forecaster.report.shown import Column, Table, in_words
+from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.terminal import describe_rule
 from forecaster.report.units import BASIS_WORDS, table_units
 from forecaster.stock.fishery import Sector

@@ -6,10 +6,10 @@ from dataclasses import fields
 import pandas as pd
 
 from forecaster.report import sections, tables
-from forecaster.report.charts import YEAR, Axis, Chart, Line, Points
+from forecaster.report.layout.charts import YEAR, Axis, Chart, Line, Points
+from forecaster.report.layout.page import REPORT, Alert, Block, Page, Section
+from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
-from forecaster.report.page import REPORT, Alert, Block, Page, Section
-from forecaster.report.shown import Column, Table
 from forecaster.report.terminal import columns
 from forecaster.strategy.case import Case
 from forecaster.strategy.replay import Difference, Replay

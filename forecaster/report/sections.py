@@ -7,8 +7,8 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from forecaster.report.page import Alert, Block, Bullets, Facts, Section
-from forecaster.report.shown import Column, Table, in_words
+from forecaster.report.layout.page import Alert, Block, Bullets, Facts, Section
+from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.tables import target_table
 from forecaster.report.terminal import describe_misses
 from forecaster.strategy.audit import FIXED, MET, MISSED, Check

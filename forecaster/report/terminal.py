@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from forecaster.engine.projection import Ramp
-from forecaster.report.shown import decimals_for
+from forecaster.report.layout.shown import decimals_for
 from forecaster.report.units import table_units
 from forecaster.strategy.audit import Check
 from forecaster.strategy.catch_limits import sector_accounts

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from forecaster import forecast
-from forecaster.report.benchmark_charts import selectivity_at_age
+from forecaster.report.advice.benchmark_charts import selectivity_at_age
 from forecaster.stock.fishery import Sector
 from forecaster.stock.history import History
 from forecaster.stock.stock import Basis, Rule

@@ -10,9 +10,9 @@ import pytest
 
 from forecaster import forecast, load, read_results
 from forecaster.errors import InputError
-from forecaster.report.shown import Column, Table
+from forecaster.report.layout.shown import Column, Table
+from forecaster.report.layout.workbook import workbook
 from forecaster.report.units import table_units
-from forecaster.report.workbook import workbook
 from forecaster.strategy.case import Units
 from tests.case_files import edited_case
 
@@ -166,7 +166,7 @@ def test_text_that_looks_like_markup_a_link_or_a_number_stays_text():
 
 
 def test_a_sheet_says_when_it_leaves_rows_out(monkeypatch):
-    monkeypatch.setattr("forecaster.report.workbook.MOST_ROWS", 2)
+    monkeypatch.setattr("forecaster.report.layout.workbook.MOST_ROWS", 2)
     table = Table("Title", pd.DataFrame({"value": [1, 2, 3]}))
     sheet = openpyxl.load_workbook(io.BytesIO(workbook("Case", {"Sheet": table})))["Sheet"]
     note, *rest = [value for (value,) in sheet.values if value][2:]

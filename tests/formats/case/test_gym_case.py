@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from forecaster import grym
 from forecaster.errors import InputError
-from forecaster.report import yields
+from forecaster.report.gym import yields
 from forecaster.report.output import encode
 from tests.yield_cases import CASES, SMALL, bundled, changed, load
 

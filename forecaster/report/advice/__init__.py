@@ -1,0 +1,1 @@
+"""The report, workbook and limits of a deterministic forecast."""

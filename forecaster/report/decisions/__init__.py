@@ -1,0 +1,1 @@
+"""The results of sweep, compare and optimise."""

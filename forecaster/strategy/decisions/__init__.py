@@ -1,0 +1,1 @@
+"""Sweeps, the comparison of methods, global MSY and the best shares."""
