@@ -4,13 +4,20 @@ from pathlib import Path
 
 import click
 
-from forecaster.commands.options import case_argument, finish, out_option, report_option
+from forecaster import limits
+from forecaster.commands.options import at_most, case_argument, finish, out_option, report_option
 
 
 @click.command("yield")
 @case_argument
 @out_option
-@click.option("--runs", type=click.IntRange(min=1), default=10_000, show_default=True)
+@click.option(
+    "--runs",
+    type=click.IntRange(min=1),
+    default=10_000,
+    show_default=True,
+    callback=at_most(limits.RUNS, "runs"),
+)
 @click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True)
 @click.option(
     "--level",

@@ -1,6 +1,7 @@
 """Build a one-area stock from a case file's own parameters and tables."""
 
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -222,7 +223,8 @@ def _history(
     else:
         table = document.table("stock.history", stock.history, "year")
         for title in filter(None, table.header):
-            if fold(title) not in ("year", *names):
+            # Every column is optional, so a misspelt one would otherwise be passed over.
+            if fold(title) not in names and get_close_matches(fold(title), names, cutoff=0.7):
                 hint = suggestion(title, names)
                 raise document.error("stock.history", f"unknown column '{title}'. {hint}")
         order = np.argsort(years := table.column("year"))

@@ -263,3 +263,12 @@ def test_a_case_files_own_years_are_not_carried_past_the_assessments_last(shared
 def test_a_ricker_power_curve_has_an_msy(tmp_path):
     edits = ("beverton-holt", "ricker-power"), ("steepness = 0.78", "steepness = 0.9\nshape = 1.5")
     assert forecaster.forecast(edited_case(tmp_path, *edits), target="msy").ok
+
+
+def test_a_history_may_have_other_columns_but_not_misspelt_ones(tmp_path):
+    case = edited_case(tmp_path, ("[stock]", '[stock]\nhistory = "history.csv"'))
+    (case / "history.csv").write_text("year,ssb,Remarks\n2018,700,provisional\n")
+    assert forecaster.load(case).history.ssb.tolist() == [700]
+    (case / "history.csv").write_text("year,recuits\n2018,700\n")
+    with pytest.raises(InputError, match="Did you mean 'recruits'"):
+        forecaster.load(case)
