@@ -31,10 +31,12 @@ def risk(
     """Run a case, or several pooled, many times. Options are the flags of ``forecaster risk``."""
     extra = [scenarios] if isinstance(scenarios, str) else list(scenarios)
     recorded = {**options, "scenarios": extra or None, "catch_until": catch_until}
-    p_star = options.pop("p_star", None) if options.get("sigma") is None else None
+    loaded = _named(cases)
+    has_sigma = any("sigma" in case.settings.abc_choices for case in loaded.values())
+    p_star = None if has_sigma or options.get("sigma") is not None else options.pop("p_star", None)
     if p_star is not None:
         _check_simulated(p_star, options)
-    with open_batch(_named(cases), options, recorded) as batch:
+    with open_batch(loaded, options, recorded) as batch:
         constant = (c for m in batch.ensemble.members for c in m.case.settings.constant_catches)
         extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
         found = analyse_risk(

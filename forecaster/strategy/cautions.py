@@ -40,15 +40,13 @@ def _against_assessment(forecast: Forecast) -> Iterator[str]:
     year, in_yield = int(ofl.years[first]), [fleet.in_yield for fleet in case.stock.fleets]
     ours, theirs = ofl.catch[first, :, Basis.DEAD_WEIGHT] @ in_yield, case.reference.ofl.get(year)
     if theirs and ofl.problems[first].shares and abs(ours / theirs - 1) > NOTABLE:
-        cause = "It rests on its own targets and relative F."
+        cause = "It rests on its own target and relative F"
         if case.settings.measure.kind != Intensity.SUMMED_F:
-            cause = (
-                "It holds F constant, not this harvest rate; --harvest-rate summed-f is nearest."
-            )
+            cause += ", and holds F constant (see --harvest-rate)"
         shown = f"{theirs:,.0f}" if theirs >= 1e3 else f"{theirs:.4g}"
         yield (
             f"The assessment's own OFL for {year} is {shown} {case.units.weight} of dead catch; "
-            f"this one is {ours / theirs - 1:+.0%} from it. {cause}"
+            f"this one is {ours / theirs - 1:+.0%} from it. {cause}."
         )
 
 

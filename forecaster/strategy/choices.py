@@ -63,7 +63,9 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
         rivals = {"abc_fraction"} if "p_star" in given else set()
         rivals = rivals or (set(OF_THE_ABC) - {"buffer_on"} if "abc_fraction" in given else set())
         given = {k: v for k, v in settings.abc_choices.items() if k not in rivals} | given
-        settings = replace(settings, control_rule=_control_rule(case, given), abc_choices=given)
+        own = settings.own_rule or settings.control_rule
+        rule = _control_rule(own, case.stock.first_year, given)
+        settings = replace(settings, control_rule=rule, own_rule=own, abc_choices=given)
     if (catches := choices.get("constant_catch")) is not None and np.size(catches):
         settings = replace(settings, constant_catches=_numbers(catches))
     if (year := choices.get("rebuild_year")) is not None:
@@ -116,9 +118,8 @@ def parse_range(text: str, what: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _control_rule(case: Case, choices: Mapping[str, Any]) -> ControlRule:
+def _control_rule(rule: ControlRule, first: int, choices: Mapping[str, Any]) -> ControlRule:
     """An ABC fraction replaces the case's whole rule. P* replaces its buffers, not its ramp."""
-    rule, first = case.settings.control_rule, case.stock.first_year
     fraction, p_star, sigma = (
         choices.get("abc_fraction"),
         choices.get("p_star"),

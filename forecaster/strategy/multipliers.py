@@ -73,6 +73,7 @@ class MultiplierSearch:
                 "--method multipliers does not support a buffer on catch. Use exact, or give "
                 "--abc-fraction, which is a buffer on F."
             )
+        self._require_smooth_ramp(policy)
 
         def steer(found: Projection) -> tuple[Floats, float]:
             ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in found.ssb]
@@ -83,7 +84,18 @@ class MultiplierSearch:
         asked, _ = steer(self._search(steer))
         found = self._run(years=len(self._short.years), limit_rate=policy.limit_rate)
         found.trace.asked_rate[:] = asked[: len(found.years)]
-        return found
+        return replace(found, aims=aims)
+
+    def _require_smooth_ramp(self, policy: Policy) -> None:
+        """Refuse a ramp in force that jumps, or that reads an SSB which no round projects."""
+        stock, (top, bottom, closure) = self._short.case.stock, policy.ramp_levels
+        if top and (closure or top == bottom or stock.spawning_season or stock.spawning_time):
+            exact = self._short.project(policy)
+            if (exact.trace.asked_rate < exact.aims.rate).any():
+                raise InputError(
+                    "--method multipliers does not support a closure, or a ramp with spawning "
+                    "after the start of the year. Use exact, or give --abc-fraction."
+                )
 
     def rebuilding(self, benchmark: Benchmark, year: int) -> Rebuilding:
         """Scale the rate up to ``year`` by achieved over target SSB, until they agree."""

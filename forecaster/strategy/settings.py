@@ -98,6 +98,7 @@ class Settings:
         target: None when the case names none that is supported; ``no_target`` says why.
         yield_basis: the weight that MSY and Fmax make greatest.
         abc_choices: the choices that made ``control_rule``, for later ones to build on.
+        own_rule: the control rule before those choices.
         constant_catches: totals to project as scenarios of their own.
         msst: minimum stock size threshold over the benchmark SSB, or ``1-m``.
     """
@@ -111,6 +112,7 @@ class Settings:
     yield_basis: Literal["retained", "dead"] = "retained"
     msst: float | Literal["1-m"] = 0.5
     abc_choices: Mapping[str, Any] = field(default_factory=dict)
+    own_rule: ControlRule | None = None
     constant_catches: tuple[float, ...] = ()
     no_target: str = "The case names no benchmark."
 

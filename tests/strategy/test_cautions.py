@@ -75,3 +75,9 @@ def test_a_keyword_of_the_wrong_type_is_an_input_error(cases, choice):
 def test_whole_floats_count_as_years_and_runs(cases):
     assert forecaster.forecast(cases / "amberjack", rebuild_year=2030.0, constant_catch=200).ok
     assert forecaster.risk(cases / "amberjack", runs=4.0, years=12.0).ok
+
+
+@pytest.mark.parametrize("name", ["vermilion", "vermilion-3.30.14", "lingcod-2017"])
+def test_past_rates_in_numbers_are_read_from_every_version(shared, name):
+    values = forecaster.forecast(shared / "assessments" / name, harvest_rate="numbers").benchmarks
+    assert 0 < values["recent_harvest_rate"] < 0.2

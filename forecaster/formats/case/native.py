@@ -87,7 +87,14 @@ def native_case(
         earlier_recruits=tuple(earlier),
         unfished_ssb=stock_recruit.unfished_ssb,
     )
-    bycatch = (Fixed(None, k, fleet.effort) for k, fleet in enumerate(fleets) if fleet.bycatch)
+    # By season, so that a case file can replace the F of any one.
+    seasons = [None] if calendar.grid else list(range(calendar.steps))
+    bycatch = (
+        Fixed(None, k, fleet.effort if season is None else effort[season, k], None, season)
+        for k, fleet in enumerate(fleets)
+        for season in seasons
+        if fleet.bycatch
+    )
     return Case(
         name=document.folder.resolve().name,
         stock=whole,

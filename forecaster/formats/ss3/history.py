@@ -51,7 +51,7 @@ def past_rates(assessment: Assessment, own: Measure | None) -> dict[Measure, Flo
 def _annual(assessment: Assessment, *names: str) -> Floats:
     """Return a column of the table of annual totals, which has moved between versions, or NaN."""
     years = range(assessment.layout.start_year, assessment.layout.end_year + 1)
-    for keyword in ("ANNUAL_TIME_SERIES", "SPR_SERIES"):
+    for keyword in ("ANNUAL_TIME_SERIES", "SPR_SERIES", "SPR_series_uses_R0="):
         for name in names:
             with contextlib.suppress(InputError):
                 if table := assessment.report.optional_table(keyword, name):

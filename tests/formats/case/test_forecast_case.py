@@ -272,3 +272,39 @@ def test_a_history_may_have_other_columns_but_not_misspelt_ones(tmp_path):
     (case / "history.csv").write_text("year,recuits\n2018,700\n")
     with pytest.raises(InputError, match="Did you mean 'recruits'"):
         forecaster.load(case)
+
+
+def test_p_star_keeps_the_ramp_that_the_files_abc_fraction_replaced(shared, tmp_path):
+    folder = shared / "assessments/simple"
+    text = f"format = 1\nassessment = '{folder}'\n[forecast]\nabc_fraction = 0.75"
+    (tmp_path / "case.toml").write_text(text)
+    plain, by_file = (forecaster.forecast(c, p_star=0.45, sigma=0.5) for c in (folder, tmp_path))
+    assert by_file.annual.equals(plain.annual)
+
+
+def test_risk_keeps_the_files_sigma(tmp_path):
+    case = edited_case(tmp_path, ("abc_fraction = 0.75", "p_star = 0.3\nsigma = 0.5"))
+    found = forecaster.risk(case, runs=4, years=12, p_star=0.45)
+    assert found.abc.buffer.iloc[-1] == pytest.approx(0.939, abs=5e-4)
+
+
+def test_one_season_of_a_bycatch_fleet_can_be_fixed(tmp_path):
+    add = '[[fleets]]\nname = "Shrimp"\neffort = 0.02\nselectivity = 1\nbycatch = true\n'
+    add += '[[fixed]]\nfleet = "Shrimp"\nseason = 2\nf = 0'
+    advice = forecaster.forecast(edited_case(tmp_path, ("[stock]", "[stock]\nsteps = 2"), add=add))
+    assert_allclose(advice.fleets.query("fleet == 'Shrimp'").apical_f, 0.01)
+
+
+@pytest.mark.parametrize(("spawning", "rule"), [(0.7, 'ramp = "f"'), (0, "closure = 0.15")])
+def test_multipliers_refuses_a_ramp_that_it_cannot_follow(tmp_path, spawning, rule):
+    edits = ("abc_fraction = 0.75", ""), ("[stock]", f"[stock]\nspawning = {spawning}")
+    case = edited_case(tmp_path, *edits, add=f"[control_rule]\n{rule}")
+    with pytest.raises(InputError, match="multipliers does not support a closure, or a ramp"):
+        forecaster.forecast(case, method="multipliers")
+
+
+def test_multipliers_follows_a_plain_ramp_and_says_so(tmp_path):
+    case = edited_case(tmp_path, ("abc_fraction = 0.75", ""), add='[control_rule]\nramp = "f"')
+    exact, paper = (forecaster.forecast(case, method=m) for m in ("exact", "multipliers"))
+    assert_allclose(paper.annual.ssb, exact.annual.ssb, rtol=3e-3)
+    assert paper.ok and "less below 40%" in str(paper)
