@@ -12,7 +12,7 @@ from forecaster import limits
 from forecaster.engine.model import Intensity, Measure
 from forecaster.errors import InputError, suggestion
 from forecaster.recruitment.curves import Curve, Form, Recruitment
-from forecaster.strategy.case import Case
+from forecaster.strategy.case import Case, Caution
 from forecaster.strategy.p_star import p_star_buffers
 from forecaster.strategy.settings import ControlRule, Target
 from forecaster.strategy.typed_options import typed_options
@@ -71,7 +71,11 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     if (year := choices.get("rebuild_year")) is not None:
         settings = replace(settings, rebuild_year=year)
     if (years := choices.get("years")) is not None:
-        settings = replace(settings, years=years)
+        settings, own_year = replace(settings, years=years), case.settings.rebuild_year
+        if year is None and own_year is not None and own_year >= case.stock.first_year + years:
+            settings = replace(settings, rebuild_year=None)
+            note = Caution(f"Rebuilding by {own_year} is left out: the forecast ends before it.")
+            case = replace(case, notes=(*case.notes, note))
     if (method := choices.get("method")) is not None:
         settings = replace(settings, method=method)
     if (measure := choices.get("harvest_rate")) is not None:

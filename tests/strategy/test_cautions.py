@@ -81,3 +81,11 @@ def test_whole_floats_count_as_years_and_runs(cases):
 def test_past_rates_in_numbers_are_read_from_every_version(shared, name):
     values = forecaster.forecast(shared / "assessments" / name, harvest_rate="numbers").benchmarks
     assert 0 < values["recent_harvest_rate"] < 0.2
+
+
+def test_a_short_forecast_leaves_out_the_cases_rebuilding_year_but_not_a_chosen_one(cases):
+    assert "Rebuilding by 2027 is left out" in str(
+        forecaster.forecast(cases / "amberjack", years=8)
+    )
+    with pytest.raises(InputError, match="outside the forecast"):
+        forecaster.forecast(cases / "amberjack", years=8, rebuild_year=2027)
