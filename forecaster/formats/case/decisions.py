@@ -130,9 +130,6 @@ def _with_fixed(
     document: Document, stock: Stock, earlier: tuple[Fixed, ...], sections: list[FixedSection]
 ) -> tuple[Fixed, ...]:
     """Return the assessment's fixed inputs that still apply, then the file's."""
-    spans = [section.year for section in sections if isinstance(section.year, tuple)]
-    count = sum(max(last - first, 0) for first, last in spans) + len(sections)
-    limits.require_at_most(count, limits.FIXED_INPUTS, f"fixed inputs in {document.path}")
     added = [
         item
         for index, section in enumerate(sections)

@@ -5,7 +5,6 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.engine.engine import Engine
 from forecaster.engine.model import Measure
@@ -22,8 +21,6 @@ from forecaster.stock.stock import Fleet, Rates, Rule, Settlement, Stock
 from forecaster.strategy.case import Case
 from forecaster.strategy.settings import Settings
 
-GRID_STEPS = 365
-
 
 @dataclass(frozen=True, eq=False)
 class _Calendar:
@@ -37,7 +34,7 @@ class _Calendar:
     @classmethod
     def of(cls, stock: StockSection) -> "_Calendar":
         grid = stock.rule == "grid"
-        steps = stock.steps or (GRID_STEPS if grid else 1)
+        steps = stock.step_count
         if grid:
             return cls(grid, steps, np.arange(steps + 1) / steps, trapezoid_weights(steps))
         return cls(grid, steps, (np.arange(steps) + 0.5) / steps, np.full(steps, 1 / steps))
@@ -56,11 +53,6 @@ def native_case(
 ) -> Case:
     """Return the case that the three sections describe, with no sectors or choices yet."""
     at_age, calendar = AtAgeReader(document, stock), _Calendar.of(stock)
-    limits.require_at_most(
-        4 * len(calendar.times) * len(fleets) * len(at_age.ages),
-        limits.TABLE_VALUES,
-        f"selectivity values in {document.path}",
-    )
     if len({fold(fleet.name) for fleet in fleets}) < len(fleets):
         raise document.error("fleets", "two fleets have one name. Rename one.")
     if not any(_fleet(fleet).in_yield for fleet in fleets):

@@ -1,8 +1,8 @@
 """The keys of a forecast case.toml, format 1. docs/case-format.md explains each."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from forecaster import limits
 from forecaster.formats.case.document import Section
@@ -11,6 +11,8 @@ from forecaster.formats.case.document import Section
 def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
+
+GRID_STEPS = 365
 
 Word = BeforeValidator(_lower)
 Positive = Annotated[float, Field(gt=0, le=1e30)]
@@ -69,6 +71,11 @@ class StockSection(Section):
     female_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
     spawning: Fraction | tuple[Fraction, Fraction] = 0.0
     numbers: AtAge | None = None
+
+    @property
+    def step_count(self) -> int:
+        """The number of seasons, or of the grid's steps."""
+        return self.steps or (GRID_STEPS if self.rule == "grid" else 1)
 
 
 class RecruitmentSection(Section):
@@ -190,3 +197,14 @@ class CaseFile(Section):
     sectors: Annotated[list[SectorSection], Field(max_length=limits.SECTORS)] | None = None
     fixed: list[FixedSection] | None = None
     caps: Annotated[list[CapSection], Field(max_length=limits.CAPS)] | None = None
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        spans = [section.year for section in self.fixed or () if isinstance(section.year, tuple)]
+        inputs = sum(max(last - first, 0) for first, last in spans) + len(self.fixed or ())
+        limits.require_at_most(inputs, limits.FIXED_INPUTS, "fixed inputs")
+        if self.stock and self.fleets:
+            ages = self.stock.ages[1] - self.stock.ages[0] + 1
+            values = 4 * self.stock.step_count * len(self.fleets) * ages
+            limits.require_at_most(values, limits.TABLE_VALUES, "selectivity values")
+        return self

@@ -148,6 +148,11 @@ def test_a_case_file_may_name_an_assessment_and_hold_only_choices(shared, tmp_pa
         ("retained_weight = 14.51", "f = 1\nretained_weight = 1", "exactly one of"),
         ("share = 20", 'share = 20\nwithin = "Commercial"', "within each other"),
         ("discard_mortality = 0.2", "discard_mortality = 20", "between 0 and 1"),
+        (
+            "[[fixed]]",
+            "[[fixed]]\nfleet = 1\nyear = [0, 9999]\n" * 21 + "[[fixed]]",
+            "Too many fixed",
+        ),
         ("format = 1", 'format = 1\nassessment = "x"', "Remove those"),
     ],
 )
