@@ -12,7 +12,7 @@ import pandas as pd
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
 from forecaster.report.advice.limit_tables import limit_table
-from forecaster.report.output import Content, run_record, write_results
+from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
 from forecaster.strategy.cautions import cautions
@@ -49,6 +49,14 @@ def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "A
 def protected_folders(case: Case) -> list[Path]:
     """Return the folders that a case's results must stay out of."""
     return [] if case.assessment is None else [case.assessment]
+
+
+def load_for_results(path: Path, out: Path | None) -> Case:
+    """Read a case, and refuse a bad results folder before any work is done."""
+    case = load(path)
+    if out is not None:
+        check_destination(out, protected_folders(case))
+    return case
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,8 +131,6 @@ class Advice:
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
         lines = terminal.summary(self._forecast)
-        if self._replay is not None:
-            lines.append(self._replay.summary)
-            lines += () if self._replay.agrees else self._replay.caveats
+        lines += terminal.describe_replay(self._replay)
         lines += terminal.describe_misses(self._forecast.missed) or ["Every target is met."]
         return "\n".join(lines)

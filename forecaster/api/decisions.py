@@ -20,7 +20,7 @@ from forecaster.report.decisions.sweep import sweep_findings
 from forecaster.report.decisions.sweep_tables import tabulate
 from forecaster.report.layout.page import REPORT
 from forecaster.report.output import run_record, write_results
-from forecaster.report.terminal import describe_misses
+from forecaster.report.terminal import describe_misses, describe_replay
 from forecaster.report.units import table_units
 from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
@@ -76,9 +76,7 @@ class Study:
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
         lines = [*self._findings.lines, ""]
-        if self._replay is not None:
-            lines.append(self._replay.summary)
-            lines += () if self._replay.agrees else self._replay.caveats
+        lines += describe_replay(self._replay)
         faults = [f"NOT MET: {f.heading}: {'; '.join(f.lines)}" for f in self._findings.faults]
         faults += describe_misses(self._findings.missed)
         return "\n".join(lines + (faults or ["Forecaster meets every target."]))

@@ -14,15 +14,13 @@ from forecaster.errors import InputError
 @report_option
 def command(case: Path, out: Path | None, no_report: bool) -> None:
     """Replay an SS3 model's own forecast and benchmarks, and compare."""
-    from forecaster.api.advice import load, protected_folders
+    from forecaster.api.advice import load_for_results, protected_folders
     from forecaster.report.check import check_files, check_summary
-    from forecaster.report.output import check_destination, run_record, write_results
+    from forecaster.report.output import run_record, write_results
     from forecaster.strategy.replay import replay
     from forecaster.strategy.replay_benchmarks import replay_benchmarks
 
-    loaded = load(case)
-    if out is not None:
-        check_destination(out, protected_folders(loaded))
+    loaded = load_for_results(case, out)
     replayed = replay(loaded)
     if replayed is None:
         raise InputError(

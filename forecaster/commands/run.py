@@ -27,12 +27,9 @@ from forecaster.commands.options import (
 @report_option
 def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:
     """Find the benchmark, and the OFL, ABC and rebuilding catches."""
-    from forecaster.api.advice import forecast, load, protected_folders
-    from forecaster.report.output import check_destination
+    from forecaster.api.advice import forecast, load_for_results
 
-    loaded = load(case)
-    if out is not None:
-        check_destination(out, protected_folders(loaded))
+    loaded = load_for_results(case, out)
     advice = forecast(loaded, **choices)
     if out is not None:
         advice.save(out, report=not no_report)

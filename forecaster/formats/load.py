@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from forecaster.errors import InputError
-from forecaster.formats.text import find_file
+from forecaster.formats.text import find_case_file
 from forecaster.strategy.case import Case
 
 
@@ -11,13 +11,12 @@ def load_case(path: Path) -> Case:
     """Read a folder with a case.toml, a TOML file, or an SS3 folder."""
     # Each reader is imported when needed: they are much of a short command's time.
     try:
-        is_toml = path.suffix.lower() == ".toml" and path.is_file()
-        if not (is_toml or path.is_dir()):
+        found = find_case_file(path)
+        if not (found or path.is_dir()):
             fault = "is a file" if path.exists() else "does not exist"
             raise InputError(f"{path} {fault}. Give an SS3 folder, or a folder with a case.toml.")
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    found = path if is_toml else find_file(path, "case.toml")
     return _load_assessment(path) if found is None else _load_case_file(found)
 
 

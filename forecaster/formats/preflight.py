@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from forecaster import limits
-from forecaster.formats.text import find_file, require_size
+from forecaster.formats.text import find_case_file, find_file, require_size
 
 _SIZES = {
     "Report.sso": limits.REPORT_BYTES,
@@ -14,8 +14,11 @@ _SIZES = {
 
 def preflight(path: Path) -> None:
     """Check a case's file sizes, and a case file's keys and counts. The readers do the rest."""
-    toml = find_file(path.parent, path.name) if path.suffix.lower() == ".toml" else None
-    if toml := toml or find_file(path, "case.toml"):
+    try:
+        toml = find_case_file(path)
+    except OSError:
+        return  # The reader says why the path cannot be opened.
+    if toml:
         from forecaster.formats.case.document import Document
         from forecaster.formats.case.schema import CaseFile
 

@@ -48,6 +48,13 @@ def find_file(folder: Path, name: str) -> Path | None:
     return matches[0] if matches and matches[0].is_file() else None
 
 
+def find_case_file(path: Path) -> Path | None:
+    """Return ``path`` if it is a TOML file, or the case.toml in it, or None."""
+    if path.suffix.lower() == ".toml" and path.is_file():
+        return path
+    return find_file(path, "case.toml")
+
+
 def require_size(path: Path, limit: int) -> None:
     """Refuse a file of more than ``limit`` bytes."""
     with contextlib.suppress(OSError):

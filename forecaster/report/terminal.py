@@ -12,6 +12,7 @@ from forecaster.strategy.catch_limits import sector_accounts
 from forecaster.strategy.cautions import cautions
 from forecaster.strategy.constant_catch import first_free_index
 from forecaster.strategy.forecast import Forecast
+from forecaster.strategy.replay import Replay
 from forecaster.strategy.settings import ControlRule
 
 YEARS_SHOWN = 5
@@ -42,6 +43,13 @@ def describe_misses(missed: Sequence[Check]) -> list[str]:
     if len(missed) > len(shown):
         lines.append(f"NOT MET: {len(missed) - len(shown):,} more; targets.csv lists them all.")
     return lines
+
+
+def describe_replay(replay: Replay | None) -> list[str]:
+    """Return the replay's result, with its caveats when it disagrees."""
+    if replay is None:
+        return []
+    return [replay.summary, *(() if replay.agrees else replay.caveats)]
 
 
 def describe_rule(rule: ControlRule) -> str:

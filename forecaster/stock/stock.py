@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from forecaster import limits
-from forecaster.arrays import Floats
+from forecaster.arrays import Flags, Floats
 from forecaster.errors import InputError
 
 
@@ -185,6 +185,11 @@ class Stock:
     def ages(self) -> range:
         """The age of each index on the age axis."""
         return range(self.first_age, self.first_age + self.numbers.shape[-1])
+
+    @property
+    def in_yield(self) -> Flags:
+        """[fleet] whether its catch counts in the yield."""
+        return np.array([fleet.in_yield for fleet in self.fleets], bool)
 
     def rates_in(self, year: int | None) -> Rates:
         """Return a year's rates, or with None the benchmark's."""

@@ -55,7 +55,7 @@ def yield_basis(case: Case) -> Basis:
 
 def yield_of(case: Case, catch: Floats) -> float:
     """Return the weight that MSY counts, from a catch [fleet, basis]."""
-    return float(catch[:, yield_basis(case)] @ [fleet.in_yield for fleet in case.stock.fleets])
+    return float(catch[:, yield_basis(case)] @ case.stock.in_yield)
 
 
 def find_benchmark(projector: Projector, target: Target | None = None) -> Benchmark:

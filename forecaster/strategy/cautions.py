@@ -37,7 +37,7 @@ def _against_assessment(forecast: Forecast) -> Iterator[str]:
             "--harvest-rate starter uses that measure."
         )
     first = first_free_index(ofl)
-    year, in_yield = int(ofl.years[first]), [fleet.in_yield for fleet in case.stock.fleets]
+    year, in_yield = int(ofl.years[first]), case.stock.in_yield
     ours, theirs = ofl.catch[first, :, Basis.DEAD_WEIGHT] @ in_yield, case.reference.ofl.get(year)
     if theirs and ofl.problems[first].shares and abs(ours / theirs - 1) > NOTABLE:
         cause = "It rests on its own target and relative F"

@@ -114,8 +114,7 @@ class Projector:
             vulnerability=np.ones(case.stock.numbers.size),
             catch_error=np.ones(self.plan.goal.shape),
         )
-        in_yield = np.array([fleet.in_yield for fleet in case.stock.fleets], float)
-        self._counted = np.ones(self.plan.fixed_f.shape) * in_yield
+        self._counted = np.ones(self.plan.fixed_f.shape) * case.stock.in_yield
 
     def problem(self, year: int | None) -> YearProblem:
         """Return a year's unknowns, or with None the benchmark's. Like years share one."""

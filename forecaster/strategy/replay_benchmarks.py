@@ -100,7 +100,7 @@ class _Search:
         return _root(lambda log_f: self.at(log_f).ssb - ssb)
 
     def _greatest_yield(self) -> float:
-        in_yield = np.array([fleet.in_yield for fleet in self.own.stock.fleets])
+        in_yield = self.own.stock.in_yield
 
         def loss(log_f: float) -> float:
             return -float(self.at(log_f).catch[in_yield, Basis.DEAD_WEIGHT].sum())

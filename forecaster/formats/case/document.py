@@ -11,9 +11,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from forecaster import limits
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.table import Table, fold, read_table
-from forecaster.formats.text import TextFile, find_file, read_text
+from forecaster.formats.text import TextFile, find_case_file, find_file, read_text
 
-CASE_FILE = "case.toml"
 FORMAT = 1
 
 
@@ -127,9 +126,7 @@ def _home(schema: type[Section], key: str) -> str | None:
 
 def find_document(path: Path) -> Document | None:
     """Open ``path`` if it is a TOML file, or the case.toml in it, or return None."""
-    if path.suffix.lower() == ".toml" and path.is_file():
-        return Document(path)
-    found = find_file(path, CASE_FILE)
+    found = find_case_file(path)
     return None if found is None else Document(found)
 
 

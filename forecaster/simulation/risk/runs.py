@@ -94,7 +94,7 @@ class Member:
         self.sector_columns = [(account.name, each) for account in accounts for each in bases]
         self._bases = list(bases)
         self._members = np.array([account.members for account in accounts])
-        self._in_yield = np.array([fleet.in_yield for fleet in self.case.stock.fleets], float)
+        self._in_yield = self.case.stock.in_yield
 
     def total(self, catch: Floats) -> Floats:
         """Return each year's total that a catch stream counts, from [year, fleet, basis]."""

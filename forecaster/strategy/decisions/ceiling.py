@@ -189,7 +189,7 @@ def _greatest_weight(case: Case) -> Floats:
     catch = case.stock.rates_in(None).catch
     weight, number = catch[:, :, yield_basis(case)], catch[:, :, Basis.DEAD_NUMBER]
     by_fleet = np.divide(weight, number, out=np.zeros(weight.shape), where=number > 0)
-    counted = by_fleet[:, [fleet.in_yield for fleet in case.stock.fleets]]
+    counted = by_fleet[:, case.stock.in_yield]
     greatest: Floats = np.maximum(counted.max(axis=1, initial=0), unselected_weight(case.stock))
     return greatest
 

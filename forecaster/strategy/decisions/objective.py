@@ -106,7 +106,7 @@ def _prices(case: Case, given: ByName) -> Floats:
     for name, members, price in groups:
         prices[members > 0] = _amount(price, f"The price of {name}")
     lands = catches_fish(case.stock, None, Basis.RETAINED_WEIGHT).any(axis=0)
-    missing = np.isnan(prices) & lands & [fleet.in_yield for fleet in case.stock.fleets]
+    missing = np.isnan(prices) & lands & case.stock.in_yield
     for account in sector_accounts(case):
         if (missing * account.members).any():
             raise InputError(
