@@ -8,9 +8,9 @@ from forecaster.version import __version__
 
 if TYPE_CHECKING:
     from forecaster.api.advice import Advice, forecast, load
-    from forecaster.api.decisions import Study, compare, optimise, sweep
     from forecaster.api.results import read_results
     from forecaster.api.risk import RebuildingAnalysis, Risk, rebuild, risk
+    from forecaster.api.studies import Study, compare, optimise, sweep
 
 __all__ = [
     "Advice",
@@ -31,7 +31,7 @@ __all__ = [
 
 _MODULES = {
     "advice": ("Advice", "forecast", "load"),
-    "decisions": ("Study", "compare", "optimise", "sweep"),
+    "studies": ("Study", "compare", "optimise", "sweep"),
     "results": ("read_results",),
     "risk": ("RebuildingAnalysis", "Risk", "rebuild", "risk"),
 }

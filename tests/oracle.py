@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecaster.stock.stock import Basis, Rule
+from forecaster.stock.stock import Basis, WithinYear
 
 
 def project(stock, recruitment, f):
@@ -26,10 +26,10 @@ def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
     z = rates.natural_mortality + fishing
     ssb, recruits, catch = 0.0, None, []
     for season, duration in enumerate(stock.durations):
-        if stock.rule == Rule.BARANOV:
+        if stock.rule == WithinYear.BARANOV:
             survival = np.exp(-z[season] * duration)
             exposure = (1 - survival) / z[season]
-        elif stock.rule == Rule.POPE:
+        elif stock.rule == WithinYear.POPE:
             exposure = np.exp(-rates.natural_mortality[season] * duration / 2)
             survival = exposure**2 * (1 - fishing[season])
         else:

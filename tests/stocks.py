@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
+from forecaster.case.case import Case
+from forecaster.case.settings import Settings, Target
 from forecaster.engine.engine import Engine
-from forecaster.engine.model import Measure
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fishery, Sector
+from forecaster.stock.measure import Measure
 from forecaster.stock.schedules import trapezoid_weights
-from forecaster.stock.stock import Basis, Fleet, Rates, Rule, Settlement, Stock, Transfers
-from forecaster.strategy.case import Case
-from forecaster.strategy.settings import Settings, Target
+from forecaster.stock.stock import Basis, Fleet, Rates, Settlement, Stock, Transfers, WithinYear
 
 FIRST_YEAR = 2020
 seeds = st.integers(0, 2**32 - 1)
@@ -21,11 +21,11 @@ seeds = st.integers(0, 2**32 - 1)
 def random_case(seed, rule=None, fleets=None, ages=None, simple=False):
     """Return a case. A ``simple`` one has one area, morph and season, and steady rates."""
     rng = np.random.default_rng(seed)
-    rule = Rule(rng.integers(3)) if rule is None else rule
+    rule = WithinYear(rng.integers(3)) if rule is None else rule
     areas, morphs, seasons = (1, 1, 1) if simple else rng.integers(1, [4, 3, 4])
     fleets, ages = fleets or int(rng.integers(2, 8)), ages or int(rng.integers(8, 16))
     durations = rng.dirichlet(np.full(seasons, 9.0))
-    if rule == Rule.GRID:
+    if rule == WithinYear.GRID:
         seasons, durations = 13, trapezoid_weights(12)
     spawning = 0 if simple else int(rng.integers(seasons))
     events = [Settlement(0, int(rng.integers(spawning, seasons)), 0)]
@@ -33,7 +33,7 @@ def random_case(seed, rule=None, fleets=None, ages=None, simple=False):
         events.append(Settlement(1, int(rng.integers(seasons)), 1))
     shape = (seasons, fleets, areas, morphs, ages)
     periods = 1 if simple else rng.integers(1, 4)
-    late = not simple and rule != Rule.GRID and rng.random() < 0.5
+    late = not simple and rule != WithinYear.GRID and rng.random() < 0.5
     stock = Stock(
         first_year=FIRST_YEAR,
         numbers=np.zeros(shape[2:]),
@@ -50,7 +50,7 @@ def random_case(seed, rule=None, fleets=None, ages=None, simple=False):
         summary_age=int(rng.integers(3)),
         plus_group=simple or bool(rng.random() < 0.8),
         recruits_spawn=not simple and bool(seed % 2),
-        max_f=0.95 if rule == Rule.POPE else 4.0,
+        max_f=0.95 if rule == WithinYear.POPE else 4.0,
     )
     unfished = Engine(stock, Measure()).per_recruit(np.zeros((1, seasons, fleets)))
     numbers = 600 * unfished.numbers.reshape(shape[2:]) * rng.uniform(0.5, 1.5, shape[2:])

@@ -9,17 +9,17 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from forecaster.advice.cautions import cautions
+from forecaster.advice.constant_catch import constant_catches
+from forecaster.advice.forecast import Forecast, solve_case
+from forecaster.case.case import Case
+from forecaster.checks.replay import Replay, replay
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
 from forecaster.report.advice.limit_tables import limit_table
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.units import table_units
-from forecaster.strategy.case import Case
-from forecaster.strategy.cautions import cautions
 from forecaster.strategy.choices import Choices, choose
-from forecaster.strategy.constant_catch import constant_catches
-from forecaster.strategy.forecast import Forecast, solve_case
-from forecaster.strategy.replay import Replay, replay
 
 
 def load(path: str | PathLike[str]) -> Case:
@@ -117,7 +117,7 @@ class Advice:
         write_results(Path(folder), self._files(report=report), record, protected_folders(case))
 
     def _files(self, *, report: bool) -> dict[str, Content]:
-        from forecaster.report.advice.advice_files import advice_files
+        from forecaster.report.advice.files import advice_files
 
         return {
             "annual.csv": self.annual,

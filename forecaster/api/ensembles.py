@@ -11,7 +11,12 @@ from typing import Any, TypedDict
 from tqdm import tqdm
 
 from forecaster import limits
+from forecaster.advice.forecast import solve_case
 from forecaster.api.advice import load, protected_folders
+from forecaster.case.case import Case
+from forecaster.case.typed_options import typed_options
+from forecaster.checks.audit import Check
+from forecaster.checks.replay import Replay, replay
 from forecaster.errors import InputError
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.terminal import describe_misses
@@ -20,12 +25,7 @@ from forecaster.simulation.cluster import connect
 from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
 from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
-from forecaster.strategy.audit import Check
-from forecaster.strategy.case import Case
 from forecaster.strategy.choices import Choices, choose
-from forecaster.strategy.forecast import solve_case
-from forecaster.strategy.replay import Replay, replay
-from forecaster.strategy.typed_options import typed_options
 
 Source = Case | str | PathLike[str]
 Cases = Source | Sequence[Source]

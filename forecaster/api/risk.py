@@ -10,14 +10,15 @@ from typing import Any, Unpack
 import pandas as pd
 
 from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
+from forecaster.case.case import Case
+from forecaster.case.p_star import check_p_star
 from forecaster.errors import InputError
 from forecaster.report.output import Content
-from forecaster.report.risk import risk_tables, risk_text
+from forecaster.report.risk import tables as risk_tables
+from forecaster.report.risk import text as risk_text
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
-from forecaster.strategy.case import Case
 from forecaster.strategy.choices import OF_THE_ABC
-from forecaster.strategy.p_star import check_p_star
 
 
 def risk(
@@ -162,7 +163,7 @@ class Risk:
         files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}
         if report:
             from forecaster.report.layout.page import REPORT
-            from forecaster.report.risk.risk_page import risk_page
+            from forecaster.report.risk.page import risk_page
 
             page = risk_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
             files[REPORT] = page.html()
@@ -232,7 +233,7 @@ class RebuildingAnalysis:
         }
         if report:
             from forecaster.report.layout.page import REPORT
-            from forecaster.report.risk.risk_page import rebuilding_page
+            from forecaster.report.risk.page import rebuilding_page
 
             page = rebuilding_page(
                 self._found, self._faults, self._batch.inputs, self._batch.replayed

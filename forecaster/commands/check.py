@@ -15,10 +15,10 @@ from forecaster.errors import InputError
 def command(case: Path, out: Path | None, no_report: bool) -> None:
     """Replay an SS3 model's own forecast and benchmarks, and compare."""
     from forecaster.api.advice import load_for_results, protected_folders
+    from forecaster.checks.replay import replay
+    from forecaster.checks.replay_benchmarks import replay_benchmarks
     from forecaster.report.check import check_files, check_summary
     from forecaster.report.output import run_record, write_results
-    from forecaster.strategy.replay import replay
-    from forecaster.strategy.replay_benchmarks import replay_benchmarks
 
     loaded = load_for_results(case, out)
     replayed = replay(loaded)

@@ -6,12 +6,13 @@ import numpy as np
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.equations import new_equations
-from forecaster.engine.model import Measure, Model, new_work, pack
+from forecaster.engine.model import Model, new_work, pack
 from forecaster.engine.newton import new_solver
 from forecaster.engine.per_recruit import fill_per_recruit
 from forecaster.engine.projection import Aims, Forcing, Plan, Trace, project_years
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
+from forecaster.stock.measure import Measure
 from forecaster.stock.stock import Basis, Stock
 
 _ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)

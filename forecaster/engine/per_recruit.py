@@ -3,8 +3,8 @@
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.model import Model, Work
 from forecaster.engine.newton import solve_linear
-from forecaster.engine.rules import apply_rule
 from forecaster.engine.totals import dot, harvest_rate, record_catch
+from forecaster.engine.within_year import apply_rule
 from forecaster.engine.year import SSB, run_year, transfer
 from forecaster.jit import inner, kernel
 

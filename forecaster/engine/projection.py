@@ -1,24 +1,16 @@
 """Project a stock, solving each year exactly as the projection passes through it."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
 from forecaster.arrays import Floats, Integers
+from forecaster.case.ramp import Ramp
 from forecaster.engine.equations import Equations, improve
 from forecaster.engine.model import Model, Work
 from forecaster.engine.newton import RUNNING, Solver, Status, begin
-from forecaster.engine.rules import apply_rule
 from forecaster.engine.totals import dot, harvest_rate, record_catch, tally_catch
+from forecaster.engine.within_year import apply_rule
 from forecaster.engine.year import RECRUITS, SSB, grow_older, run_year
 from forecaster.jit import inner, kernel
-
-
-class Ramp(IntEnum):
-    """What a control rule lowers in a straight line as SSB falls."""
-
-    NONE = 0
-    CATCH = 1
-    F = 2
 
 
 class Plan(NamedTuple):

@@ -3,9 +3,10 @@
 import math
 
 from forecaster.arrays import Floats
-from forecaster.engine.model import Intensity, Model, Work
+from forecaster.engine.model import Model, Work
 from forecaster.jit import inner
-from forecaster.stock.stock import Basis, Rule
+from forecaster.stock.measure import Intensity
+from forecaster.stock.stock import Basis, WithinYear
 
 
 @inner
@@ -83,7 +84,7 @@ def harvest_rate(
         for row in range(rows):
             for season in range(everyone.shape[0]):
                 # Pope's F is already a fraction for the whole season.
-                length = 1.0 if model.rule == Rule.POPE.value else model.durations[season]
+                length = 1.0 if model.rule == WithinYear.POPE.value else model.durations[season]
                 out[row] += length * dot(everyone[season], work.f[row, season])
         return
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from forecaster.case.case import Case
 from forecaster.errors import InputError
 from forecaster.formats.text import find_case_file
-from forecaster.strategy.case import Case
 
 
 def load_case(path: Path) -> Case:

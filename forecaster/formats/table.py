@@ -29,7 +29,7 @@ def fold(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """A table's cells as text, with the line number of each row."""
 
     source: TextFile
@@ -72,7 +72,7 @@ class Table:
         return value / 100 if cell.endswith("%") else value
 
 
-def read_table(source: TextFile, key: str) -> Table:
+def read_table(source: TextFile, key: str) -> InputTable:
     """Read the table whose header is the first row that has a column named ``key``."""
     for separator in SEPARATORS:
         rows = _rows(source, separator)
@@ -104,7 +104,7 @@ def read_table(source: TextFile, key: str) -> Table:
     if not body:
         raise InputError(f"{source.path} has a header but no rows. Add the values.")
     cells = [_bare(cell) for _, row in body for cell in row]
-    return Table(source, tuple(header), tuple(body), _decimal_mark(cells, separator))
+    return InputTable(source, tuple(header), tuple(body), _decimal_mark(cells, separator))
 
 
 def _rows(source: TextFile, separator: str) -> list[tuple[int, list[str]]]:

@@ -6,19 +6,19 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from forecaster.advice.forecast import Forecast
+from forecaster.case.case import Case
+from forecaster.case.settings import Target
 from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.terminal import describe_rule
 from forecaster.report.units import BASIS_WORDS, table_units
 from forecaster.stock.fishery import Sector
-from forecaster.stock.stock import Basis, Rule
-from forecaster.strategy.case import Case
-from forecaster.strategy.forecast import Forecast
-from forecaster.strategy.settings import Target
+from forecaster.stock.stock import Basis, WithinYear
 
 _RULES = {
-    Rule.BARANOV: "the Baranov equation",
-    Rule.POPE: "Pope's approximation",
-    Rule.GRID: "a fine grid within the year",
+    WithinYear.BARANOV: "the Baranov equation",
+    WithinYear.POPE: "Pope's approximation",
+    WithinYear.GRID: "a fine grid within the year",
 }
 
 
@@ -57,7 +57,7 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
     yield "Years", year_ranges(range(stock.first_year, stock.first_year + settings.years))
     yield "Method", f"{settings.method}, with {_RULES[stock.rule]}"
     areas, morphs, _ = stock.numbers.shape
-    steps = "grid point" if stock.rule == Rule.GRID else "season"
+    steps = "grid point" if stock.rule == WithinYear.GRID else "season"
     counts = {"area": areas, "growth morph": morphs, steps: len(stock.durations)}
     parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items()]
     yield "Stock", f"ages {stock.ages[0]} to {stock.ages[-1]}, {', '.join(parts)}"

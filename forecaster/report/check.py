@@ -5,15 +5,15 @@ from dataclasses import fields
 
 import pandas as pd
 
+from forecaster.case.case import Case
+from forecaster.checks.replay import Difference, Replay
+from forecaster.checks.replay_benchmarks import TOLERANCE, BenchmarkReplay
 from forecaster.report import sections, tables
 from forecaster.report.layout.charts import YEAR, Axis, Chart, Line, Points
 from forecaster.report.layout.page import REPORT, Alert, Block, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
 from forecaster.report.terminal import columns
-from forecaster.strategy.case import Case
-from forecaster.strategy.replay import Difference, Replay
-from forecaster.strategy.replay_benchmarks import TOLERANCE, BenchmarkReplay
 
 _BENCHMARKS = {"spr": "SPR target", "depletion": "Biomass target", "msy": "MSY"}
 _QUANTITIES = {"ssb": "SSB", "dead_weight": "dead weight", "intensity": "fishing intensity"}

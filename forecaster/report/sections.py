@@ -7,12 +7,12 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from forecaster.checks.audit import FIXED, MET, MISSED, Check
+from forecaster.checks.replay import TOLERANCE, Replay
 from forecaster.report.layout.page import Alert, Block, Bullets, Facts, Section
 from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.tables import target_table
 from forecaster.report.terminal import describe_misses
-from forecaster.strategy.audit import FIXED, MET, MISSED, Check
-from forecaster.strategy.replay import TOLERANCE, Replay
 
 MISSES_SHOWN = 12
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecaster.advice.catch_limits import sector_accounts
+from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.checks.audit import Check
 from forecaster.stock.stock import Basis
-from forecaster.strategy.audit import Check
-from forecaster.strategy.case import Case
-from forecaster.strategy.catch_limits import sector_accounts
 from forecaster.strategy.equilibrium import Equilibrium
-from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.projector import Projection, Projector
 
 BASES = [basis.name.lower() for basis in Basis]

@@ -4,16 +4,16 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from forecaster.engine.projection import Ramp
+from forecaster.advice.catch_limits import sector_accounts
+from forecaster.advice.cautions import cautions
+from forecaster.advice.constant_catch import first_free_index
+from forecaster.advice.forecast import Forecast
+from forecaster.case.ramp import Ramp
+from forecaster.case.settings import ControlRule
+from forecaster.checks.audit import Check
+from forecaster.checks.replay import Replay
 from forecaster.report.layout.shown import decimals_for
 from forecaster.report.units import table_units
-from forecaster.strategy.audit import Check
-from forecaster.strategy.catch_limits import sector_accounts
-from forecaster.strategy.cautions import cautions
-from forecaster.strategy.constant_catch import first_free_index
-from forecaster.strategy.forecast import Forecast
-from forecaster.strategy.replay import Replay
-from forecaster.strategy.settings import ControlRule
 
 YEARS_SHOWN = 5
 SECTORS_SHOWN = 3

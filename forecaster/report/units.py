@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from forecaster.case.case import Units
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
-from forecaster.strategy.case import Units
 
 POUND = 0.45359237
 """Kilograms, by definition."""

@@ -23,7 +23,7 @@ class Basis(IntEnum):
     DEAD_NUMBER = 3
 
 
-class Rule(IntEnum):
+class WithinYear(IntEnum):
     """How fishing and natural deaths combine inside a year."""
 
     BARANOV = 0
@@ -128,7 +128,7 @@ class Stock:
     rates: tuple[Rates, ...]
     fleets: tuple[Fleet, ...]
     unfished_ssb: float
-    rule: Rule = Rule.BARANOV
+    rule: WithinYear = WithinYear.BARANOV
     durations: tuple[float, ...] = (1.0,)
     spawning_season: int = 0
     spawning_time: float = 0.0

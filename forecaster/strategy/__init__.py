@@ -1,1 +1,1 @@
-"""Targets, benchmarks and the passes that turn them into advice."""
+"""Solve a case: the four targets, the benchmark, the projections and each council's rules."""

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.fixed_inputs import catches_fish, directed
 from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
-from forecaster.stock.stock import Basis, Rule, Stock
-from forecaster.strategy.fixed_inputs import catches_fish, directed
+from forecaster.stock.stock import Basis, Stock, WithinYear
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,5 +177,7 @@ def _unknown(
     sector: Sector | None = None,
 ) -> Unknown:
     # The largest F limits a year's F on the fine grid, and each season's F otherwise.
-    peak = (np.array(stock.durations) @ direction if stock.rule == Rule.GRID else direction).max()
+    peak = (
+        np.array(stock.durations) @ direction if stock.rule == WithinYear.GRID else direction
+    ).max()
     return Unknown(direction, weights, basis, goal, stock.max_f / peak if peak else 0.0, sector)

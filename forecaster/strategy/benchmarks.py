@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.case.settings import Target
 from forecaster.engine.newton import Status
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
-from forecaster.strategy.case import Case
 from forecaster.strategy.equilibrium import Equilibria, Equilibrium
 from forecaster.strategy.projector import Projector
-from forecaster.strategy.settings import Target
 
 DOME_POINTS = 20
 """Levels scanned before the search, so that a lesser second peak cannot hold it."""

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.case.fixed_inputs import directed
+from forecaster.case.ramp import Ramp
 from forecaster.engine.engine import Engine
-from forecaster.engine.projection import Aims, Forcing, Plan, Ramp, Trace
+from forecaster.engine.projection import Aims, Forcing, Plan, Trace
 from forecaster.stock.fishery import Cap
 from forecaster.strategy.allocation import YearProblem, pose_year
-from forecaster.strategy.case import Case
-from forecaster.strategy.fixed_inputs import directed
 from forecaster.strategy.plan import write_problem
 
 Binding = dict[Cap, Floats]

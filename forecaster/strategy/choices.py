@@ -9,13 +9,13 @@ from typing import Any, Literal, TypedDict, Unpack, cast
 import numpy as np
 
 from forecaster import limits
-from forecaster.engine.model import Intensity, Measure
+from forecaster.case.case import Case, Caution
+from forecaster.case.p_star import p_star_buffers
+from forecaster.case.settings import ControlRule, Target
+from forecaster.case.typed_options import typed_options
 from forecaster.errors import InputError, suggestion
 from forecaster.recruitment.curves import Curve, Form, Recruitment
-from forecaster.strategy.case import Case, Caution
-from forecaster.strategy.p_star import p_star_buffers
-from forecaster.strategy.settings import ControlRule, Target
-from forecaster.strategy.typed_options import typed_options
+from forecaster.stock.measure import Intensity, Measure
 
 MEASURES = {
     "biomass": Intensity.BIOMASS,

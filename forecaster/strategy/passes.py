@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from forecaster.engine.projection import Ramp
+from forecaster.case.ramp import Ramp
+from forecaster.case.settings import ControlRule, Target
 from forecaster.strategy.benchmarks import Benchmark, find_benchmark
 from forecaster.strategy.projector import Policy, Projector
-from forecaster.strategy.settings import ControlRule, Target
 
 LONGEST_REBUILD = 300
 """Years searched for the earliest that no fishing can reach."""

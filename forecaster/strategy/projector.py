@@ -7,14 +7,15 @@ import numpy as np
 
 from forecaster import limits
 from forecaster.arrays import Floats, Integers
+from forecaster.case.case import Case
+from forecaster.case.fixed_inputs import FixedInputs
+from forecaster.case.ramp import Ramp
 from forecaster.engine.engine import Engine
-from forecaster.engine.projection import Aims, Forcing, Plan, Ramp, Trace
+from forecaster.engine.projection import Aims, Forcing, Plan, Trace
 from forecaster.recruitment.curves import hold_last
 from forecaster.stock.stock import Basis
 from forecaster.strategy.allocation import YearProblem, pose_year
 from forecaster.strategy.caps import CappedYear
-from forecaster.strategy.case import Case
-from forecaster.strategy.fixed_inputs import FixedInputs
 from forecaster.strategy.plan import new_plan
 
 ByYear = float | Sequence[float] | Floats

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
 from forecaster.engine.engine import Engine
-from forecaster.engine.model import Measure
 from forecaster.errors import InputError
+from forecaster.stock.measure import Measure
 from forecaster.strategy.benchmarks import Benchmark
-from forecaster.strategy.case import Case
 
 RECENT_YEARS = 3
 

@@ -3,7 +3,7 @@
 import tempfile
 
 import forecaster
-from forecaster.api.decisions import compare, optimise, sweep
+from forecaster.api.studies import compare, optimise, sweep
 from tests.benchmarks.harness import ROOT, Row, best_time, run_command
 
 RANGE = "0:100..100:0/1"

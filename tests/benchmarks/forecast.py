@@ -5,11 +5,11 @@ import tempfile
 from functools import partial
 
 import forecaster
+from forecaster.advice.forecast import solve_case
 from forecaster.stock.fishery import Sector
-from forecaster.stock.stock import Rule
+from forecaster.stock.stock import WithinYear
 from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.choices import choose
-from forecaster.strategy.forecast import solve_case
 from forecaster.strategy.projector import Policy, Projector
 from tests import oracle
 from tests.benchmarks.harness import ROOT, Row, best_time, run_command, run_process
@@ -49,7 +49,7 @@ def in_process(name, case):
 
 def growth():
     def sized(years=100, fleets=14, ages=21):
-        case = random_case(1, Rule.BARANOV, fleets, ages, simple=True)
+        case = random_case(1, WithinYear.BARANOV, fleets, ages, simple=True)
         sectors = tuple(Sector(str(k), tuple(range(k, fleets, 2))) for k in range(2))
         case = with_fishery(case, sectors=sectors, shares={0: (51, 49)})
         return solving(with_settings(case, years=years))

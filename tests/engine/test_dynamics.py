@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from forecaster.engine.equations import new_equations
-from forecaster.engine.model import Intensity, Measure, new_work
+from forecaster.engine.model import new_work
 from forecaster.engine.newton import Status, new_solver
 from forecaster.engine.projection import project_years
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fixed
-from forecaster.stock.stock import Basis, Rule, Transfers
+from forecaster.stock.measure import Intensity, Measure
+from forecaster.stock.stock import Basis, Transfers, WithinYear
 from forecaster.strategy.projector import Policy, Projector
 from tests import oracle
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery, with_settings
@@ -54,7 +55,7 @@ def test_each_measure_of_fishing_intensity_is_held_constant(seed, measure):
     m = np.tensordot(stock.durations, stock.rates[0].natural_mortality, 1)
     unfished = (year["opening"] * np.exp(-m)).sum(axis=(0, 1))[2:6]
     fished = year["survivors"].sum(axis=(0, 1))[2:6]
-    lengths = np.ones(len(stock.durations)) if stock.rule == Rule.POPE else stock.durations
+    lengths = np.ones(len(stock.durations)) if stock.rule == WithinYear.POPE else stock.durations
     expected = {
         Intensity.BIOMASS: dead[Basis.DEAD_WEIGHT] / year["summary_biomass"],
         Intensity.NUMBERS: dead[Basis.DEAD_NUMBER]
@@ -91,7 +92,7 @@ def test_the_jacobian_equals_finite_differences(seed, measure):
 
 
 def test_tiny_mortality_loses_no_precision():
-    case = random_case(1, Rule.BARANOV, simple=True)
+    case = random_case(1, WithinYear.BARANOV, simple=True)
     rates = case.stock.rates[0]
     slow = replace(rates, natural_mortality=np.full_like(rates.natural_mortality, 1e-9))
     stock = replace(case.stock, rates=(slow,))
@@ -104,7 +105,7 @@ def test_tiny_mortality_loses_no_precision():
 
 
 def test_popes_approximation_never_takes_more_fish_than_exist():
-    case = random_case(2, Rule.POPE, fleets=3, simple=True)
+    case = random_case(2, WithinYear.POPE, fleets=3, simple=True)
     case = with_fishery(case, fixed=tuple(Fixed(FIRST_YEAR, fleet, 0.9) for fleet in range(3)))
     trace = Projector(case).project(Policy(0.1)).trace
     assert trace.status[0] == Status.OVERDRAWN
@@ -125,7 +126,7 @@ def test_spr_uses_its_own_transfers_when_the_stock_has_them():
 
 
 def test_an_immortal_plus_group_is_refused():
-    case = random_case(1, Rule.BARANOV, simple=True)
+    case = random_case(1, WithinYear.BARANOV, simple=True)
     rates = replace(
         case.stock.rates[0], natural_mortality=0 * case.stock.rates[0].natural_mortality
     )
@@ -134,7 +135,7 @@ def test_an_immortal_plus_group_is_refused():
 
 
 def test_spr_uses_its_own_fecundity_when_the_stock_has_one():
-    case = random_case(1, Rule.BARANOV, simple=True)
+    case = random_case(1, WithinYear.BARANOV, simple=True)
     f, own = case.fishery.effort[None], case.stock.rates[0]
     flat = np.ones_like(own.fecundity)
     split, plain, other = (

@@ -3,9 +3,9 @@ from numpy.testing import assert_allclose
 
 from forecaster import grym
 from forecaster.engine.engine import Engine
-from forecaster.engine.model import Measure
+from forecaster.stock.measure import Measure
 from forecaster.stock.schedules import trapezoid_weights
-from forecaster.stock.stock import Basis, Fleet, Rates, Rule, Settlement, Stock
+from forecaster.stock.stock import Basis, Fleet, Rates, Settlement, Stock, WithinYear
 
 
 def test_the_general_engines_grid_rule_gives_the_toolboxs_numbers():
@@ -30,7 +30,7 @@ def test_the_general_engines_grid_rule_gives_the_toolboxs_numbers():
         rates=(rates,),
         fleets=(Fleet("trawl"), Fleet("line")),
         unfished_ssb=1.0,
-        rule=Rule.GRID,
+        rule=WithinYear.GRID,
         durations=tuple(trapezoid_weights(steps)),
         spawning_season=spawning[1],
         settlements=(Settlement(lag=1),),

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from forecaster.engine.newton import RUNNING, Status, advance, begin, new_solver
 from forecaster.stock.fishery import Fixed
-from forecaster.stock.stock import Basis, Rule
+from forecaster.stock.stock import Basis, WithinYear
 from forecaster.strategy.projector import Policy, Projector
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery
 
@@ -36,7 +36,7 @@ def test_a_start_beyond_the_top_of_a_dome_still_finds_the_lower_root():
     assert (status, x) == (Status.MET, pytest.approx(0.2591711018))
 
 
-@given(seeds, st.floats(-4, 1), st.sampled_from([Rule.BARANOV, Rule.GRID]))
+@given(seeds, st.floats(-4, 1), st.sampled_from([WithinYear.BARANOV, WithinYear.GRID]))
 def test_every_fleet_takes_its_catch_or_fishes_at_the_largest_f(seed, size, rule):
     case = random_case(seed, rule)
     fleets = len(case.stock.fleets)
@@ -44,7 +44,11 @@ def test_every_fleet_takes_its_catch_or_fishes_at_the_largest_f(seed, size, rule
     asked = biomass * 10**size * np.random.default_rng(seed).dirichlet(np.full(fleets, 0.5))
     fixed = tuple(Fixed(None, k, catch, Basis.DEAD_WEIGHT) for k, catch in enumerate(asked))
     found = Projector(with_fishery(case, fixed=fixed)).project(Policy(0.1), years=4)
-    f = found.trace.f.max(axis=1) if rule == Rule.BARANOV else case.stock.durations @ found.trace.f
+    f = (
+        found.trace.f.max(axis=1)
+        if rule == WithinYear.BARANOV
+        else case.stock.durations @ found.trace.f
+    )
     taken, at_most = found.catch[:, :, Basis.DEAD_WEIGHT] / asked, np.isclose(f, 4.0)
     assert_allclose(taken[~at_most], 1, rtol=1e-9)
     assert (taken[at_most] < 1).all()
@@ -53,7 +57,7 @@ def test_every_fleet_takes_its_catch_or_fishes_at_the_largest_f(seed, size, rule
 
 @given(seeds, st.floats(0.01, 3))
 def test_shares_hold_even_when_the_harvest_rate_is_out_of_reach(seed, rate):
-    case = random_case(seed, Rule.BARANOV)
+    case = random_case(seed, WithinYear.BARANOV)
     found = Projector(case).project(Policy(rate), years=5)
     for year, catch, status in zip(found.years, found.catch, found.trace.status, strict=True):
         sums = np.array(

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from forecaster import forecast
+from forecaster.advice.forecast import solve_case
 from forecaster.report.advice.benchmark_charts import selectivity_at_age
 from forecaster.stock.fishery import Sector
 from forecaster.stock.history import History
-from forecaster.stock.stock import Basis, Rule
-from forecaster.strategy.forecast import solve_case
+from forecaster.stock.stock import Basis, WithinYear
 from tests.browser import assert_sound
 from tests.stocks import FIRST_YEAR, random_case, with_fishery, with_settings
 
@@ -130,11 +130,11 @@ def sector_for_each_fleet(case):
 
 SHAPES = {
     "no sectors": lambda: with_fishery(random_case(1, simple=True), sectors=(), shares={}),
-    "one year": lambda: with_settings(random_case(2, Rule.BARANOV), years=1),
-    "seasons and history": lambda: with_history(random_case(5, Rule.BARANOV)),
-    "fine grid": lambda: random_case(4, Rule.GRID),
-    "Pope": lambda: random_case(6, Rule.POPE),
-    "fourteen sectors": lambda: sector_for_each_fleet(random_case(7, Rule.BARANOV, 14)),
+    "one year": lambda: with_settings(random_case(2, WithinYear.BARANOV), years=1),
+    "seasons and history": lambda: with_history(random_case(5, WithinYear.BARANOV)),
+    "fine grid": lambda: random_case(4, WithinYear.GRID),
+    "Pope": lambda: random_case(6, WithinYear.POPE),
+    "fourteen sectors": lambda: sector_for_each_fleet(random_case(7, WithinYear.BARANOV, 14)),
 }
 
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from forecaster.checks.replay import Difference, Replay
 from forecaster.report.assumptions import year_ranges
 from forecaster.report.layout.charts import YEAR, Axis, Band, Chart, Level, Line, Points, Stack
 from forecaster.report.layout.page import Page, Section
@@ -15,7 +16,6 @@ from forecaster.report.layout.scales import fit_across, fit_scale
 from forecaster.report.layout.shown import Column, Table, cell_text, figure
 from forecaster.report.sections import alerts, replay_section
 from forecaster.strategy.projector import Policy, Projector
-from forecaster.strategy.replay import Difference, Replay
 from tests.stocks import random_case
 
 WHERE = """[...document.querySelectorAll(`.plot ${which}`)].map(item => {

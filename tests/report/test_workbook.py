@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from forecaster import forecast, load, read_results
+from forecaster.case.case import Units
 from forecaster.errors import InputError
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.layout.workbook import workbook
 from forecaster.report.units import table_units
-from forecaster.strategy.case import Units
 from tests.case_files import edited_case
 
 LB_PER_TONNE = 2204.6226218

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
 
+from forecaster.advice.forecast import solve_case
 from forecaster.stock.fishery import Cap, Fixed, Sector
-from forecaster.stock.stock import Basis, Fleet, Rule
+from forecaster.stock.stock import Basis, Fleet, WithinYear
 from forecaster.strategy.choices import choose
-from forecaster.strategy.forecast import solve_case
 from tests import oracle
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery, with_settings
 
@@ -17,7 +17,7 @@ LANDED = Basis.RETAINED_WEIGHT
 
 def two_sectors(**changes):
     """Five fleets: two sectors of two at 40:60, and one in neither."""
-    case = random_case(3, Rule.BARANOV, fleets=5, simple=True)
+    case = random_case(3, WithinYear.BARANOV, fleets=5, simple=True)
     sectors = (Sector("A", (0, 1)), Sector("B", (2, 3)))
     settled = {"sectors": sectors, "shares": {FIRST_YEAR: (40, 60)}, "basis": LANDED}
     return choose(with_fishery(case, **(settled | changes)), target="spr:0.4")

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose
 
 import forecaster
-from forecaster.engine.projection import Ramp
-from forecaster.stock.stock import Basis, Rule
+from forecaster.advice.forecast import solve_case
+from forecaster.case.ramp import Ramp
+from forecaster.case.settings import ControlRule, Target
+from forecaster.stock.stock import Basis, WithinYear
 from forecaster.strategy.benchmarks import equilibria_of, find_benchmark, yield_of
 from forecaster.strategy.choices import choose
 from forecaster.strategy.equilibrium import equilibrium_at
-from forecaster.strategy.forecast import solve_case
 from forecaster.strategy.projector import Policy, Projector
-from forecaster.strategy.settings import ControlRule, Target
 from tests.stocks import random_case, seeds, with_fishery, with_settings
 
 
@@ -112,7 +112,7 @@ def test_a_buffer_on_catch_is_that_fraction_of_the_ofl_that_follows(amberjack):
 
 
 def test_episodic_mortality_adds_to_natural_mortality():
-    case = random_case(5, Rule.BARANOV, simple=True)
+    case = random_case(5, WithinYear.BARANOV, simple=True)
     projector, rates = Projector(case), case.stock.rates[0]
     forcing = projector.forcing._replace(episodic_mortality=np.full(12, 0.2))
     harsher = (replace(rates, natural_mortality=rates.natural_mortality + 0.2),)
@@ -154,7 +154,7 @@ def test_the_two_methods_agree(request, cases, name, target):
 
 def test_an_ofl_that_settles_away_from_the_benchmark_is_flagged():
     """One fleet's area empties, which leaves the harvest rate falling as its F rises."""
-    case = random_case(1, Rule.BARANOV, fleets=1, simple=True)
+    case = random_case(1, WithinYear.BARANOV, fleets=1, simple=True)
     one = case.stock.rates[0]
     rates = replace(
         one,

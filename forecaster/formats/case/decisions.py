@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from forecaster import limits
-from forecaster.engine.projection import Ramp
+from forecaster.case.case import Case
+from forecaster.case.ramp import Ramp
+from forecaster.case.settings import ControlRule
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.schema import CaseFile, FixedSection, FleetName, SectorSection
 from forecaster.formats.table import fold
 from forecaster.stock.fishery import Cap, Fixed, Sector
-from forecaster.stock.stock import Basis, Rule, Stock
-from forecaster.strategy.case import Case
+from forecaster.stock.stock import Basis, Stock, WithinYear
 from forecaster.strategy.choices import choose
-from forecaster.strategy.settings import ControlRule
 
 DEEPEST_SECTOR = 10
 
@@ -154,7 +154,7 @@ def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) ->
     given = [name for name in bases if getattr(section, name) is not None]
     if len(given) != 1:
         raise document.error(key, f"give exactly one of: {', '.join(bases)}.")
-    seasons = 0 if stock.rule == Rule.GRID else len(stock.durations)
+    seasons = 0 if stock.rule == WithinYear.GRID else len(stock.durations)
     if (section.season or 0) > seasons:
         raise document.error(f"{key}.season", f"the stock has {seasons} seasons.")
     fleet = _fleet(document, stock, f"{key}.fleet", section.fleet)

@@ -10,13 +10,13 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from forecaster import limits
 from forecaster.errors import InputError, suggestion
-from forecaster.formats.table import Table, fold, read_table
+from forecaster.formats.table import InputTable, fold, read_table
 from forecaster.formats.text import TextFile, find_case_file, find_file, read_text
 
 FORMAT = 1
 
 
-class Section(BaseModel):
+class TomlTable(BaseModel):
     """A table of a case file. Keys match in any letter case; an unknown one is refused."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
@@ -39,7 +39,7 @@ class Section(BaseModel):
         return {names[fold(key)]: value for key, value in data.items()}
 
 
-Schema = TypeVar("Schema", bound=Section)
+Schema = TypeVar("Schema", bound=TomlTable)
 
 
 class Document:
@@ -88,7 +88,7 @@ class Document:
         """Return an error about one key."""
         return InputError(f"{self.path}{', ' if key else ''}{key}: {message}")
 
-    def table(self, key: str, name: str, key_column: str) -> Table:
+    def table(self, key: str, name: str, key_column: str) -> InputTable:
         """Read the CSV file ``name`` that ``key`` refers to."""
         path = find_file(self.folder, name.replace("\\", "/"))
         if path is None:
@@ -113,7 +113,7 @@ class Document:
         return key, depth
 
 
-def _home(schema: type[Section], key: str) -> str | None:
+def _home(schema: type[TomlTable], key: str) -> str | None:
     """Say which table has a key, since a key added at a file's end falls in its last table."""
     if fold(key) in schema.model_fields:
         return "It belongs at the top, before any [table]."

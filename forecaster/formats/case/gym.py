@@ -8,7 +8,7 @@ import numpy as np
 
 from forecaster import limits
 from forecaster.errors import InputError
-from forecaster.formats.case.document import Document, Section, find_document
+from forecaster.formats.case.document import Document, TomlTable, find_document
 from forecaster.formats.case.gym_curves import Grid
 from forecaster.formats.case.gym_schema import YieldFile
 from forecaster.formats.case.gym_series import read_catches, read_known, recruitment_model
@@ -115,7 +115,7 @@ def _require_companions(document: Document, file: YieldFile) -> None:
         ],
     }
     for name, pairs in companions.items():
-        section: Section = getattr(file, name)
+        section: TomlTable = getattr(file, name)
         given = {key for key in section.model_fields_set if getattr(section, key) is not False}
         for key, companion in pairs:
             if key in given and companion not in given:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forecaster import limits
-from forecaster.formats.case.document import Section
+from forecaster.formats.case.document import TomlTable
 from forecaster.formats.case.schema import Age, Amount, Fraction, LengthWeight, Positive, Word, Year
 
 
@@ -41,7 +41,7 @@ Rising = Annotated[list[Amount], Field(min_length=1), AfterValidator(_rising)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-def require_keys(section: Section, choice: str, keys: Mapping[str, str]) -> None:
+def require_keys(section: TomlTable, choice: str, keys: Mapping[str, str]) -> None:
     """Check the keys that depend on a choice. ``keys`` lists each choice's; a ? is optional."""
     value = getattr(section, choice)
     own = keys[value].split()
@@ -54,7 +54,7 @@ def require_keys(section: Section, choice: str, keys: Mapping[str, str]) -> None
         raise ValueError(f"{choice} = '{value}' does not use the key '{min(unused)}'. Remove it.")
 
 
-class Lines(Section):
+class Lines(TomlTable):
     """Values joined by lines, and flat outside ``at``."""
 
     at: Rising
@@ -91,7 +91,7 @@ class OgiveSection(Lines):
 Ogives = Annotated[list[OgiveSection], BeforeValidator(_listed), Field(max_length=10)]
 
 
-class Growth(Section):
+class Growth(TomlTable):
     """Von Bertalanffy length at age."""
 
     l_inf: Annotated[float, Field(gt=0, le=1e6)]
@@ -109,7 +109,7 @@ class Growth(Section):
         return self
 
 
-class StockSection(Section):
+class StockSection(TomlTable):
     """Ages, the grid, and size at age."""
 
     ages: Annotated[tuple[Age, Age], Pair, Ordered]
@@ -125,7 +125,7 @@ class StockSection(Section):
     maturity: Ogives = Field(default_factory=list)
 
 
-class MortalitySection(Section):
+class MortalitySection(TomlTable):
     """Natural mortality."""
 
     m: Annotated[tuple[Rate, Rate], Pair, Ordered] | None = None
@@ -136,7 +136,7 @@ class MortalitySection(Section):
     by_point: Lines | None = None
 
 
-class ProportionSection(Section):
+class ProportionSection(TomlTable):
     """The proportion of recruits that surveys found."""
 
     mean: float
@@ -148,7 +148,7 @@ class ProportionSection(Section):
     ] = "simulation"
 
 
-class RecruitmentSection(Section):
+class RecruitmentSection(TomlTable):
     """Known recruits, and how the others are drawn."""
 
     model: Annotated[Literal["lognormal", "bootstrap", "proportional", "none"], Word]
@@ -180,7 +180,7 @@ class RecruitmentSection(Section):
         return self
 
 
-class StartSection(Section):
+class StartSection(TomlTable):
     """The first year's stock."""
 
     year: Year | None = None
@@ -192,7 +192,7 @@ class StartSection(Section):
     survey_points: Points = (0, 0)
 
 
-class GearSection(Section):
+class GearSection(TomlTable):
     """Selectivity, and when a fleet fishes."""
 
     selectivity: Ogives | None = None
@@ -215,13 +215,13 @@ class FleetSection(GearSection):
     past: Annotated[list[PastSection], BeforeValidator(_listed)] = Field(default_factory=list)
 
 
-class HistorySection(Section):
+class HistorySection(TomlTable):
     """The file of past catches."""
 
     catches: str
 
 
-class ProjectionSection(Section):
+class ProjectionSection(TomlTable):
     """The fishing to test."""
 
     harvest: Annotated[Literal["gamma", "catch", "f"], Word]
@@ -238,7 +238,7 @@ class ProjectionSection(Section):
         return self
 
 
-class RulesSection(Section):
+class RulesSection(TomlTable):
     """The decision rules."""
 
     escapement: Annotated[float, Field(gt=0, le=100)]
@@ -259,7 +259,7 @@ class RulesSection(Section):
         return self
 
 
-class YieldFile(Section):
+class YieldFile(TomlTable):
     """A whole file."""
 
     format: int

@@ -9,7 +9,7 @@ from forecaster.engine.grid_surveys import survey_recruits
 from forecaster.errors import InputError
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.gym_schema import RecruitmentSection, YieldFile
-from forecaster.formats.table import Table, fold
+from forecaster.formats.table import InputTable, fold
 from forecaster.recruitment.proportional import Distribution, ProportionalModel, sets_from_moments
 from forecaster.recruitment.random_recruits import Bootstrap, KnownRecruits, Lognormal, Proportional
 
@@ -125,7 +125,7 @@ def _stored_sets(document: Document, section: RecruitmentSection) -> Proportiona
     return Proportional(sets, section.mean)
 
 
-def _from_surveys(table: Table, pattern: Floats, first_age: int) -> KnownRecruits:
+def _from_surveys(table: InputTable, pattern: Floats, first_age: int) -> KnownRecruits:
     limits.require_at_most(len(table.rows), _SURVEY_ROWS, f"rows in {table.source.path}")
     by_density = "density" in table and "numbers" not in table
     if "area" in table and not by_density:
@@ -154,7 +154,7 @@ def _from_surveys(table: Table, pattern: Floats, first_age: int) -> KnownRecruit
     return KnownRecruits(years, without_deaths, np.zeros(len(years)), exposure)
 
 
-def _years(table: Table, once: bool) -> Integers:
+def _years(table: InputTable, once: bool) -> Integers:
     years = _amounts(table, "year", most=9999)
     _require(table, "year", years % 1 == 0, "a whole year")
     first = np.zeros(len(years), bool)
@@ -163,26 +163,26 @@ def _years(table: Table, once: bool) -> Integers:
     return years.astype(np.int64)
 
 
-def _amounts(table: Table, name: str, most: float = 1e30) -> Floats:
+def _amounts(table: InputTable, name: str, most: float = 1e30) -> Floats:
     values = table.column(name)
     _require(table, name, (values >= 0) & (values <= most), f"a number from 0 to {most:g}")
     return values
 
 
-def _require(table: Table, name: str, sound: Flags, wanted: str) -> None:
+def _require(table: InputTable, name: str, sound: Flags, wanted: str) -> None:
     if not sound.all():
         line = table.rows[int(np.argmin(sound))][0]
         raise InputError(f"{table.source.path}, line {line}, column '{name}': give {wanted}.")
 
 
-def _refuse_other_numbers(table: Table, names: list[str], words: str) -> None:
+def _refuse_other_numbers(table: InputTable, names: list[str], words: str) -> None:
     """Refuse a column of numbers that would be left out without a word."""
     for title in table.header:
         if fold(title) not in ("", "year", *map(fold, names)) and _holds_numbers(table, title):
             raise InputError(f"{table.source.path} has a column '{title}' that is {words}.")
 
 
-def _holds_numbers(table: Table, name: str) -> bool:
+def _holds_numbers(table: InputTable, name: str) -> bool:
     try:
         return bool(np.isfinite(table.column(name, gaps=True)).any())
     except InputError:

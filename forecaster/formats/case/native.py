@@ -6,8 +6,9 @@ from difflib import get_close_matches
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.case.settings import Settings
 from forecaster.engine.engine import Engine
-from forecaster.engine.model import Measure
 from forecaster.errors import suggestion
 from forecaster.formats.case.at_age import AtAgeReader
 from forecaster.formats.case.document import Document
@@ -16,10 +17,9 @@ from forecaster.formats.table import fold
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.history import History
+from forecaster.stock.measure import Measure
 from forecaster.stock.schedules import trapezoid_weights
-from forecaster.stock.stock import Fleet, Rates, Rule, Settlement, Stock
-from forecaster.strategy.case import Case
-from forecaster.strategy.settings import Settings
+from forecaster.stock.stock import Fleet, Rates, Settlement, Stock, WithinYear
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ def _stock(
         rates=(rates,),
         fleets=tuple(map(_fleet, fleets)),
         unfished_ssb=1.0,
-        rule=Rule[stock.rule.upper()],
+        rule=WithinYear[stock.rule.upper()],
         durations=tuple(calendar.durations.tolist()),
         spawning_season=season,
         spawning_time=time,

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from forecaster import limits
-from forecaster.formats.case.document import Section
+from forecaster.formats.case.document import TomlTable
 
 
 def _lower(value: object) -> object:
@@ -23,7 +23,7 @@ Age = Annotated[int, Field(ge=0, lt=limits.AGES)]
 FleetName = str | int
 
 
-class Ogive(Section):
+class Ogive(TomlTable):
     """A curve of age or length."""
 
     shape: Annotated[Literal["logistic", "ramp", "dome"], Word]
@@ -37,7 +37,7 @@ AtAge = Amount | list[Amount] | Ogive | str
 """One value for all ages, a value for each, a curve, or a column of the stock's table."""
 
 
-class Growth(Section):
+class Growth(TomlTable):
     """Von Bertalanffy length at age."""
 
     l_inf: Positive
@@ -45,14 +45,14 @@ class Growth(Section):
     t0: float = 0.0
 
 
-class LengthWeight(Section):
+class LengthWeight(TomlTable):
     """Weight as a * length ** b."""
 
     a: Positive
     b: Annotated[float, Field(gt=0, le=10)]
 
 
-class StockSection(Section):
+class StockSection(TomlTable):
     """A one-area stock."""
 
     first_year: Year
@@ -78,7 +78,7 @@ class StockSection(Section):
         return self.steps or (GRID_STEPS if self.rule == "grid" else 1)
 
 
-class RecruitmentSection(Section):
+class RecruitmentSection(TomlTable):
     """The stock-recruit curve."""
 
     curve: str = "beverton-holt"
@@ -89,7 +89,7 @@ class RecruitmentSection(Section):
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
 
 
-class FleetSection(Section):
+class FleetSection(TomlTable):
     """A fleet of a native stock."""
 
     name: Annotated[str, Field(min_length=1)]
@@ -103,7 +103,7 @@ class FleetSection(Section):
     in_yield: bool | None = None
 
 
-class SectorSection(Section):
+class SectorSection(TomlTable):
     """A sector, perhaps ``within`` another."""
 
     name: Annotated[str, Field(min_length=1)]
@@ -114,7 +114,7 @@ class SectorSection(Section):
     act_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
-class FixedSection(Section):
+class FixedSection(TomlTable):
     """A fixed catch or F: exactly one of the last five keys."""
 
     fleet: FleetName
@@ -127,14 +127,14 @@ class FixedSection(Section):
     dead_number: Amount | None = None
 
 
-class CapSection(Section):
+class CapSection(TomlTable):
     """The most that some fleets together may catch in a year."""
 
     fleets: Annotated[list[FleetName], Field(min_length=1)]
     limit: Positive
 
 
-class ForecastSection(Section):
+class ForecastSection(TomlTable):
     """The same choices as the flags of ``forecaster run``."""
 
     target: str | None = None
@@ -156,7 +156,7 @@ class ForecastSection(Section):
     max_f: float | None = None
 
 
-class ControlRuleSection(Section):
+class ControlRuleSection(TomlTable):
     """How the ABC follows from the OFL."""
 
     buffer: Fraction | dict[Year, Fraction] = 1.0
@@ -168,7 +168,7 @@ class ControlRuleSection(Section):
     anchor: Annotated[Literal["unfished", "benchmark", "msy"], Word] = "unfished"
 
 
-class UnitsSection(Section):
+class UnitsSection(TomlTable):
     """The fields of ``Units``."""
 
     weight: str | None = None
@@ -178,7 +178,7 @@ class UnitsSection(Section):
     whole_per_gutted: Annotated[float, Field(ge=1, le=10)] | None = None
 
 
-class CaseFile(Section):
+class CaseFile(TomlTable):
     """A whole file: either ``assessment``, or ``stock``, ``recruitment`` and ``fleets``."""
 
     format: int

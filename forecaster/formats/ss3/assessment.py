@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from forecaster import limits
+from forecaster.case.case import Caution
 from forecaster.errors import InputError
 from forecaster.formats.ss3.bycatch import infer_bycatch
 from forecaster.formats.ss3.data_head import BYCATCH_FLEET, Bycatch, DataHead, read_data_head
@@ -14,7 +15,6 @@ from forecaster.formats.ss3.report import FULL_REPORT, AgeTable, Report
 from forecaster.formats.ss3.series import Series, read_series
 from forecaster.formats.ss3.starter import Starter, read_starter
 from forecaster.formats.text import TextFile, find_file, read_text
-from forecaster.strategy.case import Caution
 
 _DATA_ECHOES = ("data_echo.ss_new", "data.ss_new")
 """The copies of the data file that SS3 writes."""

@@ -5,7 +5,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.layout import FEMALE, Morph
-from forecaster.formats.ss3.report import AgeTable, Table
+from forecaster.formats.ss3.report import AgeTable, ReportTable
 from forecaster.formats.ss3.rounding import ratio
 from forecaster.stock.stock import Settlement
 
@@ -43,7 +43,7 @@ class Biology:
         self._female_part, self._male_part = 1.0, 0.0
         self._female_part, self._male_part = self._read_female_part(), self._read_male_part()
 
-    def _index(self, table: Table, keys: tuple[str, ...]) -> AgeTable:
+    def _index(self, table: ReportTable, keys: tuple[str, ...]) -> AgeTable:
         present = [key for key in keys if key in table.columns]
         return AgeTable(table, present, self.layout.rate_years).with_ages(self.layout.ages)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from forecaster.case.case import Case
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
-from forecaster.strategy.case import Case
 
 
 def case_template(case: Case, assessment_path: str) -> str:

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from forecaster.engine.projection import Ramp
+from forecaster.case.ramp import Ramp
+from forecaster.case.settings import ControlRule, Settings, Target
 from forecaster.formats.ss3.assessment import Assessment
-from forecaster.strategy.settings import ControlRule, Settings, Target
 
 _NO_BENCHMARK = {
     -1: "no forecast",

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.engine.model import Measure
+from forecaster.case.case import Case
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment, find_input, read_assessment
 from forecaster.formats.ss3.forecast_writer import forecast_text
@@ -15,7 +15,7 @@ from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.starter import Starter
 from forecaster.formats.text import TextFile, read_text
 from forecaster.recruitment.curves import recruits_from
-from forecaster.strategy.case import Case
+from forecaster.stock.measure import Measure
 from forecaster.strategy.projector import Projection
 
 COMMAND = "ss3 -nohess -stopph 0"

@@ -3,12 +3,12 @@
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Caution
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.data_head import Bycatch
 from forecaster.formats.ss3.forecast_file import APICAL_F, DEAD, RELATIVE_F, Years
 from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
 from forecaster.stock.stock import Basis
-from forecaster.strategy.case import Caution
 
 BASES = {
     2: Basis.DEAD_WEIGHT,

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 
 from forecaster import limits
+from forecaster.case.case import Caution
 from forecaster.formats.ss3.layout import Layout
 from forecaster.formats.ss3.stream import Stream, Token
 from forecaster.formats.text import TextFile
-from forecaster.strategy.case import Caution
 
 Years = tuple[int, int]
 SELECTIVITY, RELATIVE_F, RECRUITMENT = 10, 11, 12

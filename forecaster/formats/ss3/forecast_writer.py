@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forecaster.case.case import Case
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.fishery import BASES
 from forecaster.formats.ss3.forecast_file import APICAL_F
 from forecaster.formats.ss3.stream import Token
 from forecaster.formats.text import TextFile
-from forecaster.strategy.case import Case
 from forecaster.strategy.projector import Projection
 
 _MEAN_F = 4

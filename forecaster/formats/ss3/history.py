@@ -5,11 +5,11 @@ import contextlib
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.engine.model import Intensity, Measure
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.stock.history import History
-from forecaster.stock.stock import Basis, Rule
+from forecaster.stock.measure import Intensity, Measure
+from forecaster.stock.stock import Basis, WithinYear
 
 
 def read_history(assessment: Assessment) -> History:
@@ -38,7 +38,7 @@ def past_rates(assessment: Assessment, own: Measure | None) -> dict[Measure, Flo
     """
     layout, series = assessment.layout, assessment.series
     rows = series.span(layout.start_year, layout.end_year)
-    lengths = np.ones(len(layout.durations)) if layout.rule == Rule.POPE else layout.durations
+    lengths = np.ones(len(layout.durations)) if layout.rule == WithinYear.POPE else layout.durations
     rates = {Measure(Intensity.SUMMED_F): (np.array(lengths) @ series.f[rows]).sum(axis=1)}
     present = _annual(assessment, "Num_Smry_an", "Num_Smry")
     dead = series.catch[rows, :, Basis.DEAD_NUMBER].sum(axis=1)

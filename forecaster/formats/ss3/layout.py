@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from forecaster import limits
 from forecaster.formats.ss3.data_head import BYCATCH_FLEET, DataHead
-from forecaster.formats.ss3.report import AgeTable, Report, Table, to_number
-from forecaster.stock.stock import Rule
+from forecaster.formats.ss3.report import AgeTable, Report, ReportTable, to_number
+from forecaster.stock.stock import WithinYear
 
 FEMALE, MALE = 1, 2
 
@@ -55,7 +55,7 @@ class Layout:
     ages: int
     fleets: tuple[FleetEntry, ...]
     fleet_count: int
-    rule: Rule
+    rule: WithinYear
     summary_age: int
     spawning_month: float
     spawning_season: int
@@ -87,7 +87,9 @@ class Layout:
         return [self.benchmark_year, self.end_year, *self.forecast_years]
 
 
-def read_layout(report: Report, series: Table, head: DataHead | None) -> tuple[Layout, AgeTable]:
+def read_layout(
+    report: Report, series: ReportTable, head: DataHead | None
+) -> tuple[Layout, AgeTable]:
     """Return the layout, and the numbers at age from which its morphs were read."""
     definitions = report.section("DEFINITIONS")
     durations = tuple(_values(definitions, "Season_Durations"))
@@ -129,7 +131,7 @@ def read_layout(report: Report, series: Table, head: DataHead | None) -> tuple[L
         ages=numbers.ages,
         fleets=fleets,
         fleet_count=fleet_count,
-        rule=Rule.POPE if "Pope" in title else Rule.BARANOV,
+        rule=WithinYear.POPE if "Pope" in title else WithinYear.BARANOV,
         summary_age=int(summary_age[1]),
         spawning_month=month,
         spawning_season=season,
@@ -145,10 +147,10 @@ def _values(definitions: str, name: str) -> list[float]:
     return [to_number(word) for word in found[1].split()] if found else []
 
 
-def _morphs(table: Table, year: int) -> tuple[Morph, ...]:
+def _morphs(table: ReportTable, year: int) -> tuple[Morph, ...]:
     mark = f" {year} 1 "
     rows = [line for line in table.lines if mark in line[:80] and " B " in line[:80]]
-    one_year = Table(table.report, table.name, table.columns, rows)
+    one_year = ReportTable(table.report, table.name, table.columns, rows)
     names = ("Morph", "Bio_Pattern", "Sex", "Settlement", "Platoon")
     columns = [one_year.integers(name, 1, 10_000) for name in names]
     morphs = {row[0]: Morph(*row) for row in zip(*columns, strict=True)}
@@ -164,11 +166,11 @@ def _fleets(report: Report, definitions: str, areas: int) -> tuple[tuple[FleetEn
         rows = re.findall(r"\n((?: \S+){4}) [^\n#]*# Fleet:_(\d+)_ (\S+)", definitions)
         lines = [f"{values} {number} {name}" for values, number, name in rows]
         columns = ["fleet_type", "timing", "area", "catch_units", "Fleet", "Fleet_name"]
-        table = Table(report, "DEFINITIONS", columns, lines)
+        table = ReportTable(report, "DEFINITIONS", columns, lines)
     else:
         columns = header[0].replace("fleet_name", "Fleet_name").split()
         lines = [line for line in definitions[header.end() :].split("\n") if line.strip("# ")]
-        table = Table(report, "DEFINITIONS", columns, lines)
+        table = ReportTable(report, "DEFINITIONS", columns, lines)
     names = table.words("Fleet_name")
     uses = Counter(names)
     fleets = []

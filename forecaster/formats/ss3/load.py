@@ -3,7 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from forecaster.engine.model import Measure
+from forecaster.case.case import Case, Caution, Units
+from forecaster.case.reference import Reference
+from forecaster.checks.replay import fish_as_assessed
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment, read_assessment
 from forecaster.formats.ss3.choices import read_settings
@@ -15,11 +17,9 @@ from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
 from forecaster.formats.ss3.report import FULL_REPORT
 from forecaster.formats.ss3.selectivity import NotInReportError
+from forecaster.stock.measure import Measure
 from forecaster.stock.stock import Stock
-from forecaster.strategy.case import Case, Caution, Units
 from forecaster.strategy.projector import Policy
-from forecaster.strategy.reference import Reference
-from forecaster.strategy.replay import fish_as_assessed
 
 
 def load_assessment(folder: Path) -> Case:

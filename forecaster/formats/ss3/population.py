@@ -11,7 +11,7 @@ from forecaster.formats.ss3.biology import Biology
 from forecaster.formats.ss3.rounding import alike
 from forecaster.formats.ss3.selectivity import Selectivity
 from forecaster.formats.ss3.transfers import read_transfers
-from forecaster.stock.stock import Fleet, Rates, Rule, Stock
+from forecaster.stock.stock import Fleet, Rates, Stock, WithinYear
 
 
 class Population:
@@ -28,7 +28,7 @@ class Population:
         """Return the stock at the start of the first of these years, with their rates."""
         layout, series, settings = self.layout, self.assessment.series, self.assessment.bycatch
         before = slice(years[0] - layout.start_year)
-        usual_limit = 0.9 if layout.rule == Rule.POPE else 4.0
+        usual_limit = 0.9 if layout.rule == WithinYear.POPE else 4.0
         lags = max(event.lag for event in self.biology.settlements)
         earlier = [series.virgin_recruits] * lags + series.recruits[before].tolist()
         return Stock(

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Caution
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.forecast_file import RECRUITMENT
 from forecaster.formats.ss3.regime import read_regime
 from forecaster.formats.ss3.rounding import alike
 from forecaster.recruitment.curves import Curve, Form, Recruitment
-from forecaster.strategy.case import Caution
 
 _SSB_OFFSET = 0.1
 _ALPHA_BETA = 10

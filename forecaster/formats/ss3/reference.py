@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecaster.engine.model import Measure
+from forecaster.case.reference import Reference, ReferenceBenchmarks, ReferencePoint
+from forecaster.checks.replay import TOLERANCE
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.fishery import forecast_effort, mean_f, standing_f
 from forecaster.formats.ss3.history import past_rates
 from forecaster.formats.ss3.population import Population
 from forecaster.recruitment.curves import Curve, Form, Recruitment
-from forecaster.stock.stock import Rule, Stock
-from forecaster.strategy.reference import Reference, ReferenceBenchmarks, ReferencePoint
-from forecaster.strategy.replay import TOLERANCE
+from forecaster.stock.measure import Measure
+from forecaster.stock.stock import Stock, WithinYear
 
 _LABELS = {
     "spr": ("spr", "sprtgt"),
@@ -79,7 +79,7 @@ def _caveats(population: Population) -> list[str]:
                 f"Report.sso disagrees with itself: its SSB in {year} is {printed:.6g}, but its "
                 f"numbers and fecundity at age give {summed:.6g}. Run the model with a newer SS3."
             )
-    if layout.rule == Rule.POPE and layout.spawning_time:
+    if layout.rule == WithinYear.POPE and layout.spawning_time:
         caveats.append(
             "With Pope's approximation and spawning inside a season, SS3's forecast misplaces "
             "survival to spawning: the oldest age has no deaths, and in the last season each age "
@@ -141,7 +141,7 @@ def _benchmarks(population: Population, stock: Stock, curve: Curve) -> Reference
         effort,
         standing,
         points,
-        msy_limit=(3.0, at_target) if at_target and layout.rule == Rule.BARANOV else None,
+        msy_limit=(3.0, at_target) if at_target and layout.rule == WithinYear.BARANOV else None,
         caveats=tuple(_benchmark_caveats(population, curve)),
     )
 

@@ -100,7 +100,7 @@ class Report:
             f"cut off. {FULL_REPORT}"
         )
 
-    def optional_table(self, keyword: str, *columns: str) -> "Table | None":
+    def optional_table(self, keyword: str, *columns: str) -> "ReportTable | None":
         """Return the table under a keyword whose header has these columns, or None."""
         at = self.start(keyword)
         if at is None:
@@ -112,11 +112,11 @@ class Report:
             if set(columns) <= set(names):
                 end = _TABLE_END.search(self.text, at + len(line))
                 body = self.text[at + len(line) + 1 : end.start() if end else None]
-                return Table(self, keyword, names, body.split("\n") if body else [])
+                return ReportTable(self, keyword, names, body.split("\n") if body else [])
             at += len(line) + 1
         return None
 
-    def table(self, keyword: str, *columns: str) -> "Table":
+    def table(self, keyword: str, *columns: str) -> "ReportTable":
         """Return a table that the forecast cannot do without."""
         table = self.optional_table(keyword, *columns)
         if table is None:
@@ -141,7 +141,7 @@ def to_number(text: str) -> float:
         return float("nan")
 
 
-class Table:
+class ReportTable:
     """The lines under one header."""
 
     def __init__(self, report: Report, name: str, columns: list[str], lines: list[str]) -> None:
@@ -180,7 +180,7 @@ class Table:
 class AgeTable:
     """A table with a column for each age, whose rows are found by their key columns."""
 
-    def __init__(self, table: Table, keys: Sequence[str], years: Sequence[int] = ()) -> None:
+    def __init__(self, table: ReportTable, keys: Sequence[str], years: Sequence[int] = ()) -> None:
         """Index the rows; with ``years``, only the rows of those years."""
         lacking = [name for name in (*keys, "0") if name not in table.columns]
         if lacking:

@@ -14,9 +14,9 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.forecast_file import SELECTIVITY, Years
-from forecaster.formats.ss3.report import AgeTable, Table
+from forecaster.formats.ss3.report import AgeTable, ReportTable
 from forecaster.formats.ss3.rounding import alike, ratio
-from forecaster.stock.stock import Rule
+from forecaster.stock.stock import WithinYear
 
 _PRINTED_ROWS = ("sel*ret*wt", "dead*wt", "sel*ret_nums", "dead_nums")
 """In the order of ``Basis``."""
@@ -53,7 +53,7 @@ class Selectivity:
         self.rows = self._index(table, "Factor", year)
         # With Pope's approximation SS3 leaves the forecast's discards at age unfilled.
         discards = assessment.report.optional_table("DISCARD_AT_AGE", "Type", "Fleet", "Yr")
-        filled = discards and discards.lines and self.layout.rule != Rule.POPE
+        filled = discards and discards.lines and self.layout.rule != WithinYear.POPE
         self._discards = self._index(discards, "Type", year) if discards and filled else None
 
         self._printed = np.array([self._required(name, year) for name in _PRINTED_ROWS])
@@ -65,7 +65,7 @@ class Selectivity:
         heavier = ratio(ratio(self._printed[:2], self._printed[2:]), self._weight)
         self._heavier = np.where(heavier > 0, heavier, 1.0)
 
-    def _index(self, table: Table, first_key: str, year: int) -> AgeTable:
+    def _index(self, table: ReportTable, first_key: str, year: int) -> AgeTable:
         first, last = self.assessment.forecast.ranges.get(SELECTIVITY, (year, year))
         years = [year, *self.layout.rate_years, *self._benchmark_years, *range(first, last + 1)]
         rows = AgeTable(table, (first_key, "Fleet", "Yr", "Seas", "Morph"), years)

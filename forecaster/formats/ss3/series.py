@@ -8,8 +8,8 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.formats.ss3.layout import Layout
-from forecaster.formats.ss3.report import Report, Table
-from forecaster.stock.stock import Basis, Rule
+from forecaster.formats.ss3.report import Report, ReportTable
+from forecaster.stock.stock import Basis, WithinYear
 
 _CATCH_COLUMNS = {
     Basis.RETAINED_WEIGHT: "retain(B)",
@@ -57,7 +57,7 @@ class Series:
         return slice(first - self.start_year, last - self.start_year + 1)
 
 
-def read_series(report: Report, table: Table, layout: Layout) -> Series:
+def read_series(report: Report, table: ReportTable, layout: Layout) -> Series:
     """Read the two tables. ``table`` is TIME_SERIES."""
     years = np.array(table.integers("Yr", layout.start_year - 2, layout.last_year))
     seasons = np.array(table.integers("Seas", 1, len(layout.durations))) - 1
@@ -77,7 +77,7 @@ def read_series(report: Report, table: Table, layout: Layout) -> Series:
         columns = [name for name in table.columns if name.startswith(prefix)]
         return sum((total(name, layout.spawning_season) for name in columns), np.zeros(count))
 
-    f_name = "Hrate" if layout.rule == Rule.POPE else "F"
+    f_name = "Hrate" if layout.rule == WithinYear.POPE else "F"
     f = np.stack([total(f"{f_name}:_{fleet.number}") for fleet in layout.fleets], axis=-1)
     _require_amounts(table, f_name, f)
     catch = [
@@ -131,14 +131,14 @@ def _matures_by_weight(report: Report) -> bool:
     return bool(from_curves) and "Empirical_wt_at_age(0,1): 0" in definitions
 
 
-def _spawn_recruit_table(report: Report) -> Table:
+def _spawn_recruit_table(report: Report) -> ReportTable:
     table = report.table("SPAWN_RECRUIT", "exp_recr", "pred_recr", "dev")
     if table.columns.index("exp_recr") != 2 or table.columns[5:-1][:2] != ["pred_recr", "dev"]:
         raise table.error("its columns are not those of SS3 3.30")
     return table
 
 
-def _require_amounts(table: Table, column: str, values: Floats) -> None:
+def _require_amounts(table: ReportTable, column: str, values: Floats) -> None:
     if not ((values >= 0) & (values < 1e60)).all():
         raise InputError(
             f"{table.report.path}, table {table.name}: column {column} has a negative or missing "

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from forecaster.engine.model import Intensity, Measure
 from forecaster.formats.ss3.stream import Stream, Token
 from forecaster.formats.text import TextFile
+from forecaster.stock.measure import Intensity, Measure
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
-from forecaster.report.advice.advice_charts import MOST_SERIES
+from forecaster.report.advice.charts import MOST_SERIES
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark, Panels
 from forecaster.report.units import table_units
 from forecaster.stock.stock import Basis
 from forecaster.strategy.benchmarks import yield_dome
-from forecaster.strategy.decisions.trade_off import trade_off
-from forecaster.strategy.forecast import Forecast
+from forecaster.studies.trade_off import trade_off
 
 
 def dome_chart(forecast: Forecast) -> Chart | None:

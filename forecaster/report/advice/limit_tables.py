@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from forecaster.advice.catch_limits import LIMITS, catch_limits
+from forecaster.advice.constant_catch import ConstantCatch
+from forecaster.advice.forecast import Forecast
+from forecaster.checks.audit import MET, MISSED
 from forecaster.report.tables import BASES
-from forecaster.strategy.audit import MET, MISSED
-from forecaster.strategy.catch_limits import LIMITS, catch_limits
-from forecaster.strategy.constant_catch import ConstantCatch
-from forecaster.strategy.forecast import Forecast
 
 CONSTANT_COLUMNS = [
     "scenario",

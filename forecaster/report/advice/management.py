@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from forecaster.advice.catch_limits import LIMITS, Account, accounts_with_total
+from forecaster.advice.constant_catch import ConstantCatch, constant_catches
+from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.checks.audit import MISSED
 from forecaster.report import tables
 from forecaster.report.advice.limit_tables import limit_table
 from forecaster.report.assumptions import describe_target, year_ranges
 from forecaster.report.layout.shown import Column, Table, decimals_for, in_words
 from forecaster.report.units import BASIS_WORDS, table_units
 from forecaster.stock.stock import Basis
-from forecaster.strategy.audit import MISSED
-from forecaster.strategy.catch_limits import LIMITS, Account, accounts_with_total
-from forecaster.strategy.constant_catch import ConstantCatch, constant_catches
-from forecaster.strategy.forecast import Forecast
 
 AFTER_ABC = "ofl_after_abc"
 GROUPS = {name: name.upper() for name in LIMITS}

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecaster.advice.catch_limits import LIMITS, catch_limits
 from forecaster.arrays import Floats
+from forecaster.checks.audit import EXACT
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.runs import Job, Member, Runs
 from forecaster.simulation.risk.scenarios import catch_stream
 from forecaster.simulation.risk.summary import Columns, columns_of, distribution
-from forecaster.strategy.audit import EXACT
-from forecaster.strategy.catch_limits import LIMITS, catch_limits
 from forecaster.strategy.passes import abc_policy
 from forecaster.strategy.projector import Policy
 

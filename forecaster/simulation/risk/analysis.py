@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from forecaster import limits
+from forecaster.checks import audit
 from forecaster.simulation.risk.advice import (
     CatchAdvice,
     advice_by_p_star,
@@ -13,7 +14,6 @@ from forecaster.simulation.risk.advice import (
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.scenarios import MOST_SCENARIOS, Scenario, Scenarios
 from forecaster.simulation.risk.summary import Summary, summarise
-from forecaster.strategy import audit
 
 KEPT_ROWS = 2_000_000
 """Runs times years times scenarios, when every run is kept."""

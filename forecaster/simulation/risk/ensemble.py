@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from forecaster import limits
+from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.simulation.cluster import Cluster
@@ -15,7 +16,6 @@ from forecaster.simulation.parallel import map_chunks, with_progress
 from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
 from forecaster.simulation.risk.sample import Sample
 from forecaster.simulation.risk.uncertainty import Uncertainty
-from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.projector import Policy
 
 CHUNK = 25

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
 from forecaster.recruitment.random_recruits import bootstrap
 from forecaster.simulation.risk.uncertainty import Uncertainty
-from forecaster.strategy.case import Case
 from forecaster.strategy.choices import parse_range
 
 FEWEST_DEVIATIONS = 10

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecaster.advice.catch_limits import sector_accounts
+from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Floats
+from forecaster.checks.audit import EXACT
 from forecaster.engine.newton import Status
 from forecaster.errors import InputError
 from forecaster.simulation.risk.sampler import Sampler
 from forecaster.simulation.risk.uncertainty import Uncertainty
 from forecaster.stock.stock import Basis
-from forecaster.strategy.audit import EXACT
-from forecaster.strategy.catch_limits import sector_accounts
-from forecaster.strategy.forecast import Forecast
 from forecaster.strategy.projector import Policy, Projection
 
 QUANTITIES = (

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.case import Case
 from forecaster.engine.projection import Forcing
 from forecaster.errors import InputError, suggestion
 from forecaster.recruitment.random_recruits import lognormal
@@ -16,7 +17,6 @@ from forecaster.simulation.parallel import generator
 from forecaster.simulation.risk.recruits import Resampled, random_recruitment
 from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
 from forecaster.stock.fishery import Sector
-from forecaster.strategy.case import Case
 from forecaster.strategy.choices import parse_range
 from forecaster.strategy.projector import Projector
 

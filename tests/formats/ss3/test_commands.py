@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecaster.engine.model import Intensity, Measure
 from forecaster.formats.load import load_case
 from forecaster.formats.ss3.assessment import read_assessment
 from forecaster.formats.ss3.par import DEVIATIONS, ParFile
 from forecaster.formats.text import read_text
+from forecaster.stock.measure import Intensity, Measure
 from forecaster.strategy.projector import Policy, Projector
 from tests.formats.ss3.illustrative import edit, write_assessment
 

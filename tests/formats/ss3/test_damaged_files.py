@@ -4,9 +4,9 @@ import re
 import numpy as np
 import pytest
 
+from forecaster.checks.replay import replay
 from forecaster.errors import InputError
 from forecaster.formats.ss3.load import load_assessment
-from forecaster.strategy.replay import replay
 from tests.formats.ss3.illustrative import edit
 
 FILES = ("Report.sso", "forecast.ss", "starter.ss", "model.dat")

@@ -3,16 +3,16 @@ import shutil
 import numpy as np
 import pytest
 
-from forecaster.engine.model import Intensity, Measure
-from forecaster.engine.projection import Ramp
+from forecaster.advice.forecast import solve_case
+from forecaster.case.ramp import Ramp
+from forecaster.checks.replay import replay
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import read_assessment
 from forecaster.formats.ss3.load import load_assessment
 from forecaster.recruitment.curves import Form
 from forecaster.stock.fishery import Cap, Fixed
+from forecaster.stock.measure import Intensity, Measure
 from forecaster.stock.stock import Basis
-from forecaster.strategy.forecast import solve_case
-from forecaster.strategy.replay import replay
 from tests.formats.ss3.illustrative import END, R0, Model, edit, write_assessment
 
 RANGES = "0 0 -2 0 -999 0 # forecast year ranges\n0 # forecast selectivity"

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from forecaster.checks.replay import replay
 from forecaster.errors import InputError
 from forecaster.formats.ss3.load import load_assessment
-from forecaster.strategy.replay import replay
 from tests.formats.ss3.illustrative import edit, write_assessment
 
 DEVIATIONS = np.exp([0, -0.2, 0, 0, 0, 0])

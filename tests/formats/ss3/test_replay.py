@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from forecaster.checks.replay import replay
+from forecaster.checks.replay_benchmarks import replay_benchmarks
 from forecaster.formats.ss3.load import load_assessment
 from forecaster.stock.fishery import Sector
 from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.choices import choose
 from forecaster.strategy.projector import Projector
-from forecaster.strategy.replay import replay
-from forecaster.strategy.replay_benchmarks import replay_benchmarks
 from tests.formats.ss3.illustrative import END, edit, write_assessment
 
 SEASONS = (0.4, 0.6)

@@ -5,8 +5,8 @@ import pytest
 
 from forecaster import InputError, forecast
 from forecaster.api.risk import risk
+from forecaster.case.settings import Target
 from forecaster.stock.fishery import Cap, Fixed
-from forecaster.strategy.settings import Target
 from tests.stocks import random_case, with_fishery, with_settings
 
 COMPARED = ["ssb", "recruits", "harvest_rate", "retained_weight", "dead_weight"]

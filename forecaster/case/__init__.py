@@ -1,0 +1,1 @@
+"""What is asked: the case, the choices made on it, and the assessment's own results. No solving."""

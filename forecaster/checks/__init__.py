@@ -1,0 +1,1 @@
+"""Asked against achieved, and the replay of the assessment, measured apart from the solver."""

@@ -1,0 +1,107 @@
+"""Figures of stochastic results: medians with their bands, and probabilities by year."""
+
+from collections.abc import Mapping
+from itertools import count, islice
+
+from forecaster.report.advice.charts import SCENARIO_STYLES
+from forecaster.report.layout.charts import YEAR, Axis, Band, Chart, Level, Line, Mark, Panels
+from forecaster.report.layout.page import Block
+from forecaster.report.layout.shown import in_words
+from forecaster.report.risk.text import any_overfishing
+from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.risk.summary import Columns, Summary
+
+MOST_LINES = 7
+MOST_PANELS = 12
+PLANS_DRAWN = 4
+_BANDS = "The median, and the band that holds 90% of the runs in each year."
+_MEANINGS = {
+    "overfishing": "The harvest rate is above the OFL's.",
+    "overfished": "SSB is below the minimum stock size threshold (MSST).",
+    "rebuilt": "SSB is at or above the benchmark's.",
+}
+
+
+def scenario_words(name: str) -> str:
+    """Return a scenario's name for a reader."""
+    kind, _, state = name.partition("@")
+    return in_words(kind).replace(":", " ", 1) + (f" of {state}" if state else "")
+
+
+def chances(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Chart]:
+    """Return the probability of each event by year."""
+    events = ["rebuilt", "overfished", *(["overfishing"] if any_overfishing(summaries) else [])]
+    return [_chance(ensemble, summaries, event) for event in events]
+
+
+def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
+    """Return SSB and catch under each scenario, and each sector's catch at the ABC."""
+    case, basis = ensemble.case, ensemble.case.fishery.basis
+    unit, words = table_units(case.units).of(basis), in_words(BASIS_WORDS[basis])
+    shown = {scenario_words(n): s.pooled for n, s in islice(summaries.items(), MOST_PANELS)}
+    member, levels = ensemble.members[0], []
+    if len(ensemble.members) == 1:
+        levels = [Level("Benchmark", member.goal), Level("MSST", member.msst)]
+    ssb = {name: [*_fan(ensemble, columns, "ssb"), *levels] for name, columns in shown.items()}
+    catch = {
+        name: _fan(ensemble, columns, "catch", unit.factor)
+        for name, columns in shown.items()
+        if columns["catch_q95"].any()
+    }
+    axis = Axis(f"{words} ({unit.label})")
+    stock = Axis(f"SSB ({case.units.ssb})")
+    blocks: list[Block] = []
+    if "abc" in summaries:
+        abc = summaries["abc"].pooled
+        fan = _fan(ensemble, abc, "catch", unit.factor)
+        blocks.append(Chart("Spawning stock at the ABC", YEAR, stock, ssb["ABC"], _BANDS))
+        blocks.append(Chart(f"{words} at the ABC", YEAR, axis, fan, _BANDS))
+    own_scales = f"{_BANDS} Each scenario has its own scale."
+    blocks.append(Panels("Spawning stock by scenario", YEAR, stock, ssb, own_scales, False))
+    if catch:
+        blocks.append(Panels(f"{words} by scenario", YEAR, axis, catch, _BANDS))
+    if "abc" in summaries and case.fishery.sectors:
+        sectors = islice(summaries["abc"].sectors.items(), MOST_PANELS)
+        fans = {name: _fan(ensemble, c, basis.name.lower(), unit.factor) for name, c in sectors}
+        blocks.append(Panels(f"{words} by sector, at the ABC", YEAR, axis, fans, _BANDS))
+    return blocks
+
+
+def rebuilding_paths(found: RebuildingResult) -> list[Block]:
+    """Return the probability of being rebuilt, and the paths, up to the last candidate year."""
+    years = min(len(summary.pooled["p_rebuilt"]) for summary in found.summaries.values())
+    tmax = {found.year_after(each.years) for each in found.tmax if each.applies}
+    plans = [each for each in found.candidates if each.solution.outcome != "impossible"]
+    first = sorted(plans, key=lambda each: not (each.asked_for or each.year in tmax))
+    names = ["no_fishing", *sorted(each.scenario for each in first[:PLANS_DRAWN])]
+    cut = {
+        name: Summary(
+            {k: v[:years] for k, v in found.summaries[name].pooled.items()}, {}, {}, {}, 0
+        )
+        for name in names
+    }
+    chart = _chance(found.ensemble, cut, "rebuilt", Level("Asked", found.probability))
+    return [chart, *paths(found.ensemble, cut)]
+
+
+def _chance(ensemble: Ensemble, summaries: Mapping[str, Summary], event: str, *more: Mark) -> Chart:
+    taken = {SCENARIO_STYLES.get(name) for name in summaries}
+    spare = (style for style in count() if style not in taken)
+    marks: list[Mark] = []
+    for name, summary in islice(summaries.items(), MOST_LINES):
+        values = summary.pooled[f"p_{event}"]
+        style = SCENARIO_STYLES[name] if name in SCENARIO_STYLES else next(spare)
+        marks.append(Line(scenario_words(name), ensemble.years[: len(values)], values, style))
+    caption = _MEANINGS[event]
+    if len(summaries) > MOST_LINES:
+        caption += " risk.csv has the other scenarios."
+    axis = Axis("Probability", 0, 1, "percent")
+    return Chart(event.capitalize(), YEAR, axis, [*marks, *more], caption, wide=bool(more))
+
+
+def _fan(ensemble: Ensemble, columns: Columns, name: str, factor: float = 1.0) -> list[Mark]:
+    low, middle, high = (columns[f"{name}_{level}"] * factor for level in ("q05", "q50", "q95"))
+    years = ensemble.years[: len(middle)]
+    return [Band("5% to 95%", years, low, high, 0), Line("Median", years, middle, 0)]

@@ -1,0 +1,233 @@
+"""The reports of ``forecaster risk`` and ``forecaster rebuild``."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from forecaster.advice.catch_limits import LIMITS
+from forecaster.checks.audit import MISSED, Check
+from forecaster.checks.replay import Replay
+from forecaster.report.advice.page import status_figures
+from forecaster.report.assumptions import describe_settings
+from forecaster.report.layout.page import Alert, Block, Bullets, KeyFigure, Page, Section
+from forecaster.report.layout.shown import Column, Table, decimals_for, figure
+from forecaster.report.risk import charts as risk_charts
+from forecaster.report.risk import tables as risk_tables
+from forecaster.report.risk import text as risk_text
+from forecaster.report.sections import inputs_section, miss_table, replay_section, target_summary
+from forecaster.report.units import BASIS_WORDS, Unit, table_units
+from forecaster.simulation.risk.analysis import RiskAnalysis
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.risk.summary import Summary
+
+YEARS_SHOWN = 10
+SECTOR_YEARS = 3
+Replayed = Replay | list[str] | None
+Shown = dict[str, Column | str]
+_CHANCES: Shown = {
+    f"p_{name}": Column(name.capitalize(), group="Probability", kind="percent")
+    for name in ("overfishing", "overfished", "rebuilt")
+}
+
+
+def risk_page(
+    found: RiskAnalysis, faults: Sequence[str], inputs: Mapping[str, str], replayed: Replayed
+) -> Page:
+    """Return the advice, then the probabilities, the paths and any decision table."""
+    ensemble, summaries = found.ensemble, found.summaries
+    sections = [
+        Section("Catch advice", [*_status(ensemble), *_advice(found)]),
+        Section("Probabilities", [*_outlook(found), *risk_charts.chances(ensemble, summaries)]),
+        *_checks(ensemble, summaries, found.missed, replayed),
+        Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
+        Section("Decision table", list(_decision(found))),
+        _assumptions(ensemble, inputs),
+    ]
+    subtitle = f"Risk analysis: {ensemble.runs:,} runs"
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+
+
+def rebuilding_page(
+    found: RebuildingResult, faults: Sequence[str], inputs: Mapping[str, str], replayed: Replayed
+) -> Page:
+    """Return the rebuilding times, the plans and their paths."""
+    ensemble, summaries = found.ensemble, found.summaries
+    missed = {name: f.missed for name, f in zip(ensemble.names, ensemble.forecasts, strict=True)}
+    sections = [
+        Section("Time to rebuild", [*_status(ensemble), *_times(found)]),
+        Section("Harvest rates that rebuild", list(_plans(found))),
+        *_checks(ensemble, summaries, missed, replayed),
+        Section("Stock and catch", risk_charts.rebuilding_paths(found)),
+        _assumptions(ensemble, inputs),
+    ]
+    subtitle = f"Rebuilding analysis: {ensemble.runs:,} runs"
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+
+
+def _alerts(faults: Sequence[str]) -> list[Alert]:
+    lines = [line.replace("NOT MET: ", "", 1) for line in faults]
+    return [Alert("A target or a check was not met", lines)] if faults else []
+
+
+def _unit(ensemble: Ensemble) -> Unit:
+    return table_units(ensemble.case.units).of(ensemble.case.fishery.basis)
+
+
+def _in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFrame:
+    return frame.assign(**{name: frame[name] * unit.factor for name in names})
+
+
+def _spread(name: str, group: str, unit: str = "") -> dict[str, Column]:
+    levels = {"q05": "5%", "q50": "Median", "q95": "95%"}
+    return {f"{name}_{level}": Column(words, unit, group) for level, words in levels.items()}
+
+
+def _advice(found: RiskAnalysis) -> Iterator[Block]:
+    ensemble, unit = found.ensemble, _unit(found.ensemble)
+    years = ensemble.years[ensemble.first_free :][:YEARS_SHOWN]
+    words = BASIS_WORDS[ensemble.case.fishery.basis]
+    after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
+    totals = risk_tables.abc_table(found)
+    totals = _in_unit(totals[totals["year"].isin(years)], ("ofl", "abc", *after), unit)
+    for name in ("ofl", "abc"):
+        value = figure(totals[name].iloc[0])
+        yield KeyFigure(f"{name.upper()}, {years[0]}", value, f"{unit.label}, {words}")
+    index, abc = risk_text.outlook_index(ensemble), found.summaries["abc"].pooled
+    for name in ("overfished", "rebuilt"):
+        chance, error = abc[f"p_{name}"][index], abc[f"p_{name}_se"][index]
+        note = f"probability at the ABC, \N{PLUS-MINUS SIGN} {error:.1%}"
+        yield KeyFigure(f"{name.capitalize()} in {ensemble.years[index]}", f"{chance:.1%}", note)
+    yield " ".join([*risk_text.abc_notes(found), *risk_text.uncertainty_notes(ensemble)[:6]])
+    on = "F" if found.advice.buffer_on == "f" else found.advice.buffer_on
+    shown = {"year": Column(), "ofl": Column(unit=unit.label), "abc": Column(unit=unit.label)}
+    shown |= {"buffer": Column(f"Buffer on {on}", decimals=3), **after}
+    decimals = decimals_for(float(totals[["ofl", *after]].to_numpy().max()))
+    shown |= {name: replace(shown[name], decimals=decimals) for name in ("ofl", "abc", *after)}
+    shown["p_abc_above_ofl"] = Column("P(ABC above it)", kind="percent")
+    note = (
+        "The OFL assumes that the OFL was taken in earlier years. The simulated OFL assumes that "
+        "each run kept to the ABC's rule."
+    )
+    yield Table(f"Total {words}", totals, shown, note)
+    limits = risk_tables.limit_table(found)
+    limits = limits[limits["year"].isin(years[:SECTOR_YEARS])].sort_values("year", kind="stable")
+    catches: Shown = {name: Column(unit=unit.label) for name in (*LIMITS, "ofl_after_abc")}
+    by_sector = _in_unit(limits, catches, unit)
+    note = "risk_limits.csv has every year."
+    yield Table(
+        f"Limits on {words} by sector", by_sector, {"year": "", "sector": ""} | catches, note
+    )
+
+
+def _in_outlook_year(
+    ensemble: Ensemble, what: str, frame: pd.DataFrame, leading: Shown, file: str
+) -> Table:
+    year, unit = ensemble.years[risk_text.outlook_index(ensemble)], _unit(ensemble)
+    frame = _in_unit(frame[frame["year"] == year], ["catch_q50"], unit)
+    catch = Column(f"Median {BASIS_WORDS[ensemble.case.fishery.basis]}", unit.label)
+    shown = leading | _CHANCES | _spread("depletion", "SSB over unfished") | {"catch_q50": catch}
+    worst = frame[[f"{name}_se" for name in _CHANCES]].to_numpy().max()
+    note = f"The probabilities' Monte Carlo error is at most {worst:.1%}. {file} has every year."
+    return Table(f"{what} in {year}", frame, shown, note)
+
+
+def _outlook(found: RiskAnalysis) -> Iterator[Block]:
+    frame = risk_tables.risk_table(found.ensemble, found.summaries)
+    frame = frame.assign(scenario=frame["scenario"].map(risk_charts.scenario_words))
+    yield _in_outlook_year(found.ensemble, "Each scenario", frame, {"scenario": ""}, "risk.csv")
+    if not risk_text.any_overfishing(found.summaries):
+        yield risk_text.NO_OVERFISHING
+
+
+def _decision(found: RiskAnalysis) -> Iterator[Block]:
+    frame = risk_tables.decision_table(found)
+    if not frame.empty:
+        frame = frame.assign(scenario=frame["scenario"].map(risk_charts.scenario_words))
+        leading: Shown = {"scenario": "Catch stream", "state": "", "weight": Column(kind="percent")}
+        what = "Each catch stream under each state"
+        yield _in_outlook_year(found.ensemble, what, frame, leading, "decision.csv")
+
+
+def _times(found: RebuildingResult) -> Iterator[Block]:
+    def time(years: float | None) -> str:
+        return risk_text.time_in_words(found, years)
+
+    yield KeyFigure("Tmin", time(found.tmin), f"from {found.start_year}, with no fishing")
+    yield KeyFigure("Generation time", f"{found.generation_time:.3g} years")
+    for each in found.tmax:
+        if each.applies:
+            yield KeyFigure("Tmax", time(each.years), risk_text.METHOD_WORDS[each.method])
+    soonest, latest = found.tmin_range
+    spread = f" Within two Monte Carlo errors, Tmin is from {time(soonest)} to {time(latest)}."
+    yield (
+        "Under National Standard 1, Tmax is 10 years when Tmin is 10 or less; otherwise a council "
+        "chooses one of three methods." + (spread if soonest != latest else "")
+    )
+    if notes := list(risk_text.rebuilding_notes(found)):
+        yield Bullets(notes)
+
+
+def _plans(found: RebuildingResult) -> Iterator[Block]:
+    if not found.candidates:
+        return
+    unit = _unit(found.ensemble)
+    frame = _in_unit(risk_tables.plan_table(found), ["first_catch_q50"], unit)
+    flagged = (frame["outcome"] == "impossible").tolist()
+    frame["outcome"] = frame["outcome"].str.replace("_", " ")
+    frame["tmax"] = frame["tmax"] != "no"
+    words = BASIS_WORDS[found.ensemble.case.fishery.basis]
+    shown: Shown = {
+        "year": "Rebuild by",
+        "tmax": "Is a Tmax",
+        "outcome": "",
+        "harvest_rate": Column("Rate", group="Harvest rate"),
+        "harvest_rate_se": Column("Error", group="Harvest rate", decimals=4),
+        "fraction": Column("Of the OFL's", group="Harvest rate", kind="percent"),
+        "first_catch_q50": Column(f"Median {words}, {found.start_year}", unit.label),
+        "p_achieved": Column("Searched runs", group="Probability", kind="percent"),
+        "p_fresh": Column("Fresh runs", group="Probability", kind="percent"),
+        "p_fresh_se": Column("Error", group="Probability", kind="percent"),
+    }
+    note = "Errors are Monte Carlo standard errors. Fresh runs use the next seed. "
+    note += risk_text.fresh_margin(found)
+    yield Table(f"With a probability of {found.probability:.1%}", frame, shown, note, flagged)
+
+
+def _status(ensemble: Ensemble) -> list[KeyFigure]:
+    """Return the stock's status. An ensemble has no one status."""
+    return list(status_figures(ensemble.forecasts[0])) if len(ensemble.names) == 1 else []
+
+
+def _checks(
+    ensemble: Ensemble,
+    summaries: Mapping[str, Summary],
+    missed: Mapping[str, Sequence[Check]],
+    replayed: Replayed,
+) -> Iterator[Section]:
+    """Yield asked against achieved, in the runs and with no uncertainty, then the replay."""
+    blocks: list[Block] = [Bullets(risk_text.trouble_lines(ensemble, summaries))]
+    misses = [check for checks in missed.values() for check in checks]
+    if misses:
+        blocks.append(miss_table(misses))
+    if len(ensemble.names) == 1:
+        others = [check for check in ensemble.forecasts[0].checks if check.status != MISSED]
+        table = target_summary([*misses, *others])
+        blocks.append(replace(table, title="Every kind of target, with no uncertainty"))
+    yield Section("Asked against achieved", blocks)
+    if isinstance(replayed, list):
+        yield Section("Replay check", [Bullets(replayed)])
+    else:
+        yield replay_section(replayed)
+
+
+def _assumptions(ensemble: Ensemble, inputs: Mapping[str, str]) -> Section:
+    settings = [("Runs", f"{ensemble.runs:,}"), ("Seed", str(ensemble.seed))]
+    each = [list(describe_settings(member.case)) for member in ensemble.members]
+    common = [pair for pair in each[0] if all(pair in pairs for pairs in each)]
+    settings += [pair for pair in common if pair[0] != "ABC"]
+    shown: Shown = {"state": "Case", "weight": Column(kind="percent"), "runs": ""}
+    shown |= {name: Column(group="Benchmark") for name in ("harvest_rate", "ssb", "msst")}
+    states = Table("What runs are judged against", risk_tables.state_table(ensemble), shown)
+    return inputs_section(risk_text.all_notes(ensemble), inputs, settings, [states])

@@ -1,0 +1,170 @@
+"""Stochastic results as tables, in the cases' own units."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecaster.advice.catch_limits import accounts_with_total
+from forecaster.simulation.risk.analysis import RiskAnalysis
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES
+from forecaster.simulation.risk.summary import REPORTED, Columns, Summary
+
+LEADING = (
+    *("scenario", "year", "ssb_mean", "ssb_q05", "ssb_q50", "ssb_q95"),
+    *("p_overfishing", "p_overfished", "p_rebuilt"),
+)
+
+
+def risk_table(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> pd.DataFrame:
+    """Return the pooled statistics by scenario and year."""
+    table = _stack(ensemble, [({"scenario": name}, s.pooled) for name, s in summaries.items()])
+    return table[list(dict.fromkeys((*LEADING, *table.columns)))].assign(runs=ensemble.runs)
+
+
+def sector_table(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> pd.DataFrame:
+    """Return the distribution of each sector's catch by scenario and year."""
+    parts = [
+        ({"scenario": scenario, "sector": sector}, columns)
+        for scenario, summary in summaries.items()
+        for sector, columns in summary.sectors.items()
+    ]
+    return _stack(ensemble, parts)
+
+
+def decision_table(found: RiskAnalysis) -> pd.DataFrame:
+    """Return each catch stream under each case of an ensemble; for one case, nothing."""
+    ensemble = found.ensemble
+    weights = dict(zip(ensemble.names, ensemble.weights, strict=True))
+    parts = [
+        ({"scenario": scenario, "state": state, "weight": weights[state]}, columns)
+        for scenario, summary in found.summaries.items()
+        for state, columns in summary.states.items()
+    ]
+    return _stack(ensemble, parts) if parts else pd.DataFrame()
+
+
+def state_table(ensemble: Ensemble) -> pd.DataFrame:
+    """Return each case's weight and runs, and the levels that its runs are judged against."""
+    members = ensemble.members
+    columns = {
+        "state": ensemble.names,
+        "weight": ensemble.weights,
+        "runs": [len(numbers) for numbers in ensemble.numbers],
+        "harvest_rate": [member.limit for member in members],
+        "ssb": [member.goal for member in members],
+        "msst": [member.msst for member in members],
+    }
+    return pd.DataFrame(columns)
+
+
+def abc_table(found: RiskAnalysis) -> pd.DataFrame:
+    """Return the total OFL and ABC by year, with the simulated OFL's distribution."""
+    advice = found.advice
+    columns = {
+        "year": found.ensemble.years,
+        "basis": found.ensemble.case.fishery.basis.name.lower(),
+        "ofl": advice.ofl,
+        "abc": advice.abc,
+        "buffer": advice.buffers,
+        "buffer_on": advice.buffer_on,
+    }
+    return pd.DataFrame(columns | advice.columns)
+
+
+def limit_table(found: RiskAnalysis) -> pd.DataFrame:
+    """Return each sector's OFL, ABC, ACL and ACT by year, and their totals."""
+    case, limits = found.ensemble.case, found.advice.limits
+    basis = case.fishery.basis.name.lower()
+    parts = [
+        (
+            {"sector": account.name, "within": account.within, "basis": basis},
+            Columns({name: values[:, k] for name, values in limits.items()}),
+        )
+        for k, account in enumerate(accounts_with_total(case))
+    ]
+    return _stack(found.ensemble, parts)
+
+
+def run_table(found: RiskAnalysis) -> pd.DataFrame:
+    """Return every run and year that was kept. Runs are numbered from 1."""
+    ensemble, tables = found.ensemble, []
+    years, sizes = len(ensemble.years), [len(numbers) for numbers in ensemble.numbers]
+    by_sector = [f"{sector} {basis.name.lower()}" for sector, basis in ensemble.sector_columns]
+    for scenario, summary in found.summaries.items():
+        if (runs := summary.runs) is not None:
+            values = {name: runs.value(name) for name in REPORTED}
+            values |= dict(zip(by_sector, runs.values[len(QUANTITIES) :], strict=True))
+            flags = {name: runs.flag(name) for name in (*EVENTS, *TROUBLES)}
+            keys = {
+                "scenario": scenario,
+                "state": np.repeat(np.array(ensemble.names, object), np.multiply(sizes, years)),
+                "run": np.repeat(np.arange(ensemble.runs) + 1, years),
+                "year": np.tile(ensemble.years, ensemble.runs),
+            }
+            columns = {name: table.T.ravel() for name, table in (values | flags).items()}
+            tables.append(pd.DataFrame(keys | columns))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def rebuilding_times(found: RebuildingResult) -> dict[str, Any]:
+    """Return Tmin, the generation time and each Tmax. A time not reached is None."""
+    soonest, latest = found.tmin_range
+    tmax = {
+        each.method: {
+            "years": each.years,
+            "year": found.year_after(each.years),
+            "applies": each.applies,
+        }
+        for each in found.tmax
+    }
+    return {
+        "start_year": found.start_year,
+        "tmin": found.tmin,
+        "tmin_year": found.year_after(found.tmin),
+        "tmin_low": soonest,
+        "tmin_high": latest,
+        "tmin_all_fleets_closed": found.tmin_all_closed,
+        "generation_time": found.generation_time,
+        "generation_time_past_oldest_age": found.full_generation_time,
+        "tmax": tmax,
+    }
+
+
+def plan_table(found: RebuildingResult) -> pd.DataFrame:
+    """Return the harvest rate for each candidate year, asked against achieved."""
+    ensemble, rows = found.ensemble, []
+    limit = float(ensemble.average([member.limit for member in ensemble.members]))
+    for candidate in found.candidates:
+        solution, fresh = candidate.solution, found.summaries[candidate.scenario].pooled
+        index, start = np.array([candidate.year, found.start_year]) - ensemble.years[0]
+        methods = (t for t in found.tmax if found.year_after(t.years) == candidate.year)
+        rows.append(
+            {
+                "year": candidate.year,
+                "outcome": solution.outcome,
+                "harvest_rate": solution.fraction * limit,
+                "harvest_rate_se": solution.error * limit,
+                "fraction": solution.fraction,
+                "p_asked": found.probability,
+                "p_achieved": solution.probability,
+                "p_fresh": fresh["p_rebuilt"][index],
+                "p_fresh_se": fresh["p_rebuilt_se"][index],
+                "first_catch_q50": fresh["catch_q50"][start],
+                "tmax": " ".join(each.method for each in methods if each.applies) or "no",
+            }
+        )
+    return pd.DataFrame(rows, columns=None if rows else ["year", "outcome", "harvest_rate"])
+
+
+def _stack(ensemble: Ensemble, parts: list[tuple[Any, Columns]]) -> pd.DataFrame:
+    """Return parts one under another, each led by its labels and the years."""
+    tables = []
+    for labels, columns in parts:
+        years = ensemble.years[: len(next(iter(columns.values())))]
+        lead = {name: value for name, value in labels.items() if name == "scenario"}
+        tables.append(pd.DataFrame(lead | {"year": years} | labels | columns))
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,251 @@
+"""Stochastic results in words, and on one screen."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from forecaster.case.ramp import Ramp
+from forecaster.report.risk.tables import plan_table
+from forecaster.report.terminal import columns, describe_rule, number
+from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.simulation.risk.analysis import RiskAnalysis
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.risk.summary import Summary
+
+YEARS_SHOWN = 5
+OUTLOOK_YEARS = 10
+TROUBLE_WORDS = {
+    "catch_short": "a catch could not be taken",
+    "fixed_over": "fixed fleets alone took more than was allowed",
+    "off_share": "the shares did not hold",
+    "unsolved": "the solver did not converge",
+}
+NO_OVERFISHING = (
+    "No run overfishes, as a harvest rate follows each run's true stock. A fixed catch can: "
+    "try --scenario abc_catch."
+)
+METHOD_WORDS = {
+    "ten_years": "The ten-year rule",
+    "tmin_plus_generation": "Tmin plus a generation",
+    "time_at_75_percent": "Time at 75% of the OFL's rate",
+    "twice_tmin": "Twice Tmin",
+}
+
+
+def title(ensemble: Ensemble) -> str:
+    """Return the name of the case, or of the ensemble."""
+    count = len(ensemble.names)
+    return ensemble.case.name if count == 1 else f"An ensemble of {count} cases"
+
+
+def uncertainty_notes(ensemble: Ensemble) -> list[str]:
+    """Return what varies between runs."""
+    return _by_case(ensemble, [list(member.sampler.describe()) for member in ensemble.members])
+
+
+def all_notes(ensemble: Ensemble) -> list[str]:
+    """Return every assumption behind an ensemble's runs."""
+    notes = uncertainty_notes(ensemble)
+    notes.append(
+        "Each run is judged against its own case's benchmark. Overfishing is a harvest rate above "
+        "the OFL's; overfished is SSB below the MSST; rebuilt is SSB at or above the benchmark's."
+    )
+    notes.append(
+        "Harvest rates and control rules know each run's true stock; catch streams do not."
+    )
+    if ensemble.case.settings.method != "exact":
+        notes.append("The multiplier method set the benchmark. Each run is solved exactly.")
+    return notes + _by_case(ensemble, [list(found.notes) for found in ensemble.forecasts])
+
+
+def _by_case(ensemble: Ensemble, sentences: list[list[str]]) -> list[str]:
+    """Return each sentence once, naming its cases unless it is true of all."""
+    owners: dict[str, list[str]] = {}
+    for name, own in zip(ensemble.names, sentences, strict=True):
+        for sentence in dict.fromkeys(own):
+            owners.setdefault(sentence, []).append(name)
+    return [
+        sentence if names == ensemble.names else f"{', '.join(names)}: {sentence}"
+        for sentence, names in owners.items()
+    ]
+
+
+def abc_notes(found: RiskAnalysis) -> list[str]:
+    """Return how the ABC was set."""
+    ensemble, advice = found.ensemble, found.advice
+    rules = [member.case.settings.control_rule for member in ensemble.members]
+    if not ensemble.free.any():
+        return ["Every year's catch is fixed, so the OFL and ABC are only those catches."]
+    if advice.p_star is None:
+        pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
+        notes = _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
+        if "sigma" in ensemble.case.settings.abc_choices:
+            notes.append("Sigma sets the buffer, and is not in the runs: see --abundance-cv.")
+        return notes
+    notes = [
+        f"ABC: P* {advice.p_star:g} of the simulated OFL, a buffer on catch. The OFL is its median."
+    ]
+    if any(rule.ramp != Ramp.NONE for rule in rules):
+        notes.append("That replaces the case's control rule, ramp included.")
+    if len(rules) == 1 and not ensemble.uncertainty.abundance_cv:
+        notes.append(
+            "CAUTION: the starting stock is taken as known, so early buffers are too small. "
+            "Add --abundance-cv, more cases, or --sigma."
+        )
+    return notes
+
+
+def trouble_lines(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[str]:
+    """Return how many runs met each kind of trouble in any year, or that none did."""
+    lines = []
+    for trouble, words in TROUBLE_WORDS.items():
+        counts = [(name, summary.troubled[trouble]) for name, summary in summaries.items()]
+        if listed := ", ".join(f"{name} {count:,}" for name, count in counts if count):
+            lines.append(f"Runs of {ensemble.runs:,} in which {words} in some year: {listed}.")
+    if not any(summary.troubled["catch_short"] for summary in summaries.values()):
+        lines.append("Every catch could be taken in every run.")
+    if any(member.sampler.errs for member in ensemble.members):
+        lines.append("Shares hold for planned catches; true catches depart from them, as asked.")
+    elif len(ensemble.case.fishery.leaves) > 1 and ensemble.free.any():
+        worst = max(summary.share_error for summary in summaries.values())
+        if not any(summary.troubled["off_share"] for summary in summaries.values()):
+            lines.append(f"Shares hold in every run and open year, to {worst:.0e}.")
+    return lines
+
+
+def outlook_index(ensemble: Ensemble) -> int:
+    """Return the index of the year to headline: the rebuilding year, or the tenth of advice."""
+    year = ensemble.case.settings.rebuild_year
+    if year is not None:
+        return year - int(ensemble.years[0])
+    return min(ensemble.first_free + OUTLOOK_YEARS, len(ensemble.years)) - 1
+
+
+def risk_summary(found: RiskAnalysis) -> list[str]:
+    """Return the first years' advice, and each scenario's probabilities in one year."""
+    ensemble, advice = found.ensemble, found.advice
+    basis, index = ensemble.case.fishery.basis, outlook_index(ensemble)
+    unit = table_units(ensemble.case.units).of(basis)
+    rows = [["Year", "OFL", "ABC", "OFL after ABC: 5%", "median", "95%", "P(ABC above it)"]]
+    after = [advice.columns[f"ofl_after_abc_{level}"] for level in ("q05", "q50", "q95")]
+    for k in range(len(ensemble.years))[ensemble.first_free :][:YEARS_SHOWN]:
+        catches = (number(each[k] * unit.factor) for each in (advice.ofl, advice.abc, *after))
+        above = advice.columns["p_abc_above_ofl"][k]
+        rows.append([str(ensemble.years[k]), *catches, f"{above:.3f}"])
+    chances = [[f"In {ensemble.years[index]}", "P(overfishing)", "P(overfished)", "P(rebuilt)"]]
+    worst = 0.0
+    for name, summary in found.summaries.items():
+        names = ("p_overfishing", "p_overfished", "p_rebuilt")
+        chances.append([name, *(f"{summary.pooled[each][index]:.3f}" for each in names)])
+        worst = max(worst, *(float(summary.pooled[f"{each}_se"][index]) for each in names))
+    return [
+        *_heading(ensemble),
+        *_few(abc_notes(found)),
+        "",
+        f"{BASIS_WORDS[basis].capitalize()} ({unit.label})",
+        *columns(rows),
+        "",
+        *columns(chances),
+        f"Their Monte Carlo error is at most {worst:.3f}.",
+        *([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
+        *trouble_lines(ensemble, found.summaries),
+    ]
+
+
+def any_overfishing(summaries: Mapping[str, Summary]) -> bool:
+    """Return whether any run overfishes in any year."""
+    return any(summary.pooled["p_overfishing"].any() for summary in summaries.values())
+
+
+def fresh_margin(found: RebuildingResult) -> str:
+    """Return how near the asked probability the fresh runs should come."""
+    error = (2 * found.probability * (1 - found.probability) / found.ensemble.runs) ** 0.5
+    return f"95% of fresh results are within {2 * error:.3f} of the probability asked for."
+
+
+def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
+    """Yield what a reader of Tmin and Tmax should know."""
+    years, beyond = found.ensemble.years, "Lengthen the forecast with --years."
+    if found.tmin == 0:
+        yield f"The stock is already rebuilt in {found.start_year}, in at least half of the runs."
+    if found.tmin_all_closed not in (found.tmin, None):
+        yield (
+            "No fishing leaves fixed catches and Fs in place. With those fleets closed too, Tmin "
+            f"is {found.tmin_all_closed} years."
+        )
+    if found.start_year > years[found.ensemble.first_free]:
+        yield f"Before {found.start_year}, free fleets fish at the OFL's harvest rate."
+    for each in found.tmax:
+        year = found.year_after(each.years)
+        if each.applies and (year is None or year > years[-1]):
+            yield f"{METHOD_WORDS[each.method]} runs past {years[-1]}, so has no plan. {beyond}"
+
+
+def rebuilding_misses(found: RebuildingResult) -> list[str]:
+    """Return the rebuilding targets that cannot be met, asked against achieved."""
+    lines = []
+    if found.tmin is None:
+        years = found.ensemble.years
+        best = np.max(found.summaries["no_fishing"].pooled["p_rebuilt"][years >= found.start_year])
+        lines.append(
+            f"Tmin, probability of being rebuilt with no fishing by {years[-1]}: asked 0.5, "
+            f"achieved {best:.3f}. Lengthen --years, or check recruitment and the fixed fleets."
+        )
+    failed = [each for each in found.candidates if each.solution.outcome == "impossible"]
+    shown = [each for each in failed if each.asked_for]
+    if len(failed) == len(found.candidates):
+        shown = shown or failed[-1:]
+    return lines + [
+        f"probability of being rebuilt in {each.year}: asked {found.probability:g}, achieved "
+        f"{each.solution.probability:.3f} with no fishing."
+        for each in shown
+    ]
+
+
+def time_in_words(found: RebuildingResult, years: float | None) -> str:
+    """Return a time with its calendar year."""
+    if years is None:
+        return f"not by {found.ensemble.years[-1]}"
+    return f"{years:.3g} year{'s' * (years != 1)} ({found.year_after(years)})"
+
+
+def rebuilding_summary(found: RebuildingResult) -> list[str]:
+    """Return Tmin, each Tmax that applies, and the plans."""
+    case = found.ensemble.case
+    unit = table_units(case.units).of(case.fishery.basis)
+    catch = f"{found.start_year} {BASIS_WORDS[case.fishery.basis]} ({unit.label})"
+    rows = [["Rebuild by", "Harvest rate", "Of OFL's", catch, "P, fresh runs", ""]]
+    for row in plan_table(found).to_dict("records"):
+        rows.append(
+            [
+                str(row["year"]),
+                f"{row['harvest_rate']:.4g}",
+                f"{row['fraction']:.3f}",
+                number(row["first_catch_q50"] * unit.factor),
+                f"{row['p_fresh']:.3f} +/- {row['p_fresh_se']:.3f}",
+                row["outcome"].replace("rebuilt", "").replace("_", " "),
+            ]
+        )
+    tmax = [each for each in found.tmax if each.applies]
+    asked = f"Harvest rates that rebuild with probability {found.probability:g}"
+    return [
+        *_heading(found.ensemble),
+        f"From {found.start_year}: Tmin is {time_in_words(found, found.tmin)}; "
+        f"generation time is {found.generation_time:.3g} years",
+        *(f"Tmax: {time_in_words(found, t.years)}. {METHOD_WORDS[t.method]}." for t in tmax),
+        *rebuilding_notes(found),
+        *(["", asked, *columns(rows), fresh_margin(found)] if found.candidates else []),
+        *trouble_lines(found.ensemble, found.summaries),
+    ]
+
+
+def _heading(ensemble: Ensemble) -> list[str]:
+    first, last = ensemble.years[[0, -1]]
+    head = f"{title(ensemble)}: {ensemble.runs:,} runs of {first}-{last}, seed {ensemble.seed}"
+    return [head, *_few(uncertainty_notes(ensemble))]
+
+
+def _few(lines: list[str], most: int = 6) -> list[str]:
+    more = f"{len(lines) - most:,} more such lines are in run.json."
+    return lines if len(lines) <= most else [*lines[:most], more]

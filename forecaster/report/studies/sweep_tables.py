@@ -1,0 +1,127 @@
+"""A sweep as tables, in the case's own units."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecaster.advice.catch_limits import accounts_with_total, catch_limits
+from forecaster.advice.forecast import Forecast
+from forecaster.arrays import Floats
+from forecaster.checks.audit import MET, MISSED, Check
+from forecaster.report import tables
+from forecaster.report.studies.findings import (
+    Columns,
+    account_columns,
+    sector_changes,
+    with_changes,
+)
+from forecaster.studies.sweep import NO_SHARES, Point, Sweep, format_shares
+
+
+@dataclass(frozen=True, eq=False)
+class SweepTables:
+    """The tables of a sweep. Each begins with ``keys``, the columns that name a point.
+
+    Attributes:
+        points: one row for each, with its benchmark.
+        sectors: each sector's catch at the benchmark.
+        catches: each sector's catch by scenario and year.
+        targets: the targets that were missed.
+        missed: the same, with the point named in each check's scenario.
+        checked: how many targets were checked.
+    """
+
+    baseline: Forecast
+    keys: list[str]
+    points: pd.DataFrame
+    sectors: pd.DataFrame
+    catches: pd.DataFrame
+    targets: pd.DataFrame
+    missed: list[Check]
+    checked: int
+
+
+def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
+    """Return the tables, given the baseline's forecast and then each point's."""
+    remaining = iter(forecasts)
+    baseline = next(remaining)
+    own, before = baseline.benchmark.equilibrium.catch, _streams(baseline)
+    rows, sectors, catches, checked = [], [], [], 0
+    misses: list[tuple[dict[str, Any], Check]] = []
+    for point, forecast in zip(sweep.points, remaining, strict=True):
+        keys, catch = _keys(point, forecast), forecast.benchmark.equilibrium.catch
+        totals = with_changes(catch.sum(axis=0), own.sum(axis=0))
+        rows.append(
+            keys
+            | tables.benchmark_values(forecast)
+            | {name: float(value[0]) for name, value in totals.items() if name not in tables.BASES}
+            | {"status": MISSED if forecast.missed else MET}
+        )
+        sectors.append((keys, sector_changes(forecast.case, catch, own)))
+        for scenario, columns in _stream_columns(forecast, before):
+            catches.append((keys | {"scenario": scenario}, columns))
+        misses += [(keys, check) for check in forecast.missed]
+        checked += len(forecast.checks)
+    names = list(keys)
+    named = pd.DataFrame([keys for keys, _ in misses], columns=names)
+    named = named.rename(columns={"target": "benchmark"})
+    return SweepTables(
+        baseline,
+        names,
+        pd.DataFrame(rows),
+        _stack(sectors),
+        _stack(catches),
+        named.join(tables.target_table([check for _, check in misses])),
+        [c._replace(scenario=f"{point_name(keys.values())}: {c.scenario}") for keys, c in misses],
+        checked,
+    )
+
+
+def point_name(keys: Iterable[Any]) -> str:
+    """Return a point's keys as text."""
+    words = [f"ABC {key:g}" if isinstance(key, float) else str(key) for key in keys]
+    return ", ".join(word for word in words if word != NO_SHARES)
+
+
+def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "shares": point.shares or format_shares(forecast.case.fishery.shares_in(None)),
+        "target": str(forecast.benchmark.target),
+    }
+    return keys if point.abc_fraction is None else keys | {"abc_fraction": point.abc_fraction}
+
+
+def _stack(parts: list[tuple[dict[str, Any], Columns]]) -> pd.DataFrame:
+    """Return one table from each part's labels and columns. A table a part would be slow."""
+    labels, columns = zip(*parts, strict=True)
+    sizes = [len(part["sector"]) for part in columns]
+    left = pd.DataFrame(labels).take(np.repeat(np.arange(len(parts)), sizes))
+    right = {name: np.concatenate([part[name] for part in columns]) for name in columns[0]}
+    return left.reset_index(drop=True).join(pd.DataFrame(right))
+
+
+def _streams(forecast: Forecast) -> dict[str, Floats]:
+    """Return [year, account, basis] by scenario. The ACL and ACT come only with buffers."""
+    case, found = forecast.case, forecast.projections
+    limits = catch_limits(case, found["ofl"].catch, found["abc"].catch)
+    streams = {"ofl": limits.ofl, "abc": limits.abc}
+    if limits.buffered:
+        streams |= {"acl": limits.acl, "act": limits.act}
+    if "rebuild" in found:
+        streams["rebuild"] = [a.members for a in limits.accounts] @ found["rebuild"].catch
+    return streams
+
+
+def _stream_columns(
+    forecast: Forecast, baseline: dict[str, Floats]
+) -> Iterator[tuple[str, Columns]]:
+    accounts, years = accounts_with_total(forecast.case), forecast.projector.years
+    keys: Columns = {"year": np.repeat(years, len(accounts))}
+    keys |= {name: np.tile(names, len(years)) for name, names in account_columns(accounts).items()}
+    for scenario, catch in _streams(forecast).items():
+        path = forecast.projections.get(scenario, forecast.projections["abc"])
+        ssb = np.repeat(path.ssb, len(accounts))
+        yield scenario, keys | {"ssb": ssb} | with_changes(catch, baseline[scenario])

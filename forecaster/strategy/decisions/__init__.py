@@ -1,1 +1,0 @@
-"""Sweeps, the comparison of methods, global MSY and the best shares."""

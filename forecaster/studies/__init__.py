@@ -1,0 +1,1 @@
+"""Studies that solve a case many times: sweeps, comparisons and the optimiser."""
