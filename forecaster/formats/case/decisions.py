@@ -9,7 +9,8 @@ from forecaster.case.ramp import Ramp
 from forecaster.case.settings import ControlRule
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
-from forecaster.formats.case.schema import CaseFile, FixedSection, FleetName, SectorSection
+from forecaster.formats.case.kinds import FleetName
+from forecaster.formats.case.schema import CaseFile, FixedSection, SectorSection
 from forecaster.formats.table import fold
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis, Stock, WithinYear

@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forecaster import limits
 from forecaster.formats.case.document import TomlTable
-from forecaster.formats.case.schema import Age, Amount, Fraction, LengthWeight, Positive, Word, Year
+from forecaster.formats.case.kinds import Age, Amount, Fraction, Positive, Word, Year
+from forecaster.formats.case.schema import LengthWeight
 
 
 def _both_ends(value: object) -> object:

@@ -2,25 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from forecaster import limits
+from forecaster.formats.case.choice_keys import ControlRuleSection, ForecastSection
 from forecaster.formats.case.document import TomlTable
-
-
-def _lower(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
-
+from forecaster.formats.case.kinds import Age, Amount, FleetName, Fraction, Positive, Word, Year
 
 GRID_STEPS = 365
-
-Word = BeforeValidator(_lower)
-Positive = Annotated[float, Field(gt=0, le=1e30)]
-Amount = Annotated[float, Field(ge=0, le=1e30)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-Year = Annotated[int, Field(ge=0, le=9999)]
-Age = Annotated[int, Field(ge=0, lt=limits.AGES)]
-FleetName = str | int
 
 
 class Ogive(TomlTable):
@@ -132,40 +121,6 @@ class CapSection(TomlTable):
 
     fleets: Annotated[list[FleetName], Field(min_length=1)]
     limit: Positive
-
-
-class ForecastSection(TomlTable):
-    """The same choices as the flags of ``forecaster run``."""
-
-    target: str | None = None
-    shares: str | None = None
-    abc_fraction: float | None = None
-    p_star: float | None = None
-    sigma: float | None = None
-    sigma_growth: float | None = None
-    sigma_year: Year | None = None
-    buffer_on: Annotated[Literal["f", "catch"] | None, Word] = None
-    constant_catch: list[Amount] | None = None
-    rebuild_year: Year | None = None
-    years: int | None = None
-    method: Annotated[str | None, Word] = None
-    harvest_rate: str | None = None
-    recruitment: str | None = None
-    yield_basis: Annotated[Literal["retained", "dead"] | None, Word] = None
-    msst: float | str | None = None
-    max_f: float | None = None
-
-
-class ControlRuleSection(TomlTable):
-    """How the ABC follows from the OFL."""
-
-    buffer: Fraction | dict[Year, Fraction] = 1.0
-    buffer_on: Annotated[Literal["f", "catch"], Word] = "f"
-    ramp: Annotated[Literal["none", "f", "catch"], Word] = "none"
-    top: Positive = 0.4
-    bottom: Amount = 0.1
-    closure: Amount = 0.0
-    anchor: Annotated[Literal["unfished", "benchmark", "msy"], Word] = "unfished"
 
 
 class UnitsSection(TomlTable):

@@ -1,0 +1,40 @@
+"""The keys of a case file that hold the analyst's choices."""
+
+from typing import Annotated, Literal
+
+from forecaster.formats.case.document import TomlTable
+from forecaster.formats.case.kinds import Amount, Fraction, Positive, Word, Year
+
+
+class ForecastSection(TomlTable):
+    """The same choices as the flags of ``forecaster run``."""
+
+    target: str | None = None
+    shares: str | None = None
+    abc_fraction: float | None = None
+    p_star: float | None = None
+    sigma: float | None = None
+    sigma_growth: float | None = None
+    sigma_year: Year | None = None
+    buffer_on: Annotated[Literal["f", "catch"] | None, Word] = None
+    constant_catch: list[Amount] | None = None
+    rebuild_year: Year | None = None
+    years: int | None = None
+    method: Annotated[str | None, Word] = None
+    harvest_rate: str | None = None
+    recruitment: str | None = None
+    yield_basis: Annotated[Literal["retained", "dead"] | None, Word] = None
+    msst: float | str | None = None
+    max_f: float | None = None
+
+
+class ControlRuleSection(TomlTable):
+    """How the ABC follows from the OFL."""
+
+    buffer: Fraction | dict[Year, Fraction] = 1.0
+    buffer_on: Annotated[Literal["f", "catch"], Word] = "f"
+    ramp: Annotated[Literal["none", "f", "catch"], Word] = "none"
+    top: Positive = 0.4
+    bottom: Amount = 0.1
+    closure: Amount = 0.0
+    anchor: Annotated[Literal["unfished", "benchmark", "msy"], Word] = "unfished"
