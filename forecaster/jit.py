@@ -1,8 +1,11 @@
-"""Compile kernels with numba and keep the machine code in the user's cache folder.
+"""Compile the numerical kernels with numba, and keep the machine code between runs.
 
-numba's own cache misses a change in a kernel that another file calls, which would leave
-stale arithmetic after an upgrade. So each module's cache is filed under a hash of its
-source and of every package module that it imports.
+numba's own cache does not notice a change in a function that a kernel calls from another file,
+which would leave stale arithmetic after an upgrade. So each module's machine code is filed under
+a hash of its source and of every module of the package that it imports.
+
+This is the only module that imports numba. tests/test_jit.py fails if a new release of numba
+changes anything that is relied on here.
 """
 
 import contextlib
@@ -10,13 +13,14 @@ import hashlib
 import logging
 import os
 import re
+import shutil
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import errors, event
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,40 +30,55 @@ _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
-    # Reference counts on shared arrays would make threads wait on each other.
+    # The one private option, which has no public equivalent: it turns off reference counting.
+    # Counting references to the arrays that threads share makes them wait on each other.
     "_nrt": False,
-    # Lets sums over ages use vector instructions; NaN and infinity keep their meaning.
+    # Lets sums over ages use vector instructions. NaN and infinity keep their meaning.
     "fastmath": {"reassoc", "contract"},
 }
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate: pass it its work arrays."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    """Compile a function that Python calls. It cannot allocate, so pass it its work arrays."""
+    if numba.config.DISABLE_JIT:
+        return function
     root = _cache_root()
-    if root is not None and not numba.config.DISABLE_JIT:
-        default = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    folder = root and root / _fingerprint(function.__module__)
+    compiled = _compile_on_first_call(function, folder)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
         try:
-            compiled.enable_caching()
-            # A full disk should cost the next run's compile time, and not this run.
-            compiled._cache.save_overload = _unless_disk_fails(compiled._cache.save_overload)
-        finally:
-            numba.config.CACHE_DIR = default
-    return cast(Function, compiled)
+            return compiled(*arguments)
+        except (errors.NumbaError, MemoryError):
+            raise
+        except Exception:
+            # Kernels raise nothing themselves, so the cache is damaged or could not be written.
+            if folder is None:
+                raise
+            shutil.rmtree(folder, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            return compiled(*arguments)
+        # The disk is full. numba keeps the code that it could not save, so this call finds it.
+        return compiled(*arguments)
+
+    # When another kernel calls this one, numba compiles the plain function into the caller.
+    numba.extending.overload(call, jit_options=_OPTIONS, strict=False)(lambda *_: function)
+    return cast(Function, call)
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call, which is quicker to build."""
+    """Compile a function into the kernels that call it. From Python it runs uncompiled."""
     return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
 
 
-def _unless_disk_fails(save: Callable[..., None]) -> Callable[..., None]:
-    def attempt(*arguments: Any) -> None:
-        with contextlib.suppress(OSError):
-            save(*arguments)
-
-    return attempt
+def _compile_on_first_call(function: Function, folder: Path | None) -> Callable[..., Any]:
+    """Return numba's dispatcher for a function, with its machine code kept in ``folder``."""
+    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = default
 
 
 @cache
@@ -77,6 +96,7 @@ def _cache_root() -> Path | None:
 
 @cache
 def _fingerprint(module: str) -> str:
+    """Return a hash of a module's source and of the package modules that it imports."""
     path = Path(__file__).parent.parent.joinpath(*module.split(".")).with_suffix(".py")
     source = path.read_bytes() if path.is_file() else b""
     imported = (_fingerprint(name.decode()) for name in _IMPORT.findall(source))
@@ -84,7 +104,7 @@ def _fingerprint(module: str) -> str:
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Logs, once, why the first run is slow."""
+    """Tells the user, once, why the first run is slow."""
 
     said = False
 

@@ -1,11 +1,19 @@
+"""What jit.py relies on in numba. Run these before raising numba's upper bound."""
+
 import os
+import re
 import shutil
 import subprocess
 import sys
 
+import numpy as np
+import pytest
+from numba.core.errors import NumbaError
+
+from forecaster import jit
 from tests.conftest import ROOT
 
-CALLEE = "from forecaster.jit import inner\n@inner\ndef value():\n    return {}\n"
+CALLEE = "from forecaster.jit import kernel\n@kernel\ndef value():\n    return {}\n"
 CALLER = """from forecaster.jit import kernel
 from forecaster.callee import value
 @kernel
@@ -16,7 +24,7 @@ SCRIPT = """import logging; logging.getLogger("forecaster").setLevel("INFO"); lo
 from forecaster.caller import call; print(call())"""
 
 
-def test_kernels_are_cached_outside_the_package_until_one_that_they_call_changes(tmp_path):
+def test_kernels_are_cached_until_one_that_they_call_changes_or_the_cache_is_damaged(tmp_path):
     package = tmp_path / "forecaster"
     package.mkdir()
     shutil.copy(ROOT / "forecaster/jit.py", package)
@@ -28,8 +36,39 @@ def test_kernels_are_cached_outside_the_package_until_one_that_they_call_changes
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / cache)}
         arguments = [sys.executable, "-B", "-c", SCRIPT]
         done = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
         return int(done.stdout), b"Compiling" in done.stderr
 
-    assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
+    assert [run(1), run(2)] == [(1, True), (2, True)]
+    for ending in ("nbc", "nbi"):
+        for path in (tmp_path / "cache").rglob(f"*.{ending}"):
+            path.write_bytes(path.read_bytes()[:100])
+        assert run(2) == (2, True)
+    assert run(2) == (2, False)
     assert run(3, cache="forecaster/caller.py/unwritable") == (3, True)
     assert not [path for path in package.iterdir() if path.suffix != ".py"]
+
+
+def test_a_kernel_runs_when_its_machine_code_cannot_be_saved(tmp_path, monkeypatch):
+    def disk_is_full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(os, "replace", disk_is_full)
+    assert jit.kernel(lambda x: x + 1)(2) == 3
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_numba_still_turns_reference_counting_off(tmp_path, monkeypatch):
+    """Without reference counts nothing can be allocated, which is how to tell."""
+    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    with pytest.raises(NumbaError, match=r"NRT|returning of array"):
+        jit.kernel(lambda size: np.zeros(size).sum())(3)
+
+
+def test_only_one_module_imports_numba():
+    sources = (ROOT / "forecaster").rglob("*.py")
+    users = [
+        p.name for p in sources if re.search(rb"^\s*(import|from) numba", p.read_bytes(), re.M)
+    ]
+    assert users == ["jit.py"]
