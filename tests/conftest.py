@@ -45,3 +45,23 @@ def command():
         return CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    from tests.browser import find_chromium, launch
+
+    if find_chromium() is None:
+        pytest.skip("needs Chromium or Chrome on PATH")
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def browser(chromium):
+    """One tab, which the tests of reports share."""
+    from tests.browser import Tab
+
+    return Tab(chromium.new_page())

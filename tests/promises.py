@@ -30,7 +30,9 @@ def python_names():
                     position = f" at {place}" if given.kind == given.POSITIONAL_OR_KEYWORD else ""
                     yield f"{title}({word}{position})"
             elif inspect.isclass(item):
-                members = {*vars(item), *getattr(item, "__annotations__", ())}
+                ours = [base for base in item.__mro__ if base.__module__.startswith("forecaster")]
+                members = {word for base in ours for word in vars(base)}
+                members |= set(getattr(item, "__annotations__", ()))
                 yield from (f"{title}.{word}" for word in members if not word.startswith("_"))
 
 

@@ -9,7 +9,7 @@ from typing import Any, cast
 import pandas as pd
 
 from forecaster.errors import InputError
-from forecaster.report.output import FORMAT, FORMULA_START, RECORD, read_record
+from forecaster.report.output import FORMAT, FORMULA_START, RECORD, open_results
 
 TEXT_COLUMNS = ("scenario", "state", "fleet", "sector", "within", "subject", "shares")
 
@@ -20,7 +20,11 @@ def read_results(folder: str | PathLike[str]) -> dict[str, Any]:
     The keys are the file names without their endings: ``annual``, ``benchmarks``, ``run``.
     """
     path = Path(folder)
-    record = read_record(path)
+    with open_results(path) as record:
+        return _read_files(path, record)
+
+
+def _read_files(path: Path, record: dict[str, Any] | None) -> dict[str, Any]:
     if record is None:
         raise InputError(f"{path} has no {RECORD}, so it holds no whole results. Run again.")
     if record.get("format") != FORMAT:

@@ -13,9 +13,13 @@ from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_bat
 from forecaster.case.case import Case
 from forecaster.case.p_star import check_p_star
 from forecaster.errors import InputError
+from forecaster.report.layout.markup import report_files
+from forecaster.report.layout.page import Page
+from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
+from forecaster.report.risk.page import rebuilding_page, risk_page
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
 from forecaster.strategy.choices import OF_THE_ABC
@@ -94,7 +98,7 @@ def _check_simulated(p_star: float, options: Options) -> None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Risk:
+class Risk(Presented):
     """A stochastic forecast's results, in the cases' own units. Check ``ok`` before using them."""
 
     _batch: Batch
@@ -162,12 +166,11 @@ class Risk:
         }
         files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}
         if report:
-            from forecaster.report.layout.page import REPORT
-            from forecaster.report.risk.page import risk_page
-
-            page = risk_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
-            files[REPORT] = page.html()
+            files |= report_files(self._page())
         self._batch.save("risk", Path(folder), files, self._faults, self.notes)
+
+    def _page(self) -> Page:
+        return risk_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
@@ -175,7 +178,7 @@ class Risk:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RebuildingAnalysis:
+class RebuildingAnalysis(Presented):
     """A rebuilding analysis's results. Check ``ok`` before using them."""
 
     _batch: Batch
@@ -232,14 +235,11 @@ class RebuildingAnalysis:
             "states.csv": risk_tables.state_table(self._batch.ensemble),
         }
         if report:
-            from forecaster.report.layout.page import REPORT
-            from forecaster.report.risk.page import rebuilding_page
-
-            page = rebuilding_page(
-                self._found, self._faults, self._batch.inputs, self._batch.replayed
-            )
-            files[REPORT] = page.html()
+            files |= report_files(self._page())
         self._batch.save("rebuild", Path(folder), files, self._faults, self.notes)
+
+    def _page(self) -> Page:
+        return rebuilding_page(self._found, self._faults, self._batch.inputs, self._batch.replayed)
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""

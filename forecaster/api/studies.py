@@ -15,7 +15,7 @@ from forecaster.checks.replay import Replay, replay
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.report.advice.files import advice_files
-from forecaster.report.layout.page import REPORT
+from forecaster.report.layout.markup import report_files
 from forecaster.report.output import run_record, write_results
 from forecaster.report.studies.comparison import comparison_findings
 from forecaster.report.studies.findings import Findings
@@ -66,7 +66,7 @@ class Study:
         if self._findings.advice is not None:
             files |= advice_files(self._findings.advice, self._replay, report=False)
         if report:
-            files[REPORT] = self._findings.page(self._replay).html()
+            files |= report_files(self._findings.page(self._replay))
         checked = None if self._replay is None else self._replay.summary
         record = run_record(
             self._command, self._options, case.inputs, ok=self.ok, replay=checked, notes=self.notes

@@ -54,8 +54,8 @@ def command(
         files = yields.files(result)
         if not no_report:
             from forecaster.report.gym.yields_page import yield_page
-            from forecaster.report.layout.page import REPORT
+            from forecaster.report.layout.markup import report_files
 
-            files[REPORT] = yield_page(result, document.inputs).html()
+            files |= report_files(yield_page(result, document.inputs))
         write_results(out, files, record)
     finish("\n".join(yields.summary(result)), out, not result.problems)

@@ -10,7 +10,8 @@ from forecaster.checks.replay import Difference, Replay
 from forecaster.checks.replay_benchmarks import TOLERANCE, BenchmarkReplay
 from forecaster.report import sections, tables
 from forecaster.report.layout.charts import YEAR, Axis, Chart, Line, Points
-from forecaster.report.layout.page import REPORT, Alert, Block, Page, Section
+from forecaster.report.layout.markup import report_files
+from forecaster.report.layout.page import Alert, Block, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
 from forecaster.report.terminal import columns
@@ -46,7 +47,7 @@ def check_files(
     if benchmarks is not None:
         files["replay_benchmarks.csv"] = _frame(benchmarks.rows).drop(columns=["year", "fleet"])
     if report:
-        files[REPORT] = _page(case, replay, benchmarks)
+        files |= report_files(_page(case, replay, benchmarks))
     return files
 
 
@@ -74,15 +75,16 @@ def _benchmark_verdict(benchmarks: BenchmarkReplay | None) -> list[str]:
         return ["The assessment reports no benchmarks that can be computed again."]
     verdict = "agree" if benchmarks.agrees else f"DIFFER by more than {TOLERANCE:.1%}"
     return [
-        f"Its benchmarks, under its own relative F and years, {verdict}: largest difference "
-        f"{benchmarks.largest:.1e}.",
+        "The assessment's benchmarks were computed again, with its own relative F and benchmark "
+        f"years. They {verdict}: the largest relative difference is {benchmarks.largest:.1e}.",
         *benchmarks.notes,
     ]
 
 
-def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str:
+def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> Page:
     frame = _frame(replay.rows)
     charts: list[Block] = []
+    caption = "The line should pass through every one of the assessment's points."
     for quantity, title, unit in (
         ("ssb", "SSB", case.units.ssb),
         ("dead_weight", "Dead weight of all fleets", case.units.weight),
@@ -92,7 +94,7 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str
             Line("Forecaster", total.index, total["ours"]),
             Points("Assessment", total.index, total["assessment"]),
         ]
-        charts.append(Chart(title, YEAR, Axis(f"{title} ({unit})"), marks))
+        charts.append(Chart(title, YEAR, Axis(f"{title} ({unit})"), marks, caption, name=quantity))
 
     verdict, *notes = _benchmark_verdict(benchmarks)
     blocks: list[Block] = [verdict]
@@ -107,7 +109,13 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str
         flagged = [row.difference > TOLERANCE for row in benchmarks.rows]
         blocks = [
             Alert(verdict, notes, "good" if benchmarks.agrees else "bad"),
-            Table("The assessment's benchmarks", values, shown, "In its own units.", flagged),
+            Table(
+                "The assessment's benchmarks",
+                values,
+                shown,
+                "Values are in the assessment's own units.",
+                flagged,
+            ),
         ]
     replayed = sections.replay_section(replay)
     return Page(
@@ -119,4 +127,4 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> str
             sections.inputs_section(case.notes, case.inputs),
         ],
         sections.alerts([], replay),
-    ).html()
+    )

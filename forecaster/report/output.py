@@ -2,6 +2,7 @@
 
 The record, run.json, lists the files that a run wrote. The next run removes those and no
 others. It is the first file to go and the last to arrive, so a folder with one is whole.
+The folder is locked meanwhile, so two runs take turns and never mix their files.
 """
 
 import contextlib
@@ -11,19 +12,24 @@ import os
 import re
 import shutil
 import signal
+import stat
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from forecaster.errors import InputError
+from forecaster.report.folder_lock import locked
 from forecaster.version import __version__
 
 RECORD = "run.json"
 FORMAT = 1
+FIGURES_FOLDER = "figures"
+"""The only folder inside a results folder."""
 NEW, OLD = ".forecaster-new", ".forecaster-previous"
+ARRIVING = f"{RECORD}.arriving"
 FORMULA_START = r"[=+\-@\t\r']"
 
 Content = bytes | str | pd.DataFrame | Mapping[str, Any]
@@ -69,39 +75,36 @@ def write_results(
     contents[RECORD] = encode({**record, "files": hashes})
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _restore(folder)
-        earlier = _earlier_files(folder, contents)
-        try:
-            (folder / NEW).mkdir()
-            for name, data in contents.items():
-                with (folder / NEW / name).open("wb") as file:
-                    file.write(data)
-                    file.flush()
-                    os.fsync(file.fileno())
-            with _uninterrupted():
-                (folder / OLD).mkdir()
-                for name in earlier:
-                    (folder / name).replace(folder / OLD / name)
-                (folder / NEW / RECORD).replace(folder / NEW / f"{RECORD}.arriving")
-                for name in files:
-                    (folder / NEW / name).replace(folder / name)
-                (folder / NEW / f"{RECORD}.arriving").replace(folder / RECORD)
-        finally:
-            with _uninterrupted():
-                _restore(folder)
+        with locked(folder):
+            _restore(folder)
+            earlier = _earlier_files(folder, contents)
+            try:
+                _stage(folder, contents)
+                with _uninterrupted():
+                    _swap(folder, earlier, files)
+            finally:
+                with _uninterrupted():
+                    _restore(folder)
     except OSError as error:
+        parts = Path(error.filename or folder).parts
+        file = Path(*(part for part in parts if part not in (NEW, OLD)))
         raise InputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. Free some space, close "
-            "the file or choose another folder. Earlier results are unchanged."
+            f"Cannot write {file}: {error.strerror}. Close the file if it is open, free some "
+            "space, or choose another folder. Earlier results are unchanged."
         ) from None
 
 
-def read_record(folder: Path) -> dict[str, Any] | None:
-    """Return a folder's record or None, first undoing a replacement that a kill cut short."""
-    if (folder / OLD).is_dir() and not (folder / RECORD).exists():
-        with contextlib.suppress(OSError):
-            _restore(folder)
-    return _load_record(folder / RECORD)
+@contextlib.contextmanager
+def open_results(folder: Path) -> Iterator[dict[str, Any] | None]:
+    """Give a folder's record or None, and keep other runs from writing until the block ends.
+
+    A replacement that a kill cut short is first undone.
+    """
+    with locked(folder):
+        if (folder / OLD).is_dir() and not (folder / RECORD).exists():
+            with contextlib.suppress(OSError):
+                _restore(folder)
+        yield _load_record(folder / RECORD)
 
 
 def encode(content: Content) -> bytes:
@@ -138,40 +141,89 @@ def _load_record(path: Path) -> dict[str, Any] | None:
     return record if ours and isinstance(record.get("files"), dict) else None
 
 
-def _listed(record: Mapping[str, Any] | None) -> dict[str, str]:
+def _listed(folder: Path, record: Mapping[str, Any] | None) -> dict[str, str]:
     """Return a record's files, leaving out any name that would reach outside its folder."""
+    prefix = "" if (folder / FIGURES_FOLDER).is_symlink() else f"{FIGURES_FOLDER}/"
     files = record["files"] if record else {}
-    return {name: digest for name, digest in files.items() if Path(name).name == name}
+    return {
+        name: digest
+        for name, digest in files.items()
+        if Path(name).name == name.removeprefix(prefix)
+    }
 
 
-def _earlier_files(folder: Path, coming: Iterable[str]) -> list[str]:
+def _earlier_files(folder: Path, coming: Collection[str]) -> list[str]:
     """Return the last run's files to remove, its record first. Refuse to replace others."""
     record = _load_record(folder / RECORD)
-    listed = {RECORD: ""} | _listed(record) if record else {}
+    listed = {RECORD: ""} | _listed(folder, record) if record else {}
     for name in coming:
-        if (folder / name).is_dir() or ((folder / name).exists() and name not in listed):
-            raise InputError(
-                f"{folder / name} is in the way, and Forecaster did not write it. "
-                "Move it, or choose another folder."
-            )
-    return [
+        file = folder / name
+        if file.parent != folder and (file.parent.is_symlink() or file.parent.is_file()):
+            raise _in_the_way(file.parent)
+        if file.is_dir() or (file.exists() and name not in listed):
+            raise _in_the_way(file)
+    earlier = [
         name
         for name, digest in listed.items()
         if (folder / name).is_file()
         # A file that has been edited since is the user's own work.
         and (name in coming or hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest)
     ]
+    for name in earlier:
+        if not (folder / name).stat().st_mode & stat.S_IWUSR:
+            raise InputError(
+                f"{folder / name} is read-only, so it cannot be replaced. Make it writable, or "
+                "choose another folder. Earlier results are unchanged."
+            )
+    return earlier
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(
+        f"{path} is in the way, and Forecaster did not write it. Move it, or choose another folder."
+    )
+
+
+def _stage(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write the new files in full, into a hidden folder beside the old ones."""
+    for name, data in contents.items():
+        (folder / NEW / name).parent.mkdir(parents=True, exist_ok=True)
+        with (folder / NEW / name).open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _swap(folder: Path, earlier: Iterable[str], coming: Iterable[str]) -> None:
+    """Move the earlier files out and the new ones in, the new record last."""
+    (folder / OLD).mkdir()
+    for name in earlier:
+        _move(name, folder, folder / OLD)
+    (folder / NEW / RECORD).replace(folder / NEW / ARRIVING)
+    for name in coming:
+        _move(name, folder / NEW, folder)
+    (folder / NEW / ARRIVING).replace(folder / RECORD)
+
+
+def _move(name: str | Path, source: Path, target: Path) -> None:
+    (target / name).parent.mkdir(exist_ok=True)
+    (source / name).replace(target / name)
 
 
 def _restore(folder: Path) -> None:
     """Undo a replacement that stopped midway, and clear away its working folders."""
-    if (folder / OLD).is_dir() and not (folder / RECORD).exists():
-        for name in _listed(_load_record(folder / NEW / f"{RECORD}.arriving")):
+    old = folder / OLD
+    if old.is_dir() and not (folder / RECORD).exists():
+        for name in _listed(folder, _load_record(folder / NEW / ARRIVING)):
             if not (folder / NEW / name).exists() and (folder / name).exists():
-                (folder / name).replace(folder / NEW / name)
+                _move(name, folder, folder / NEW)
         shutil.rmtree(folder / NEW, ignore_errors=True)
-        for path in sorted((folder / OLD).iterdir(), key=lambda path: path.name == RECORD):
-            path.replace(folder / path.name)
+        moved = (path.relative_to(old) for path in old.rglob("*") if not path.is_dir())
+        for path in sorted(moved, key=lambda path: path.name == RECORD):
+            _move(path, old, folder)
+    if any((folder / name / FIGURES_FOLDER).is_dir() for name in (NEW, OLD)):
+        with contextlib.suppress(OSError):
+            (folder / FIGURES_FOLDER).rmdir()  # This succeeds only if no figure is left in it.
     for name in (NEW, OLD):
         shutil.rmtree(folder / name, ignore_errors=True)
 

@@ -33,7 +33,9 @@ def alerts(checks: Sequence[Check], replay: Replay | None = None) -> list[Alert]
 
 def targets_section(checks: Sequence[Check]) -> Section:
     """Return asked against achieved: the misses, then a summary of each kind of target."""
-    return Section("Asked against achieved", list(_targets(checks)) if checks else [])
+    return Section(
+        "Asked against achieved", list(_targets(checks)) if checks else [], appendix=True
+    )
 
 
 def _targets(checks: Sequence[Check]) -> Iterator[Block]:
@@ -41,9 +43,17 @@ def _targets(checks: Sequence[Check]) -> Iterator[Block]:
     if missed:
         yield miss_table(missed)
     else:
-        how = f"{len(checks):,} checks, each measured from the projected stock and catch."
-        yield Alert("Every target is met", [how], "good")
+        yield all_met(len(checks))
     yield target_summary(checks)
+
+
+def all_met(checks: int) -> Alert:
+    """Return the box that says that none of this many checks failed."""
+    how = (
+        f"Each of the {checks:,} targets was measured again from the projected stock and catch, "
+        "apart from the solver that met it."
+    )
+    return Alert("Every target is met", [how], "good")
 
 
 def miss_table(missed: Sequence[Check]) -> Table:
@@ -109,7 +119,8 @@ def _tally(checks: Sequence[Check]) -> tuple[float | None, ...]:
 def replay_section(replay: Replay | None) -> Section:
     """Return the replay check, with the largest difference in each quantity."""
     if replay is None:
-        return Section("Replay check", ["This case has no assessment forecast to replay."])
+        nothing = "This case does not come from an assessment, so there is no forecast to replay."
+        return Section("Replay check", [nothing], appendix=True)
     how = (
         "The stock was fished at the assessment's own Fs, and each result compared with the "
         f"assessment's. They agree when no relative difference is over {TOLERANCE:.2%}."
@@ -118,7 +129,7 @@ def replay_section(replay: Replay | None) -> Section:
         Alert(replay.summary, [how, *replay.caveats], "good" if replay.agrees else "bad"),
         replay_table(replay),
     ]
-    return Section("Replay check", blocks)
+    return Section("Replay check", blocks, appendix=True)
 
 
 def replay_table(replay: Replay) -> Table:
@@ -139,7 +150,7 @@ def replay_table(replay: Replay) -> Table:
         "difference": Column("Relative difference", kind="scientific"),
     }
     flagged = (frame["difference"] > TOLERANCE).tolist()
-    note = "In the assessment's own units."
+    note = "Values are in the assessment's own units."
     return Table("The largest difference in each quantity", frame, columns, note, flagged)
 
 
@@ -167,4 +178,4 @@ def inputs_section(
     blocks += more
     if inputs:
         blocks.append(Facts(input_files(inputs), "Input files, with their SHA-256"))
-    return Section("Assumptions and inputs", blocks)
+    return Section("Assumptions and inputs", blocks, appendix=True)

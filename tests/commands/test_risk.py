@@ -11,7 +11,7 @@ CONTRACT = "scenario,year,ssb_mean,ssb_q05,ssb_q50,ssb_q95,p_overfishing,p_overf
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_risk_writes_the_contracts_table_a_report_and_its_record(command, cases, tmp_path):

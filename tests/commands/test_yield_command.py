@@ -12,7 +12,7 @@ FILES = {"limit.json", "levels.csv", "annual.csv", "runs.csv", "per_recruit.csv"
 def test_each_bundled_case_gives_a_limit_its_tables_and_a_report(command, cases, tmp_path, name):
     result = command("yield", cases / name, "--out", tmp_path, "--runs", 30)
     assert result.exit_code == 0, result.output
-    assert {path.name for path in tmp_path.iterdir()} == FILES | {"report.html"}
+    assert {path.name for path in tmp_path.iterdir()} == FILES | {"report.html", "figures"}
     limit = json.loads((tmp_path / "limit.json").read_text())
     assert limit["level"] == limit["rules"][limit["binding_rule"]]["level"] > 0
     assert (limit["interval"] is None) == (name == "icefish")

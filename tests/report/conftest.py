@@ -1,9 +1,6 @@
-import os
-
 import pytest
 
 from forecaster import forecast
-from tests.browser import Browser, find_chromium
 from tests.case_files import edited_case
 
 NESTED = """
@@ -21,16 +18,6 @@ fleets = ["Headboat"]
 share = 10
 act_fraction = 0.8
 """
-
-
-@pytest.fixture(scope="session")
-def browser(tmp_path_factory):
-    program = find_chromium()
-    if program is None or os.name != "posix":
-        pytest.skip("needs Chromium on PATH, and a POSIX system for its DevTools pipe")
-    opened = Browser(program, tmp_path_factory.mktemp("profile"))
-    yield opened
-    opened.close()
 
 
 @pytest.fixture(scope="session")

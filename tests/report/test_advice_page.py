@@ -52,12 +52,11 @@ def assert_limits_match(page, folder, basis, unit, factor=1.0):
 def test_the_page_opens_with_the_advice_and_ends_with_the_inputs(browser, nested):
     page = assert_sound(browser, nested)
     headings = page.texts("h2")
-    assert headings[:4] == ["The advice", "Asked against achieved", "Replay check", "Figures"]
-    assert headings[-1] == "Assumptions and inputs"
+    assert headings[:2] == ["The advice", "Figures"]
+    assert page.texts("h3") == ["Asked against achieved", "Replay check", "Assumptions and inputs"]
     assert page.texts(".value")[0] == "Overfished"
     assert page.texts("[role=alert]") == []
     assert len(page.texts("figure")) == 9
-    assert all(page.texts(".axis")) and len(page.texts(".axis")) == 18
     for digest in json.loads((nested / "run.json").read_text())["inputs"].values():
         assert digest in page.texts("section")[-1]
     assert page.texts(".facts dt")[-2:] == ["case.toml", "at-age.csv"]
@@ -102,17 +101,17 @@ def test_the_page_takes_the_units_asked_for(browser, in_pounds):
     page = assert_sound(browser, in_pounds)
     unit, factor = "million lb gutted", MLB_PER_TONNE / 1.04
     assert len(assert_limits_match(page, in_pounds, "retained_weight", unit, factor)) == 21
-    assert "Landings (million lb gutted)" in page.texts(".axis")
-    assert not [label for label in page.texts(".axis") if label.endswith("(t)")]
+    assert "Landings (million lb gutted)" in page.figure_words()
+    assert not [label for label in page.figure_words() if label.endswith("(t)")]
 
 
 def test_fourteen_fleets_of_red_snapper(browser, shared, tmp_path):
     forecast(shared / "assessments/red-snapper", abc_fraction=0.75).save(tmp_path)
     page = assert_sound(browser, tmp_path)
     assert len(assert_limits_match(page, tmp_path, "retained_weight", "t")) == 7
-    assert len(page.texts("h4")) == 2 * 14
-    assert "agrees" in page.texts("#section-3 .alert")[0]
-    assert page.pdf().startswith(b"%PDF")
+    assert page.figure_words().count("Shr_W") == 2
+    assert "agrees" in page.texts("#appendix .box")[1]
+    assert page.page.pdf().startswith(b"%PDF")
 
 
 def with_history(case):
@@ -170,16 +169,16 @@ def test_a_collapsed_stock_is_not_called_healthy(browser, cases, tmp_path):
 def test_an_abc_too_high_to_rebuild_is_pointed_out(browser, cases, tmp_path):
     for fraction, cautions in ((0.9, 1), (0.5, 0)):
         forecast(cases / "amberjack", abc_fraction=fraction, years=12).save(tmp_path)
-        assert len(browser.open(tmp_path / "report.html").texts(".alert.caution")) == cautions
+        assert len(browser.open(tmp_path / "report.html").texts(".box.caution")) == cautions
 
 
 def test_names_stay_text(browser, marked_up, tmp_path):
     script = "<script>console.error(1)</script>"
     forecast(marked_up, years=12).save(tmp_path / "out")
     page = assert_sound(browser, tmp_path / "out")
-    assert page.texts("script, img, b") == []
-    assert {script, "=1+1"} <= set(page.tables()["Fleets"]["Fleet"]) & set(page.texts("h4"))
-    assert {"<script>", "'><img src=x>"} <= set(page.texts(".legend span"))
+    assert page.texts("script, b, :not(figure *) > img") == []
+    assert {script, "=1+1"} <= set(page.tables()["Fleets"]["Fleet"])
+    assert {"<script>", "=1+1", "'><img src=x>"} <= set(page.figure_words())
     assert page.evaluate("document.title").startswith(f"</title>{script}")
 
 

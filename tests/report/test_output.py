@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -10,17 +11,21 @@ import pytest
 
 from forecaster import read_results
 from forecaster.errors import InputError
+from forecaster.report import folder_lock
 from forecaster.report.output import run_record, write_results
 from tests.conftest import ROOT
 
 RECORD = run_record("run", {}, {})
-OLD = {"a.txt": "old a", "b.txt": "old b"}
-NEW = {"a.txt": "new a", "c.txt": "new c"}
-RENAMES = 7
+OLD = {"a.txt": "old a", "b.txt": "old b", "figures/d.txt": "old d"}
+NEW = {"a.txt": "new a", "c.txt": "new c", "figures/e.txt": "new e"}
+RENAMES = 9
 
 
 def texts(folder):
-    return {path.name: path.read_text() for path in folder.glob("*.txt")}
+    return {
+        path.relative_to(folder).as_posix(): path.read_text()
+        for path in (*folder.glob("*.txt"), *folder.glob("figures/*"))
+    }
 
 
 @pytest.fixture
@@ -48,6 +53,55 @@ def test_a_file_that_the_product_did_not_write_is_never_replaced(tmp_path, name)
     with pytest.raises(InputError, match="did not write it"):
         write_results(tmp_path, NEW, RECORD)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_figures_folder_goes_with_its_last_figure(folder):
+    write_results(folder, {"a.txt": "new a"}, RECORD)
+    assert sorted(path.name for path in folder.iterdir()) == ["a.txt", "run.json"]
+
+
+def test_figures_are_never_written_through_a_link(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/figures").symlink_to(tmp_path, target_is_directory=True)
+    with pytest.raises(InputError, match="figures is in the way"):
+        write_results(tmp_path / "out", NEW, RECORD)
+    assert texts(tmp_path) == {}
+
+
+@pytest.mark.parametrize("name", ["a.txt", "figures/d.txt", "run.json"])
+def test_a_read_only_result_is_named_and_kept(folder, name):
+    (folder / name).chmod(0o444)
+    with pytest.raises(InputError, match=f"{Path(name).name} is read-only"):
+        write_results(folder, NEW, RECORD)
+    assert texts(folder) == OLD
+
+
+def test_a_second_run_and_a_reader_wait_for_the_first_run(folder, monkeypatch):
+    later, read = {"a.txt": "later a"}, []
+    others = [
+        threading.Thread(target=write_results, args=(folder, later, RECORD)),
+        threading.Thread(target=lambda: read.append(set(read_results(folder)["run"]["files"]))),
+    ]
+
+    def start_the_others():
+        for other in others:
+            other.start()
+            other.join(0.1)
+            assert other.is_alive()
+
+    on_rename(monkeypatch, 5, start_the_others)
+    write_results(folder, NEW, RECORD)
+    for other in others:
+        other.join()
+    assert texts(folder) == later
+    assert read in ([set(NEW)], [set(later)])
+
+
+def test_a_folder_that_stays_locked_is_named(folder, monkeypatch):
+    monkeypatch.setattr(folder_lock, "PATIENCE", 0.05)
+    with folder_lock.locked(folder), pytest.raises(InputError, match="Another run"):
+        write_results(folder, NEW, RECORD)
+    assert texts(folder) == OLD
 
 
 def test_the_assessments_folder_is_never_written_to(tmp_path):
@@ -98,7 +152,7 @@ def test_an_interrupt_waits_until_the_results_are_whole(folder, monkeypatch):
     assert texts(folder) == NEW
 
 
-@pytest.mark.parametrize("number", [0, 2, 5])
+@pytest.mark.parametrize("number", [0, 4, 8])
 def test_a_kill_never_mixes_two_runs_and_the_earlier_results_come_back(folder, number):
     script = f"""
 import os, pathlib, pytest

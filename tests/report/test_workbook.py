@@ -11,7 +11,7 @@ import pytest
 from forecaster import forecast, load, read_results
 from forecaster.case.case import Units
 from forecaster.errors import InputError
-from forecaster.report.layout.shown import Column, Table
+from forecaster.report.layout.shown import Column, Table, report_date
 from forecaster.report.layout.workbook import workbook
 from forecaster.report.units import table_units
 from tests.case_files import edited_case
@@ -24,6 +24,7 @@ def read_sheet(folder, name, first_heading):
     rows = list(openpyxl.load_workbook(folder / "advice.xlsx")[name].values)
     head = next(index for index, row in enumerate(rows) if row[0] == first_heading)
     groups = pd.Series(rows[head - 1], dtype=object).ffill().fillna("")
+    groups = groups.where(~groups.str.match(r"Table \d"), "")
     names = [" ".join(f"{g} {h}".split()) for g, h in zip(groups, rows[head], strict=True)]
     return pd.DataFrame(rows[head + 1 :], columns=names)
 
@@ -124,7 +125,8 @@ def test_no_report_leaves_out_only_the_page(nested_case, nested, command, tmp_pa
         command("run", nested_case, "--years", 30, "--no-report", "--out", tmp_path).exit_code == 0
     )
     assert {p.name for p in nested.iterdir()} - {p.name for p in tmp_path.iterdir()} == {
-        "report.html"
+        "report.html",
+        "figures",
     }
     assert (tmp_path / "advice.xlsx").read_bytes() == (nested / "advice.xlsx").read_bytes()
 
@@ -160,8 +162,9 @@ def test_text_that_looks_like_markup_a_link_or_a_number_stays_text():
     names = ["<r><t>x</r>", "{=1+1}", "mailto:fleet", "007"]
     table = Table("=1", pd.DataFrame({"name": names}), {"name": Column(group="=2")})
     sheet = openpyxl.load_workbook(io.BytesIO(workbook("=3", {"Sheet": table})))["Sheet"]
-    cells = [cell for (cell,) in sheet.rows if cell.value]
-    assert [cell.value.strip() for cell in cells] == ["=1", "=3", "=2", "Name", *names]
+    cells = [cell for cell, *_ in sheet.rows if cell.value]
+    expected = ["=3", report_date(), "Table 1. =1", "=2", "Name", *names]
+    assert [cell.value.strip() for cell in cells] == expected
     assert all(cell.data_type == "s" and cell.hyperlink is None for cell in cells)
 
 
@@ -169,5 +172,15 @@ def test_a_sheet_says_when_it_leaves_rows_out(monkeypatch):
     monkeypatch.setattr("forecaster.report.layout.workbook.MOST_ROWS", 2)
     table = Table("Title", pd.DataFrame({"value": [1, 2, 3]}))
     sheet = openpyxl.load_workbook(io.BytesIO(workbook("Case", {"Sheet": table})))["Sheet"]
-    note, *rest = [value for (value,) in sheet.values if value][2:]
+    note, *rest = [value for value, *_ in sheet.values if value][3:]
     assert note.startswith("The first 2 of 3 rows") and rest == ["Value", 1, 2]
+
+
+def test_tables_are_numbered_through_the_workbook_and_nested_rows_are_indented():
+    frame = pd.DataFrame({"sector": ["Recreational", "For-hire"]})
+    table = Table("Sectors", frame, {"sector": Column(indented=True)}, depths=[0, 1])
+    sheets = {"One": table, "Two": ["A sentence.", table]}
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook("Case", sheets)))["Two"]
+    cells = [cell for cell, *_ in sheet.rows if cell.value][2:]
+    assert [cell.value for cell in cells[:2]] == ["A sentence.", "Table 2. Sectors"]
+    assert [cell.alignment.indent for cell in cells[-2:]] == [0, 2]

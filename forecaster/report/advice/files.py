@@ -11,7 +11,7 @@ from forecaster.report.advice.limit_tables import constant_catch_table
 from forecaster.report.advice.management import Management
 from forecaster.report.advice.page import advice_page
 from forecaster.report.assumptions import describe_settings, fleet_summary
-from forecaster.report.layout.page import REPORT
+from forecaster.report.layout.markup import report_files
 from forecaster.report.layout.shown import Table
 from forecaster.report.layout.workbook import WORKBOOK, workbook
 from forecaster.report.output import Content
@@ -27,7 +27,7 @@ def advice_files(forecast: Forecast, replay: Replay | None, report: bool) -> dic
         WORKBOOK: workbook(forecast.case.name, _sheets(tables, replay), alerts),
     }
     if report:
-        files[REPORT] = advice_page(forecast, replay, tables).html()
+        files |= report_files(advice_page(forecast, replay, tables))
     return files
 
 

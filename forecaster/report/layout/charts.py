@@ -1,8 +1,4 @@
-"""What a figure shows. ``svg`` draws it.
-
-The figures are our own inline SVG. matplotlib takes about 1.5 s to import and draw eight,
-twice what the whole report may take, and a JavaScript library would add megabytes to each page.
-"""
+"""What a figure shows, in plain values. The ``drawing`` package turns it into a picture."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -106,7 +102,14 @@ YEAR = Axis("Year", kind="year")
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """One plot. Charts that follow each other sit two abreast, unless ``wide``."""
+    """One plot.
+
+    Attributes:
+        title: the first sentence of its caption, without the full stop.
+        caption: the sentences that follow.
+        wide: whether it has a row to itself on a screen, where charts sit two abreast.
+        name: of its files, and in ``plot(name)``. By default it is made from the title.
+    """
 
     title: str
     x: Axis
@@ -114,6 +117,7 @@ class Chart:
     marks: Sequence[Mark]
     caption: str = ""
     wide: bool = False
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +127,7 @@ class Panels:
     Attributes:
         panels: each plot's title, to its marks.
         same_scale: whether the plots share their y axis's range.
+        name: as for a ``Chart``.
     """
 
     title: str
@@ -131,3 +136,4 @@ class Panels:
     panels: Mapping[str, Sequence[Mark]]
     caption: str = ""
     same_scale: bool = True
+    name: str = ""

@@ -1,19 +1,11 @@
-"""A report as one HTML file, with no script and nothing to fetch."""
+"""What a report holds: sections of sentences, tables and figures. ``markup`` makes it HTML."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import groupby
-from pathlib import Path
 
-import jinja2
-
-from forecaster.report.layout import shown, svg
 from forecaster.report.layout.charts import Chart, Panels, Tone
 from forecaster.report.layout.shown import Table
-from forecaster.version import __version__
-
-REPORT = "report.html"
 
 
 @dataclass(frozen=True)
@@ -57,10 +49,15 @@ Block = str | KeyFigure | Alert | Bullets | Facts | Table | Chart | Panels
 
 @dataclass(frozen=True)
 class Section:
-    """A heading and what follows it. One with no blocks is left out."""
+    """A heading and what follows it. One with no blocks is left out.
+
+    Attributes:
+        appendix: whether it belongs in the appendix, which follows all other sections.
+    """
 
     title: str
     blocks: Sequence[Block]
+    appendix: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,33 +69,25 @@ class Page:
     sections: Sequence[Section]
     alerts: Sequence[Alert] = ()
 
-    def html(self) -> str:
-        """Return the file's text. Every piece of text given is escaped."""
-        sections = [section for section in self.sections if section.blocks]
-        return _template().render(page=self, sections=sections, version=__version__)
+    def ordered_sections(self) -> list[Section]:
+        """Return the sections that have something to show, with the appendix last."""
+        filled = (section for section in self.sections if section.blocks)
+        return sorted(filled, key=lambda section: section.appendix)
 
+    def figures(self) -> dict[str, Chart | Panels]:
+        """Return the figures in order, each under a name of its own that is safe for a file."""
+        named: dict[str, Chart | Panels] = {}
+        for figure in self._blocks():
+            if isinstance(figure, Chart | Panels) and figure not in named.values():
+                words = re.findall("[a-z0-9]+", (figure.name or figure.title).lower())
+                name = stem = "_".join(words)[:60] or "figure"
+                repeat = 1
+                while name in named:
+                    repeat += 1
+                    name = f"{stem}_{repeat}"
+                named[name] = figure
+        return named
 
-def _runs(blocks: Iterable[Block]) -> list[tuple[str, list[Block]]]:
-    """Return blocks in runs of one kind, so that like ones can share a row."""
-    return [(kind.__name__, list(run)) for kind, run in groupby(blocks, type)]
-
-
-def _rows(table: Table) -> list[tuple[str, ...]]:
-    columns = (
-        [shown.cell_text(value, column) for value in table.values(name)[: table.most_rows]]
-        for name, column in table.layout().items()
-    )
-    return list(zip(*columns, strict=True))
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    helpers = {"runs": _runs, "rows": _rows, "draw": svg.draw, "group_spans": shown.group_spans}
-    return environment.get_template("page.html", globals=helpers)
+    def _blocks(self) -> Iterator[Block]:
+        for section in self.ordered_sections():
+            yield from section.blocks

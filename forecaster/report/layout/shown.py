@@ -1,10 +1,12 @@
 """A table as people read it, in a page or a workbook: headings, units and rounding."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,7 @@ class Column:
             on its own, for a column of unlike things; ``percent`` shows 0.3 as 30.0%;
             ``change`` is a percent with its sign; ``plain`` is for years and text.
         decimals: in place of the automatic choice.
+        indented: whether each row's text is indented by the table's ``depths``.
     """
 
     heading: str = ""
@@ -35,6 +38,15 @@ class Column:
     group: str = ""
     kind: Literal["number", "mixed", "percent", "change", "scientific", "plain"] = "number"
     decimals: int | None = None
+    indented: bool = False
+
+
+class RowStyle(NamedTuple):
+    """One row's values of a table's ``flagged``, ``muted`` and ``depths``."""
+
+    flagged: bool
+    muted: bool
+    depth: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +57,8 @@ class Table:
         columns: the frame's columns to show, in order; by default all. Text is the heading.
         flagged: for each row, whether it stands out as a fault.
         most_rows: a page shows no more, and says how many are left out.
+        muted: for each row, whether it is only context, such as a year that is not advice.
+        depths: for each row, how many levels down it lies, as a sector does within another.
     """
 
     title: str
@@ -53,6 +67,8 @@ class Table:
     note: str = ""
     flagged: Sequence[bool] = ()
     most_rows: int = 200
+    muted: Sequence[bool] = ()
+    depths: Sequence[int] = ()
 
     def layout(self) -> dict[str, Column]:
         """Return every column to show, with its heading, kind and decimals settled."""
@@ -69,6 +85,25 @@ class Table:
             None if gap else item for item, gap in zip(column.tolist(), column.isna(), strict=True)
         ]
         return [("yes" if item else "no") if isinstance(item, bool) else item for item in found]
+
+    def row_style(self, row: int) -> RowStyle:
+        """Return how a row is set apart from the others."""
+        flagged, muted, depth = (
+            values[row] if len(values) else 0 for values in (self.flagged, self.muted, self.depths)
+        )
+        return RowStyle(bool(flagged), bool(muted), int(depth))
+
+
+def report_date() -> str:
+    """Return today as ``5 March 2026``, or the day in SOURCE_DATE_EPOCH where that is set.
+
+    That variable is the usual way to ask for documents that are the same, byte for byte.
+    """
+    try:
+        day = datetime.fromtimestamp(int(os.environ["SOURCE_DATE_EPOCH"]), UTC).date()
+    except (KeyError, ValueError, OverflowError, OSError):
+        day = date.today()
+    return f"{day.day} {day:%B %Y}"
 
 
 def in_words(name: str) -> str:

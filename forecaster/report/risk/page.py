@@ -215,9 +215,9 @@ def _checks(
         others = [check for check in ensemble.forecasts[0].checks if check.status != MISSED]
         table = target_summary([*misses, *others])
         blocks.append(replace(table, title="Every kind of target, with no uncertainty"))
-    yield Section("Asked against achieved", blocks)
+    yield Section("Asked against achieved", blocks, appendix=True)
     if isinstance(replayed, list):
-        yield Section("Replay check", [Bullets(replayed)])
+        yield Section("Replay check", [Bullets(replayed)], appendix=True)
     else:
         yield replay_section(replayed)
 

@@ -22,7 +22,7 @@ OPTIONS = {
 
 def saved(found, folder):
     found.save(folder)
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")
