@@ -20,7 +20,7 @@ def test_each_bundled_case_gives_a_limit_its_tables_and_a_report(command, cases,
     assert levels.query("is_limit")["level"].item() == pytest.approx(limit["level"], rel=1e-12)
     assert (levels["meets_rules"] == (levels["level"] <= limit["level"] * (1 + 1e-12))).all()
     assert f"set by the {limit['binding_rule']} rule" in result.output
-    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<svg") >= 7
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<figure") >= 7
 
 
 def test_the_fleets_take_their_shares_of_the_limit(command, cases, tmp_path):
