@@ -1,14 +1,16 @@
 """Elementary functions, exact to rounding error, that compile to vector instructions.
 
-A yield assessment is mostly exponentials and logarithms, and the library's take them one at
-a time.
+A yield assessment spends most of its time on exponentials and logarithms. The C library's, which
+numba calls, take one value at a time and are about three times slower.
+``python -m tests.benchmarks elementary`` times whole assessments with each kind: if the library's
+catch up, delete this module.
 """
 
 import math
 
 import numpy as np
 
-from forecaster.jit import inner
+from forecaster.jit import inline
 
 NEAR_ZERO = 0.03
 
@@ -20,7 +22,7 @@ _SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -
 _COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1)])
 
 
-@inner
+@inline
 def exp(x: float) -> float:
     """Return the exponential of ``x``, which is held between -700 and 700."""
     x = x if x > -700.0 else -700.0
@@ -34,7 +36,7 @@ def exp(x: float) -> float:
     return series * power_of_two
 
 
-@inner
+@inline
 def exp_near_zero(x: float) -> float:
     """Return the exponential of an ``x`` no larger than NEAR_ZERO, of either sign."""
     series = 0.0
@@ -43,7 +45,7 @@ def exp_near_zero(x: float) -> float:
     return series
 
 
-@inner
+@inline
 def log(x: float) -> float:
     """Return the logarithm of a finite ``x`` above 1e-307."""
     bits = np.float64(x).view(np.int64)
@@ -57,7 +59,7 @@ def log(x: float) -> float:
     return result
 
 
-@inner
+@inline
 def sine_cosine(angle: float) -> tuple[float, float]:
     """Return the sine and cosine of an angle from -pi to pi, from those of half of it."""
     half = angle / 2

@@ -17,16 +17,15 @@ from forecaster.engine.grid_start import age_structure, annual_mortality, unfish
 from forecaster.engine.grid_surveys import survey_recruits, survey_survival
 from forecaster.engine.newton import Status
 from forecaster.formats.case.gym import load_case
-from forecaster.recruitment.proportional import (
-    ProportionalModel,
-    RecruitmentSets,
+from forecaster.recruitment.proportional.fitting import (
     fit_by_formula,
     fit_by_simulation,
     resample,
-    sets_from_moments,
     simulate_proportions,
 )
-from forecaster.recruitment.random_recruits import bootstrap, lognormal, reduction
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import RecruitmentSets, sets_from_moments
+from forecaster.recruitment.random import bootstrap, lognormal, reduction
 from forecaster.simulation.gym.results import YieldResult, assess
 from forecaster.simulation.gym.runs import simulate
 from forecaster.stock.schedules import (

@@ -72,6 +72,12 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
 
 
+def inline(function: Function) -> Function:
+    """The same as ``inner``, but copied into each caller: faster to run, slower to compile."""
+    compile_with = numba.extending.register_jitable(forceinline=True, **_OPTIONS)
+    return cast(Function, compile_with(function))
+
+
 def _compile_on_first_call(function: Function, folder: Path | None) -> Callable[..., Any]:
     """Return numba's dispatcher for a function, with its machine code kept in ``folder``."""
     default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

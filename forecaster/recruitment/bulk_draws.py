@@ -1,9 +1,12 @@
-"""Exact samplers that compile to vector instructions, for the many recruits behind an SSB0.
+"""Draw lognormal and inverse beta recruits in bulk, several times faster than NumPy does.
+
+A yield assessment draws thousands of recruitments in every run, just to find that run's median
+unfished SSB. These samplers are exact, and are written as short loops that compile to vector
+instructions. ``python -m tests.benchmarks elementary`` times them beside NumPy's.
 
 A call takes one key from its generator. Each uniform deviate is then a hash of that key and a
 count (Steele, Lea and Flood's SplitMix64), so that none has to wait for the one before it.
-Each loop is short, which lets the processor overlap its rounds. Results are in column order,
-the quicker for a sum over their last axis.
+Results are in column order, which is the quicker for a sum over their last axis.
 """
 
 import math
@@ -13,11 +16,13 @@ from numpy.random import Generator
 
 from forecaster.arrays import Floats
 from forecaster.elementary import exp, log, sine_cosine
-from forecaster.jit import inner, kernel
+from forecaster.jit import inline, inner, kernel
 
 Shape = int | tuple[int, ...]
 
-_ATTEMPTS = 512
+_ATTEMPTS = 264
+_BINS, _MARGIN = 256, 1e-3
+"""The chance of accepting an attempt is tabulated in this many bins, and trusted to this margin."""
 _EXTREME = 1e8
 """Past this shape, rounding error would show in the test that accepts a beta deviate."""
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -37,7 +42,7 @@ def draw_odds(generator: Generator, first: float, second: float, shape: Shape) -
     """Draw the odds of beta deviates with these two shapes: the inverse beta distribution."""
     if not (1 / _EXTREME < first < _EXTREME and 1 / _EXTREME < second < _EXTREME):
         return generator.standard_gamma(first, shape) / generator.standard_gamma(second, shape)
-    values, space = np.empty(shape, order="F"), np.empty((3, _ATTEMPTS))
+    values, space = np.empty(shape, order="F"), np.empty((5, _ATTEMPTS))
     _fill_odds(_key(generator), float(first), float(second), values.ravel("F"), space)
     return values
 
@@ -48,7 +53,7 @@ def _key(generator: Generator) -> int:
 
 @inner
 def _uniform(key: int, count: int) -> float:
-    """Return a deviate that is never 0 or 1."""
+    """Return a uniform deviate that is never exactly 0 or 1."""
     bits = np.uint64(key) + np.uint64(count + 1) * _STRIDE
     bits = (bits ^ (bits >> np.uint64(30))) * _MIX[0]
     bits = (bits ^ (bits >> np.uint64(27))) * _MIX[1]
@@ -77,27 +82,46 @@ def _fill_lognormal(key: int, log_mean: float, log_sd: float, values: Floats) ->
 
 @kernel
 def _fill_odds(key: int, first: float, second: float, values: Floats, space: Floats) -> None:
-    """Cheng's rejection method BA, from a log-logistic envelope. It accepts a quarter or more."""
+    """Fill ``values`` by Cheng's rejection method BA, which accepts a quarter of attempts or more.
+
+    An attempt is a uniform deviate, accepted when a second one is below a chance that depends on
+    the first. A table of that chance settles nearly every attempt without a logarithm.
+    """
     total, least = first + second, min(first, second)
     width = 1 / least if least <= 1 else math.sqrt((total - 2) / (2 * first * second - total))
-    score, level, odds = space[0], space[1], space[2]
-    tried = filled = 0
+    tried, tests, gaps, chances, errors = space[0], space[1], space[2], space[3], space[4]
+    tabulated = len(values) > _BINS
+    for edge in range(_BINS - 1 if tabulated else 0):
+        tried[edge] = _chance_of_acceptance((edge + 1) / _BINS, first, second, width)
+    for part in range(_BINS):
+        chances[part], errors[part] = 0.5, 0.5
+    for part in range(1, _BINS - 1 if tabulated else 0):
+        chances[part] = (tried[part - 1] + tried[part]) / 2
+        errors[part] = abs(tried[part - 1] - tried[part]) / 2 + _MARGIN
+
+    count = filled = 0
     while filled < len(values):
-        attempts = min(len(odds), (len(values) - filled + 63) // 32 * 32)
+        attempts = min(_ATTEMPTS, len(values) - filled)
         for k in range(attempts):
-            u = _uniform(key, 2 * (tried + k))
-            score[k], level[k] = u / (1 - u), 4 * u * u * _uniform(key, 2 * (tried + k) + 1)
+            tried[k], tests[k] = _uniform(key, 2 * (count + k)), _uniform(key, 2 * (count + k) + 1)
+        count += attempts
         for k in range(attempts):
-            score[k] = width * log(score[k])
+            own = np.uint64(np.int32(tried[k] * _BINS))
+            gaps[k] = tests[k] - chances[own]
+            if abs(gaps[k]) <= errors[own]:
+                gaps[k] = tests[k] - _chance_of_acceptance(tried[k], first, second, width)
         for k in range(attempts):
-            level[k] = (first + 1 / width) * score[k] - log(level[k])
-        for k in range(attempts):
-            odds[k] = first / second * exp(score[k])
-        for k in range(attempts):
-            level[k] -= total * log(second / total * (1 + odds[k]))
-        tried += attempts
-        for k in range(attempts):
-            if filled == len(values):
-                break
-            values[np.uint64(filled)] = odds[k]
-            filled += level[k] >= 0
+            values[np.uint64(filled)] = tried[k]
+            filled += gaps[k] < 0
+    for k in range(len(values)):
+        values[k] = width * log(values[k] / (1 - values[k]))
+    for k in range(len(values)):
+        values[k] = first / second * exp(values[k])
+
+
+@inline
+def _chance_of_acceptance(u: float, first: float, second: float, width: float) -> float:
+    """Return the beta density over Cheng's log-logistic envelope, at the envelope's quantile u."""
+    score = width * log(u / (1 - u))
+    mixed = (second + first * exp(score)) / (first + second)
+    return exp((first + 1 / width) * score - (first + second) * log(mixed)) / (4 * u * u)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster import grym
-from forecaster.recruitment.random_recruits import Proportional
+from forecaster.recruitment.random import Proportional
 from forecaster.simulation.gym.runs import Runs
 from tests.benchmarks.harness import ROOT, Row, run_command, run_process
 

@@ -39,3 +39,12 @@ def test_any_shape_is_filled(draw, shape):
 def test_extreme_shapes_still_give_the_right_mean(first, second):
     values = draw_odds(np.random.default_rng(1), first, second, 10_000)
     assert values.mean() == pytest.approx(first / second, rel=0.03, abs=0)
+
+
+@pytest.mark.parametrize("first", [0.05, 0.9, 3, 13, 1e4])
+@pytest.mark.parametrize("second", [0.3, 2.01, 10, 500])
+def test_the_table_of_acceptance_decides_as_the_exact_test_does(first, second):
+    """A short draw uses no table, and begins with the same attempts as a long one."""
+    for seed in range(20):
+        short, long = (draw_odds(np.random.default_rng(seed), first, second, n) for n in (256, 300))
+        np.testing.assert_allclose(long[:256], short, rtol=1e-10)

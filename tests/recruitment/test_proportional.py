@@ -11,16 +11,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 from forecaster.errors import InputError
-from forecaster.recruitment.proportional import (
-    ProportionalModel,
+from forecaster.recruitment.proportional import fitting
+from forecaster.recruitment.proportional.fitting import (
     Resampling,
     fit_by_formula,
     fit_by_simulation,
     resample,
-    sets_from_moments,
     simulate_proportions,
 )
-from forecaster.recruitment.proportional_simulation import solve_simulation
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import sets_from_moments
+from forecaster.recruitment.proportional.simulation import solve_simulation
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -163,7 +164,7 @@ def test_a_seed_gives_the_same_sets_however_many_are_asked_for(method):
     assert len(np.unique(many.natural_mortality)) == 1200
 
 
-@pytest.mark.parametrize("method", Resampling)
+@pytest.mark.parametrize("method", ["simulation", "bootstrap", "chi_square"])
 def test_m_is_as_uncertain_as_the_mean_of_the_surveys(method):
     model = replace(KRILL, sd=0.05, distribution="lognormal")
     few, many = (
@@ -191,6 +192,26 @@ def test_sequences_that_need_a_negative_m_are_counted_and_replaced():
     assert result.discarded_share == pytest.approx(1 - fitted.mean())
     assert result.discarded > 0
     assert result.sets.natural_mortality.min() > 0
+
+
+def test_sets_are_found_when_few_attempts_fit_and_on_any_number_of_threads():
+    """One of CCAMLR's Subarea 48.1 surveys. Its 10,000 stored sets have a mean M of 0.0987."""
+    model = replace(KRILL, mean=0.252, sd=0.338, surveys=21)
+    one, many = (resample(model, 70, default_rng(1), threads=count) for count in (1, 3))
+    assert_array_equal(one.sets.parameters, many.sets.parameters)
+    assert one.discarded == many.discarded and 0.95 < one.discarded_share < 0.99
+    mortality = one.sets.natural_mortality
+    assert mortality.mean() == pytest.approx(0.0987, abs=3 * mortality.std() / 70**0.5)
+
+
+def test_the_specifications_mean_is_a_normal_truncated_at_0_and_1(monkeypatch):
+    model, drawn = ProportionalModel(0.3, 0.25, 500, [1] * 8, distribution="gamma"), []
+    solve = fitting.solve_formula
+    monkeypatch.setattr(fitting, "solve_formula", lambda *a: drawn.append(a[1]) or solve(*a))
+    resample(model, 400, default_rng(1), "truncated_normal")
+    means = np.concatenate(drawn[1:])
+    assert 0 < means.min() < means.max() < 1
+    assert stats.kstest(means, stats.truncnorm(-1.2, 2.8, 0.3, 0.25).cdf).pvalue > 0.01
 
 
 def test_chi_square_discards_impossible_variances_and_so_more_than_the_bootstrap():
@@ -232,8 +253,12 @@ def test_bad_inputs_are_named(change, message):
         ({"mean": 0.05, "sd": 0.02}, "simulation", "Only 0 of .* Add age classes"),
         ({"mean": 0.05, "sd": 0.02}, "chi_square", "Add age classes"),
         ({"zero_probability": 0.5}, "bootstrap", "no fit .* zero_probability"),
-        ({"distribution": "beta", "sd": 0.45}, "chi_square", "no fit"),
-        ({"distribution": "beta"}, "simulation", "only by formula"),
+        (
+            {"distribution": "beta", "sd": 0.45},
+            "chi_square",
+            "no fit.*Set distribution = 'inverse_beta'",
+        ),
+        ({"distribution": "beta"}, "simulation", "only by formula.*add fit = 'bootstrap'"),
         ({"autocorrelation": 0.5}, "bootstrap", "independent years"),
         ({}, "bootstrp", "Did you mean 'bootstrap'"),
     ],

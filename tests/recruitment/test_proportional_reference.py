@@ -9,14 +9,14 @@ from numpy.random import default_rng
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from forecaster.recruitment.proportional import (
-    ProportionalModel,
+from forecaster.recruitment.proportional.fitting import (
     fit_by_formula,
     resample,
-    sets_from_moments,
     simulate_proportions,
 )
-from forecaster.recruitment.proportional_simulation import solve_simulation
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import sets_from_moments
+from forecaster.recruitment.proportional.simulation import solve_simulation
 
 FAMILIES = ["inverse_beta", "gamma", "lognormal"]
 

@@ -145,7 +145,15 @@ class ProportionSection(TomlTable):
     surveys: int
     age: Age
     fit: Annotated[
-        Literal["simulation", "bootstrap", "chi_square", "formula", "best_simulation"], Word
+        Literal[
+            "simulation",
+            "bootstrap",
+            "chi_square",
+            "truncated_normal",
+            "formula",
+            "best_simulation",
+        ],
+        Word,
     ] = "simulation"
 
 

@@ -10,8 +10,9 @@ from forecaster.errors import InputError
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.gym_schema import RecruitmentSection, YieldFile
 from forecaster.formats.table import InputTable, fold
-from forecaster.recruitment.proportional import Distribution, ProportionalModel, sets_from_moments
-from forecaster.recruitment.random_recruits import Bootstrap, KnownRecruits, Lognormal, Proportional
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import Distribution, sets_from_moments
+from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
 
 _SURVEY_ROWS = 10_000
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.grid_terms import Window
-from forecaster.recruitment.random_recruits import Bootstrap, KnownRecruits, Lognormal, Proportional
+from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
 
 Range = tuple[float, float]
 """The ends of a uniform distribution that each run draws from once."""

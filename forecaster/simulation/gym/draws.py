@@ -16,14 +16,8 @@ from forecaster.engine.grid_start import (
     mortality_since_recruitment,
 )
 from forecaster.engine.grid_terms import integrate, within
-from forecaster.recruitment.proportional import RecruitmentSets
-from forecaster.recruitment.random_recruits import (
-    Bootstrap,
-    Lognormal,
-    Proportional,
-    Recruits,
-    lognormal,
-)
+from forecaster.recruitment.proportional.sets import RecruitmentSets
+from forecaster.recruitment.random import Bootstrap, Lognormal, Proportional, Recruits, lognormal
 from forecaster.simulation.gym.assessment import Assessment, Reference
 from forecaster.simulation.gym.rules import median
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forecaster.engine.newton import Status
-from forecaster.recruitment.proportional import Resample
+from forecaster.recruitment.proportional.fitting import Resample
 from forecaster.simulation.gym import rules as judge
 from forecaster.simulation.gym.rules import Rule
 from forecaster.simulation.gym.runs import Paths, Runs

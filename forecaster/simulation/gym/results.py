@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecaster.arrays import Flags, Floats
 from forecaster.engine.newton import Status
+from forecaster.parallel import generator
 from forecaster.simulation.gym import rules as judge
 from forecaster.simulation.gym.assessment import Assessment, Harvest
 from forecaster.simulation.gym.notes import notes_on, problems_with
@@ -15,7 +16,6 @@ from forecaster.simulation.gym.per_recruit import PerRecruit, per_recruit
 from forecaster.simulation.gym.rules import Outcomes, Rule
 from forecaster.simulation.gym.runs import INTERVAL_STREAM, Paths, Runs, require_levels
 from forecaster.simulation.gym.search import Limit, Search
-from forecaster.simulation.parallel import generator
 
 QUANTILES = {
     "q05": 0.05,

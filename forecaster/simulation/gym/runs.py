@@ -13,8 +13,9 @@ from forecaster.arrays import Flags, Floats
 from forecaster.engine.grid_year import new_state
 from forecaster.engine.newton import Status, new_solver
 from forecaster.errors import InputError
-from forecaster.recruitment.proportional import Resample
-from forecaster.recruitment.random_recruits import Proportional
+from forecaster.parallel import chunks, generator, map_chunks
+from forecaster.recruitment.proportional.fitting import Resample
+from forecaster.recruitment.random import Proportional
 from forecaster.simulation.gym.assessment import Assessment
 from forecaster.simulation.gym.draws import Draws, Sampler
 from forecaster.simulation.gym.rules import Outcomes
@@ -26,7 +27,6 @@ from forecaster.simulation.gym.trial import (
     Tables,
     project_runs,
 )
-from forecaster.simulation.parallel import chunks, generator, map_chunks
 
 RUN_STREAM, FIT_STREAM, INTERVAL_STREAM = range(3)
 _CHUNK_RUNS = 100
@@ -100,7 +100,9 @@ class Runs:
         self.case, self._threads, self._progress = case, threads, progress
         self.fitted: Resample | None = None
         if isinstance(case.recruitment, Proportional):
-            self.fitted = case.recruitment.sets(runs, generator(seed, FIT_STREAM))
+            self.fitted = case.recruitment.sets(
+                runs, generator(seed, FIT_STREAM), threads, progress
+            )
         sampler = Sampler(case, self.fitted.sets if self.fitted else None)
 
         def draw(part: range) -> Draws:

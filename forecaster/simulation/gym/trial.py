@@ -11,7 +11,7 @@ from forecaster.engine.grid_year import State, fill_alive, solve_year
 from forecaster.engine.newton import Solver
 from forecaster.engine.totals import dot
 from forecaster.jit import inner, kernel
-from forecaster.recruitment.random_recruits import reduction
+from forecaster.recruitment.random import reduction
 from forecaster.simulation.gym.assessment import Harvest
 from forecaster.simulation.gym.draws import Draws
 

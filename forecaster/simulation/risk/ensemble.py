@@ -11,8 +11,8 @@ from forecaster import limits
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
+from forecaster.parallel import map_chunks, with_progress
 from forecaster.simulation.cluster import Cluster
-from forecaster.simulation.parallel import map_chunks, with_progress
 from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
 from forecaster.simulation.risk.sample import Sample
 from forecaster.simulation.risk.uncertainty import Uncertainty

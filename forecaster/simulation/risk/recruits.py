@@ -11,7 +11,7 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
-from forecaster.recruitment.random_recruits import bootstrap
+from forecaster.recruitment.random import bootstrap
 from forecaster.simulation.risk.uncertainty import Uncertainty
 from forecaster.strategy.choices import parse_range
 

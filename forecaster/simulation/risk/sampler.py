@@ -12,8 +12,8 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.engine.projection import Forcing
 from forecaster.errors import InputError, suggestion
-from forecaster.recruitment.random_recruits import lognormal
-from forecaster.simulation.parallel import generator
+from forecaster.parallel import generator
+from forecaster.recruitment.random import lognormal
 from forecaster.simulation.risk.recruits import Resampled, random_recruitment
 from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
 from forecaster.stock.fishery import Sector

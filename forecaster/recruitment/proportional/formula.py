@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from forecaster.arrays import Flags, Floats
-from forecaster.recruitment.proportional_model import ProportionalModel
-from forecaster.recruitment.proportional_sets import (
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import (
     Distribution,
     Fits,
     RecruitmentSets,

@@ -15,14 +15,14 @@ from numpy.typing import ArrayLike
 from forecaster.arrays import Floats, Integers
 from forecaster.jit import inner
 from forecaster.recruitment.bulk_draws import Shape, draw_lognormal
-from forecaster.recruitment.proportional import (
-    ProportionalModel,
-    RecruitmentSets,
+from forecaster.recruitment.proportional.fitting import (
     Resample,
     fit_by_formula,
     fit_by_simulation,
     resample,
 )
+from forecaster.recruitment.proportional.model import ProportionalModel
+from forecaster.recruitment.proportional.sets import RecruitmentSets
 
 
 def lognormal(
@@ -136,7 +136,9 @@ class Proportional:
     mean: float = 1.0
     fit: str = "simulation"
 
-    def sets(self, runs: int, generator: Generator) -> Resample:
+    def sets(
+        self, runs: int, generator: Generator, threads: int | None = 1, progress: bool = False
+    ) -> Resample:
         """Return the parameter sets. Runs take them in turn."""
         if isinstance(self.source, RecruitmentSets):
             return Resample(self.source, 0)
@@ -144,7 +146,7 @@ class Proportional:
             return Resample(fit_by_formula(self.source), 0)
         if self.fit == "best_simulation":
             return Resample(fit_by_simulation(self.source, generator), 0)
-        return resample(self.source, runs, generator, self.fit)
+        return resample(self.source, runs, generator, self.fit, threads=threads, progress=progress)
 
     def in_runs(self, sets: RecruitmentSets) -> Recruits:
         """Return the distributions, given each run's parameter set."""

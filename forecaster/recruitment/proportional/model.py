@@ -11,7 +11,7 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
-from forecaster.recruitment.proportional_sets import (
+from forecaster.recruitment.proportional.sets import (
     Distribution,
     RecruitmentSets,
     check_options,
@@ -24,7 +24,11 @@ _MOST_MORTALITY = 10.0
 
 @dataclass(frozen=True)
 class ProportionalModel:
-    """The surveyed proportion: animals in ``recruit_class`` over those in it and all older."""
+    """The survey results that M and the spread of recruits are fitted to.
+
+    A survey's proportion is the animals in ``recruit_class`` over those in it and all older
+    classes. ``mean`` and ``sd`` summarise that proportion over a number of ``surveys``.
+    """
 
     mean: float
     sd: float
@@ -33,12 +37,12 @@ class ProportionalModel:
     mortality_pattern: Sequence[float]
     """A year's natural mortality in each age class as a multiple of M; usually all 1."""
     recruit_class: int = 0
-    """Counted from 0, the class that animals recruit to."""
+    """The age class that the surveys count as recruits, counted from 0."""
     distribution: Distribution = Distribution.INVERSE_BETA
     zero_probability: float = 0.0
     """The chance of a year with no recruits."""
     autocorrelation: float = 0.0
-    """Between the normal scores of successive years' recruits."""
+    """The correlation between the normal scores of successive years' recruits."""
     plus_years: int = 0
     """Older cohorts that the last class holds besides its own."""
 
@@ -87,7 +91,7 @@ class ProportionalModel:
 
     @property
     def most_mortality(self) -> float:
-        """The greatest M that a fit tries, which leaves next to nothing of some age class."""
+        """The greatest M that a fit tries. Almost no animal of some age class survives it."""
         return _MOST_MORTALITY / max(self.mortality_pattern)
 
     def survival(self, natural_mortality: Floats) -> Floats:

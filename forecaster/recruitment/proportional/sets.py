@@ -1,8 +1,4 @@
-"""Parameter sets of proportional recruitment, and the recruits that they give.
-
-Equations are those of Pavez et al. (2021), "Recruitment modelling for Euphausia superba stock
-assessments considering the recurrence of years with low recruitment".
-"""
+"""Parameter sets of proportional recruitment, and the recruits that they give."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,7 +15,7 @@ from forecaster.recruitment.bulk_draws import Shape, draw_lognormal, draw_odds
 
 
 class Choice(StrEnum):
-    """One of a few words, which refuses any other by naming the nearest."""
+    """A choice among a few words. Any other word is refused, with the nearest as a hint."""
 
     @classmethod
     def _missing_(cls, value: object) -> Self:
@@ -42,9 +38,10 @@ class Distribution(Choice):
 
 @dataclass(frozen=True, eq=False)
 class RecruitmentSets:
-    """Parameter sets, one to each place in the arrays. Recruits are Q over ``q_mean``.
+    """Sets of recruitment parameters. Each array has one entry for each set.
 
-    Recruits have mean 1, except with ``Distribution.BETA``, whose bias correction is inexact.
+    A year's recruits are a random Q (see ``Distribution``) divided by ``q_mean``. So they have
+    mean 1, except with ``Distribution.BETA``, whose bias correction is inexact.
     """
 
     distribution: Distribution
@@ -93,7 +90,7 @@ class RecruitmentSets:
 
     @property
     def redrawn_share(self) -> Floats:
-        """The chance that a draw is negative and so made again: the GYM's "fixes"."""
+        """The chance that a draw is negative, and so is made again. The GYM calls these fixes."""
         if self.distribution is not Distribution.BETA:
             return np.zeros(len(self))
         first, second = self.parameters.T

@@ -1,10 +1,6 @@
-"""Proportional recruitment: M and the spread of recruits from surveyed proportions of recruits.
+"""Fit one set of recruitment parameters to the surveys, or resample a set for each run."""
 
-The methods are those of Pavez et al. (2021), "Recruitment modelling for Euphausia superba stock
-assessments considering the recurrence of years with low recruitment".
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,58 +9,51 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
-from forecaster.recruitment.proportional_formula import solve_formula
-from forecaster.recruitment.proportional_model import (
+from forecaster.parallel import map_ahead, progress_bar
+from forecaster.recruitment.proportional.formula import solve_formula
+from forecaster.recruitment.proportional.model import (
     ProportionalModel,
     require_whole,
     survey_moments,
 )
-from forecaster.recruitment.proportional_sets import (
+from forecaster.recruitment.proportional.sets import (
     Choice,
     Distribution,
     Fits,
     RecruitmentSets,
     draw_uniforms,
-    sets_from_moments,
 )
-from forecaster.recruitment.proportional_simulation import solve_simulation
-
-__all__ = [
-    "Distribution",
-    "ProportionalModel",
-    "RecruitmentSets",
-    "Resample",
-    "Resampling",
-    "fit_by_formula",
-    "fit_by_simulation",
-    "resample",
-    "sets_from_moments",
-    "simulate_proportions",
-]
+from forecaster.recruitment.proportional.simulation import solve_simulation
 
 _BATCH_SETS = 1000
 _BATCH_VALUES = 200_000
 _SIMULATED_VALUES = limits.TABLE_VALUES // 10
 """A fit holds several arrays of this size at once."""
-_LEAST_FITTED_SHARE = 0.05
-_FAIR_TRIAL = 200
-"""Attempts before the share that fit is judged."""
+_MOST_ATTEMPTS_A_SET = 5000
+"""Resampling stops when fewer attempts than one in this many have a fit."""
+_FAIR_TRIAL = 10_000
+"""The attempts that are made before the share with a fit is judged."""
+
+_Batch = Callable[[], Fits]
+"""Attempts whose random numbers have been drawn. Calling it fits them, on any thread."""
 
 
 class Resampling(Choice):
-    """How the uncertainty that a few surveys leave becomes parameter sets."""
+    """The ways to draw parameter sets that carry the sampling error of a few surveys."""
 
     SIMULATION = "simulation"
     """The paper's constrained simulation, which holds at any variance."""
     BOOTSTRAP = "bootstrap"
     """Simulate the surveys from the formula's fit, and fit those by formula."""
     CHI_SQUARE = "chi_square"
-    """The GYM's: a chi-square variance and a normal mean, fitted by formula."""
+    """Draw a chi-square variance V and a normal mean with variance V / surveys; fit by formula."""
+    TRUNCATED_NORMAL = "truncated_normal"
+    """The same, but the mean has variance V: the GYM specification's equations 26 and 27."""
 
 
 @dataclass(frozen=True)
 class Resample:
-    """Parameter sets, and the number of attempts on the way that had no fit."""
+    """Resampled parameter sets, and how many attempts were discarded because they had no fit."""
 
     sets: RecruitmentSets
     discarded: int
@@ -87,9 +76,9 @@ def fit_by_formula(model: ProportionalModel) -> RecruitmentSets:
 def fit_by_simulation(
     model: ProportionalModel, generator: np.random.Generator, surveys: int = 50_000
 ) -> RecruitmentSets:
-    """Return one set with which very many simulated surveys give the surveyed mean and sd."""
+    """Return the one set under which many simulated surveys give the surveyed mean and sd."""
     _require_surveys(model, surveys)
-    sets, fitted = _attempt_simulation(model, surveys, generator, 1)
+    sets, fitted = _draw_simulation(model, surveys, generator, 1)()
     if not fitted[0]:
         raise _no_fit(model, "Simulation finds no fit", "Try another distribution, or check")
     return sets
@@ -100,24 +89,37 @@ def resample(
     count: int,
     generator: np.random.Generator,
     method: Resampling | str = Resampling.SIMULATION,
+    *,
+    threads: int | None = 1,
+    progress: bool = False,
 ) -> Resample:
-    """Draw ``count`` sets, replacing and counting those with no fit.
+    """Draw ``count`` parameter sets. An attempt with no fit is counted and replaced.
 
-    For one seed, a greater count begins with the same sets.
+    For one seed, a greater count begins with the same sets. The sets do not depend on
+    ``threads``, for which None means every core.
     """
     require_whole(count, 1, limits.RUNS, "number of parameter sets")
-    attempt = _attempts(model, Resampling(method), generator)
-    batch = int(np.clip(_BATCH_VALUES // (model.surveys * model.cohorts), 1, _BATCH_SETS))
+    draw_batch = _batch_drawer(model, Resampling(method), generator)
+    size = int(np.clip(_BATCH_VALUES // (model.surveys * model.cohorts), 1, _BATCH_SETS))
     parts, flags = [], []
     found = tried = 0
-    while found < count:
-        if tried >= _FAIR_TRIAL and found < _LEAST_FITTED_SHARE * tried:
-            problem = f"Only {found:,} of {tried:,} resamples have a fit"
-            raise _no_fit(model, problem, "Try another distribution, or check")
-        sets, fitted = attempt(batch)
-        parts.append(sets)
-        flags.append(fitted)
-        found, tried = found + len(sets), tried + batch
+
+    def batches() -> Iterator[_Batch]:
+        """Yield as many batches as should give the sets that are still missing."""
+        missing = (count - found) * (tried + 1) / (found + 1)
+        for _ in range(int(np.clip(missing // size, 1, 1 + tried // size))):
+            yield draw_batch(size)
+
+    with progress_bar(count, "Fitting recruitment" if progress else None, "set") as bar:
+        while found < count:
+            if tried >= _FAIR_TRIAL and found * _MOST_ATTEMPTS_A_SET < tried:
+                problem = f"Only {found:,} of {tried:,} resamples have a fit"
+                raise _no_fit(model, problem, "Try another distribution, or check")
+            for sets, fitted in map_ahead(batches(), threads):
+                parts.append(sets)
+                flags.append(fitted)
+                bar.update(np.clip(count - found, 0, len(sets)))
+                found, tried = found + len(sets), tried + size
     needed = int(np.flatnonzero(np.concatenate(flags))[count - 1]) + 1
     return Resample(parts[0].followed_by(parts[1:]).take(slice(count)), needed - count)
 
@@ -129,7 +131,7 @@ def simulate_proportions(
     surveys: int,
     index: int = 0,
 ) -> Floats:
-    """Return the proportions that independent surveys find under set ``index``: a fit's check.
+    """Simulate the proportions that surveys would find under set ``index``, to check a fit.
 
     Surveys that find no animals, because every cohort failed, are left out.
     """
@@ -139,46 +141,52 @@ def simulate_proportions(
     return proportions[~np.isnan(proportions)]
 
 
-def _attempts(
+def _batch_drawer(
     model: ProportionalModel, method: Resampling, generator: np.random.Generator
-) -> Callable[[int], Fits]:
-    """Return the function that attempts a number of sets."""
+) -> Callable[[int], _Batch]:
+    """Return the function that draws the random numbers for a batch of attempts."""
     if method is Resampling.SIMULATION:
-        return partial(_attempt_simulation, model, model.surveys, generator)
-    if method is Resampling.BOOTSTRAP:
-        return partial(_attempt_bootstrap, model, fit_by_formula(model), generator)
+        return partial(_draw_simulation, model, model.surveys, generator)
     # If the surveys themselves have no fit, the resamples that do would misstate them.
-    fit_by_formula(model)
-    return partial(_attempt_chi_square, model, generator)
+    fit = fit_by_formula(model)
+    if method is Resampling.BOOTSTRAP:
+        return partial(_draw_bootstrap, model, fit, generator)
+    divisor = model.surveys if method is Resampling.CHI_SQUARE else 1
+    return partial(_draw_moments, model, divisor, generator)
 
 
-def _attempt_simulation(
+def _draw_simulation(
     model: ProportionalModel, surveys: int, generator: np.random.Generator, count: int
-) -> Fits:
+) -> _Batch:
     if model.distribution is Distribution.BETA:
         raise InputError(
-            "The 'beta' distribution is fitted only by formula. Use 'inverse_beta', or "
-            "resample by 'bootstrap' or 'chi_square'."
+            "The 'beta' distribution can be fitted only by formula. In a case file, add "
+            "fit = 'bootstrap', 'chi_square' or 'formula' to recruitment.proportion, or set "
+            "distribution = 'inverse_beta'."
         )
     uniforms = draw_uniforms(generator, (count, surveys, model.cohorts), model.autocorrelation)
-    return solve_simulation(model, uniforms)
+    return partial(solve_simulation, model, uniforms)
 
 
-def _attempt_bootstrap(
+def _draw_bootstrap(
     model: ProportionalModel, fit: RecruitmentSets, generator: np.random.Generator, count: int
-) -> Fits:
+) -> _Batch:
     recruits = fit.draw(generator, (count, model.surveys, model.cohorts))
     proportions = model.proportions(fit.natural_mortality.repeat(count), recruits)
-    return solve_formula(model, *survey_moments(proportions))
+    return partial(solve_formula, model, *survey_moments(proportions))
 
 
-def _attempt_chi_square(
-    model: ProportionalModel, generator: np.random.Generator, count: int
-) -> Fits:
+def _draw_moments(
+    model: ProportionalModel, divisor: int, generator: np.random.Generator, count: int
+) -> _Batch:
+    """Draw a variance, then a mean from a normal distribution that is truncated at 0 and 1."""
     freedom = model.surveys - 1
     variance = model.sd**2 * generator.chisquare(freedom, count) / freedom
-    mean = generator.normal(model.mean, np.sqrt(variance / model.surveys))
-    return solve_formula(model, mean, variance)
+    spread = np.sqrt(variance / divisor)
+    mean = generator.normal(model.mean, spread)
+    while (outside := (mean <= 0) | (mean >= 1)).any():
+        mean[outside] = generator.normal(model.mean, spread[outside])
+    return partial(solve_formula, model, mean, variance)
 
 
 def _require_formula(model: ProportionalModel) -> None:
@@ -194,6 +202,11 @@ def _require_surveys(model: ProportionalModel, surveys: int) -> None:
 
 
 def _no_fit(model: ProportionalModel, problem: str, cure: str) -> InputError:
+    if model.distribution is Distribution.BETA:
+        cure = (
+            "The 'beta' distribution has no fit once recruits vary this much. Set distribution = "
+            "'inverse_beta' or 'gamma' with fit = 'simulation', or check"
+        )
     if model.mean <= 1 / model.cohorts:
         cure = (
             f"With no deaths at all, {model.cohorts} cohorts give a mean of "
