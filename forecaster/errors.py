@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad or unsupported input. The message names the place and the cure."""
+
+
+class MissingChoiceError(InputError):
+    """A rule set needs a choice that is not made yet. A case file may leave it to a flag."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -78,6 +78,15 @@ def inline(function: Function) -> Function:
     return cast(Function, compile_with(function))
 
 
+def merged(function: Function) -> Function:
+    """Merge a function into the one kernel that calls it, before either is compiled.
+
+    numba optimises a function again for every function above it, so named steps above a large
+    function would multiply the time that the first run takes.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def _compile_on_first_call(function: Function, folder: Path | None) -> Callable[..., Any]:
     """Return numba's dispatcher for a function, with its machine code kept in ``folder``."""
     default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

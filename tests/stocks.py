@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from forecaster.case.case import Case
-from forecaster.case.settings import Settings, Target
+from forecaster.case.settings import Settings
+from forecaster.case.target import Target
 from forecaster.engine.engine import Engine
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fishery, Sector

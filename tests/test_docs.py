@@ -9,7 +9,8 @@ import pytest
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NAMED_FILE = re.compile(r"^```\w+ (\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FENCE = re.compile(r"^```(\w+).*?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def examples(page):
@@ -24,6 +25,8 @@ def examples(page):
 def test_the_examples_run(page, command, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     monkeypatch.chdir(tmp_path)
+    for name, content in NAMED_FILE.findall(page.read_text(encoding="utf-8")):
+        (tmp_path / name).write_text(content)
     names = {}
     for language, code in examples(page):
         if language == "python":

@@ -34,6 +34,14 @@ def test_the_api_page_names_everything_public():
     assert [name for name in (*forecaster.__all__, *grym.__all__) if f"`{name}" not in page] == []
 
 
+def uncorrected(file, table):
+    """Blank the stored case's OFL and ABC in its interim year, which were only the catch taken."""
+    table, limits = table.copy(), [name for name in table if name.startswith(("ofl", "abc"))]
+    if file in ("annual", "limits", "constant_catch"):
+        table.loc[table.year == 2030, limits] = 0.0
+    return table
+
+
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
 @pytest.mark.parametrize(
     ("name", "flags"), [("forecast", ["run"]), ("yield", ["yield", "--runs", 20])]
@@ -49,4 +57,5 @@ def test_a_stored_case_still_runs_and_its_saved_results_still_open(
         assert len(table) == len(now[file]) > 0
         # NumPy does not promise the same random numbers in every release.
         if name == "forecast":
-            pd.testing.assert_frame_equal(now[file][table.columns], table, rtol=1e-7, atol=1e-9)
+            ours, theirs = (uncorrected(file, t[table.columns]) for t in (now[file], table))
+            pd.testing.assert_frame_equal(ours, theirs, rtol=1e-7, atol=1e-9)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster.advice.streams import CatchStreams
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.stock.fishery import Sector
@@ -46,7 +47,7 @@ class CatchLimits:
 
     @property
     def buffered(self) -> bool:
-        """Whether any ACL or ACT is set below the ABC."""
+        """Whether any sector has a buffer of its own on its ACL or ACT."""
         return any((account.act != account.members).any() for account in self.accounts)
 
 
@@ -69,11 +70,24 @@ def accounts_with_total(case: Case) -> tuple[Account, ...]:
     return (*listed, Account(_unused("Total", listed), "", *np.sum(tops, axis=0)))
 
 
-def catch_limits(case: Case, ofl: Floats, abc: Floats) -> CatchLimits:
-    """Return the limits that follow from OFL and ABC catches, each [..., year, fleet, basis]."""
-    accounts = accounts_with_total(case)
+def catch_limits(
+    case: Case, ofl: Floats, abc: Floats, allowed: Floats | None = None
+) -> CatchLimits:
+    """Return the limits that follow from catches [..., year, fleet, basis].
+
+    ``allowed`` is the ACL before the sectors' own buffers, where that is not the ABC.
+    """
+    accounts, allowed = accounts_with_total(case), abc if allowed is None else allowed
     members, acl, act = np.array([(a.members, a.acl, a.act) for a in accounts]).swapaxes(0, 1)
-    return CatchLimits(accounts, members @ ofl, members @ abc, acl @ abc, act @ abc)
+    return CatchLimits(accounts, members @ ofl, members @ abc, acl @ allowed, act @ allowed)
+
+
+def limits_of(case: Case, streams: CatchStreams) -> CatchLimits:
+    """Return a forecast's limits. In a year of fixed catches, the ACL and ACT are those catches."""
+    found = catch_limits(case, streams.ofl, streams.abc, streams.allowed)
+    fixed, members = ~streams.advised, np.array([account.members for account in found.accounts])
+    found.acl[fixed] = found.act[fixed] = members @ streams.allowed[fixed]
+    return found
 
 
 def _accounts(

@@ -63,11 +63,6 @@ class ConstantCatch:
         }[self.kind]
 
 
-def first_free_index(projection: Projection) -> int:
-    """Return the index of the first year in which some catch is not fixed, or else 0."""
-    return next((i for i, problem in enumerate(projection.problems) if problem.shares), 0)
-
-
 def constant_catches(forecast: Forecast, given: Sequence[float] = ()) -> list[ConstantCatch]:
     """Return the mean ABC over each of ``SPANS``, the greatest safe catches, and those given.
 
@@ -79,11 +74,11 @@ def constant_catches(forecast: Forecast, given: Sequence[float] = ()) -> list[Co
         if not 0 <= catch < math.inf:
             raise InputError(f"The constant catch {catch:g} must be a number, 0 or more.")
     abc = forecast.projections["abc"]
-    if not any(problem.shares for problem in abc.problems):
+    if not forecast.projector.advised.any():
         if given:
             raise InputError("Every year's catch is fixed, so none can be constant. Add --years.")
         return []
-    left = len(abc.years) - first_free_index(abc)
+    left = len(abc.years) - int(np.argmax(forecast.projector.advised))
     spans = {span: _Span(forecast, span) for span in (*SPANS, left) if span <= left}
     means = [(f"mean_{n}", "mean", spans[n], spans[n].mean_abc()) for n in SPANS if n in spans]
     greatest = [(f"greatest_{n}", "greatest", span, span.greatest()) for n, span in spans.items()]
@@ -97,19 +92,25 @@ class _Span:
     def __init__(self, forecast: Forecast, length: int) -> None:
         self.projector, self.abc = forecast.projector, forecast.projections["abc"]
         self.policy = abc_policy(self.projector, forecast.benchmark)
-        self.stop = first_free_index(self.abc) + length
-        self.held: Flags = np.array([bool(problem.shares) for problem in self.abc.problems])
+        self.stop = int(np.argmax(self.projector.advised)) + length
+        self.held: Flags = self.projector.advised.copy()
         self.held[self.stop :] = False
 
     def total(self, catch: Floats) -> Floats:
         """Return the held years' totals of a catch [year, season, fleet, basis]."""
-        aims, rows = self.abc.aims, np.flatnonzero(self.held)
-        total: Floats = (catch[rows, :, :, aims.basis] * aims.counted[rows]).sum(axis=(1, 2))
+        policy, rows = self.abc.policy, np.flatnonzero(self.held)
+        total: Floats = (catch[rows, :, :, policy.basis] * policy.counted).sum(axis=(1, 2))
         return total
+
+    def ofl(self, found: Projection) -> Floats:
+        """Return the held years' OFLs that follow from a projection."""
+        assert found.limit is not None
+        return self.total(found.limit.trace.catch)
 
     def project(self, catch: float, years: int | None = None) -> Projection:
         policy = replace(
             self.policy,
+            escapement=0.0,
             catch=np.where(self.held, catch, np.nan),
             catch_fraction=np.where(self.held, 1.0, self.policy.catch_fraction),
         )
@@ -120,10 +121,10 @@ class _Span:
 
     def greatest(self) -> float:
         def room(catch: float) -> float:
-            return float(self.total(self.project(catch, self.stop).trace.limit_catch).min()) - catch
+            return float(self.ofl(self.project(catch, self.stop)).min()) - catch
 
         # No constant catch can change the first year's OFL.
-        highest = float(self.total(self.abc.trace.limit_catch)[0])
+        highest = float(self.ofl(self.abc)[0])
         if room(highest) >= -1e-10 * highest:
             return highest
         return float(brentq(room, 0.0, highest, xtol=1e-11 * highest))
@@ -138,7 +139,7 @@ class _Span:
             catch,
             years,
             self.total(found.trace.catch),
-            self.total(found.trace.limit_catch),
+            self.ofl(found),
             found,
             [check for check in checks if years[0] <= (check.year or 0) <= years[-1]],
         )

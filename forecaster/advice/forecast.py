@@ -1,8 +1,11 @@
-"""The whole job: the benchmark, then the OFL, ABC, rebuilding and no-fishing passes."""
+"""The whole job: the benchmark, the projections, the council's table and the stock's status."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from forecaster.advice.gap import OflGap, ofl_gap
+from forecaster.advice.streams import CatchStreams, catch_streams
 from forecaster.case.case import Case
 from forecaster.checks import audit
 from forecaster.engine.engine import Engine
@@ -14,8 +17,17 @@ from forecaster.strategy.benchmarks import (
     find_benchmark,
     lighter_equilibrium,
 )
-from forecaster.strategy.passes import Rebuilding, abc_policy, find_rebuilding, rebuilding_policy
-from forecaster.strategy.projector import Policy, Projection, Projector
+from forecaster.strategy.passes import (
+    Rebuilding,
+    abc_policy,
+    find_rebuilding,
+    ofl_policy,
+    rebuilding_policy,
+)
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection, Projector
+from forecaster.strategy.rules import COUNCILS
+from forecaster.strategy.rules.council import CatchOption, CatchOptions
 from forecaster.strategy.status import StockStatus, stock_status
 
 
@@ -24,13 +36,18 @@ class Forecast:
     """A solved case.
 
     Attributes:
-        projections: by scenario: ``ofl``, ``abc``, ``rebuild`` if asked for, ``no_fishing``.
+        projections: by scenario. ``ofl`` takes the OFL every year, and ``abc`` follows the whole
+            control rule. Then come ``rebuild``, if it is asked for, and ``no_fishing``.
+        streams: each year's OFL, ABC and ACL, as the rule set defines them.
+        options: the further scenarios of the council's table, where it has any.
         notes: the case's assumptions and the forecast's, as sentences.
     """
 
     projector: Projector
     benchmark: Benchmark
     projections: Mapping[str, Projection]
+    streams: CatchStreams
+    options: CatchOptions
     rebuilding: Rebuilding | None
     status: StockStatus
     checks: list[audit.Check]
@@ -40,6 +57,11 @@ class Forecast:
     def case(self) -> Case:
         """The case, with the choices that were used."""
         return self.projector.case
+
+    @cached_property
+    def gap(self) -> OflGap | None:
+        """The OFL beside the assessment's own, where that has one in a year of advice."""
+        return ofl_gap(self.projector, self.streams.ofl)
 
     @property
     def missed(self) -> list[audit.Check]:
@@ -61,26 +83,54 @@ def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
         benchmark, project, tolerance = find_benchmark(projector), projector.project, audit.EXACT
         rebuilding = None if year is None else find_rebuilding(projector, benchmark, year)
 
-    limit = benchmark.equilibrium.harvest_rate
-    policies = {"ofl": Policy(limit), "abc": abc_policy(projector, benchmark)}
-    if rebuilding is not None:
-        rate = rebuilding.harvest_rate
-        policies["rebuild"] = rebuilding_policy(projector, rebuilding.year, rate, limit)
-    policies["no_fishing"] = Policy(0.0, limit_rate=limit)
+    policies = _policies(projector, benchmark, rebuilding)
     projections = {scenario: project(policy) for scenario, policy in policies.items()}
+    ofl = projections["ofl"]
+    ofl = projections["ofl"] = replace(
+        ofl, limit=projector.beside(ofl, policies["ofl"], same_policy=True)
+    )
+    streams = catch_streams(projector, ofl, projections["abc"], policies["abc"])
 
-    checks = audit.audit_benchmark(case, benchmark, projector.problem(None), tolerance)
+    checks = audit.audit_benchmark(projector, benchmark, tolerance)
     if (other := lighter_equilibrium(projector, benchmark)) is not None:
         checks.append(audit.audit_settling(benchmark, other))
     if rebuilding is not None:
-        checks.append(
-            audit.audit_rebuilding(rebuilding, benchmark, projections["rebuild"], tolerance)
-        )
+        checks.append(audit.audit_rebuilding(rebuilding, projections["rebuild"], tolerance))
     for scenario, projection in projections.items():
         checks += audit.audit_projection(case, scenario, projection, tolerance)
-    status = stock_status(case, projector.engine, benchmark, float(projections["ofl"].ssb[0]))
-    notes = (*case.notes, *_notes(projector))
-    return Forecast(projector, benchmark, projections, rebuilding, status, checks, notes)
+    checks += streams.missed
+
+    status = stock_status(projector, benchmark, float(streams.path.ssb[0]))
+    council, options = COUNCILS.get(case.settings.rules.name), dict[str, CatchOption]()
+    if council is not None and council.options is not None:
+        options |= council.options(projector, benchmark)
+        status = council.status(case, status, options) if council.status else status
+        checks += _audit_options(case, options)
+    notes = (*case.notes, *_notes(projector, benchmark))
+    return Forecast(
+        projector, benchmark, projections, streams, options, rebuilding, status, checks, notes
+    )
+
+
+def _policies(
+    projector: Projector, benchmark: Benchmark, rebuilding: Rebuilding | None
+) -> dict[str, Policy]:
+    ofl = ofl_policy(projector, benchmark)
+    policies = {"ofl": ofl, "abc": abc_policy(projector, benchmark)}
+    if rebuilding is not None:
+        plan = rebuilding_policy(
+            projector, rebuilding.year, rebuilding.harvest_rate, benchmark.rate
+        )
+        policies["rebuild"] = replace(plan, limit=ofl)
+    return policies | {"no_fishing": Policy(0.0, limit=ofl)}
+
+
+def _audit_options(case: Case, options: CatchOptions) -> Iterator[audit.Check]:
+    """Yield the options' misses. One that is known to be out of reach says so in its own row."""
+    for name, option in options.items():
+        if not option.caveat:
+            checks = audit.audit_projection(case, f"option_{name}", option.projection)
+            yield from (check for check in checks if check.status == audit.MISSED)
 
 
 def _rebuild_year(projector: Projector) -> int | None:
@@ -93,18 +143,53 @@ def _rebuild_year(projector: Projector) -> int | None:
     return year
 
 
-def _notes(projector: Projector) -> Iterator[str]:
+def _notes(projector: Projector, benchmark: Benchmark) -> Iterator[str]:
+    case, settings, reference = projector.case, projector.case.settings, projector.case.reference
+    yield f"The harvest rate is {settings.measure}, and is held from year to year."
+    if reference is not None and reference.measure not in (None, settings.measure):
+        yield f"The assessment reports fishing intensity in another measure: {reference.measure}."
+    if settings.benchmark_recruitment == "forecast":
+        yield f"The benchmark, unfished SSB and the projections use {case.recruitment.description}."
+    else:
+        yield (
+            "The benchmark uses the stock-recruit curve; the projections use "
+            f"{case.recruitment.description}."
+        )
+    if case.assessed_benchmarks:
+        yield "The benchmark has the biology and selectivity of the benchmark years in forecast.ss."
+        yield from case.assessed_benchmarks.caveats
+    elif reference is not None:
+        yield from reference.benchmark_notes
+    if benchmark.adopted:
+        yield "The benchmark's F is the one at which SS3's own search stopped, from Report.sso."
+    theirs = reference.advice.yield_basis if reference else settings.yield_basis
+    if benchmark.target.kind == "msy" and settings.yield_basis != theirs:
+        yield (
+            f"MSY here is the greatest {settings.yield_basis} weight. SS3's is the greatest "
+            f"{theirs} weight."
+        )
+    yield from _notes_on_inputs(projector)
+
+
+def _notes_on_inputs(projector: Projector) -> Iterator[str]:
     case = projector.case
-    yield f"The harvest rate is {case.settings.measure}."
-    yield (
-        "The benchmark uses the stock-recruit curve; the projections use "
-        f"{case.recruitment.description}."
-    )
     if projector.inputs.carried:
         fleets = dict.fromkeys(case.stock.fleets[i.fleet].name for i in projector.inputs.carried)
         yield (
-            f"Fixed as in {case.fishery.last_input_year}, after it and in the benchmark: "
+            f"These fleets are fixed in {case.fishery.last_input_year}, the last year of "
+            "forecast.ss, so they keep that catch or F in later years and in the benchmark: "
             f"{', '.join(fleets)}."
         )
-    if any(problem.fixed for problem in projector.problems):
+    if any(problem.fixed or problem.totals for problem in projector.problems):
         yield "Fixed catches and Fs hold in every scenario, no fishing included."
+    if case.fishery.caps and case.settings.rules.holds_f:
+        yield (
+            "As in SS3, a cap lowers only the ACL of the capped fleets. The other fleets keep "
+            "their catch, and the OFL and ABC are not capped."
+        )
+    if case.sets_catch_on_expected_stock:
+        yield (
+            "As in SS3, the OFL, ABC and ACL of its forecast years are set on a stock with "
+            "expected recruitment. The ACL is then taken from the stock that has the forecast's "
+            "recruitment deviations and bias adjustment."
+        )

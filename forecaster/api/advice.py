@@ -9,17 +9,18 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from forecaster.advice.cautions import cautions
+from forecaster.advice.cautions import cautions, leading_cautions
 from forecaster.advice.constant_catch import constant_catches
 from forecaster.advice.forecast import Forecast, solve_case
 from forecaster.case.case import Case
+from forecaster.case.choices import Choices
 from forecaster.checks.replay import Replay, replay
+from forecaster.formats.choices import apply_choices
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
-from forecaster.report.advice.limit_tables import limit_table
+from forecaster.report.advice.tables import advice_table, council_files, limit_table
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.units import table_units
-from forecaster.strategy.choices import Choices, choose
 
 
 def load(path: str | PathLike[str]) -> Case:
@@ -30,7 +31,7 @@ def load(path: str | PathLike[str]) -> Case:
 def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "Advice":
     """Solve a case, or the case at a path. The choices are the flags of ``forecaster run``."""
     loaded = case if isinstance(case, Case) else load(case)
-    chosen = choose(loaded, **choices)
+    chosen = apply_choices(loaded, **choices)
     table_units(chosen.units)  # refuses an unknown conversion before the work
     solved = solve_case(chosen)
     if catches := chosen.settings.constant_catches:
@@ -75,12 +76,24 @@ class Advice:
     @property
     def notes(self) -> tuple[str, ...]:
         """Cautions, then the assumptions behind the numbers."""
-        return tuple(map(str, dict.fromkeys((*cautions(self._forecast), *self._forecast.notes))))
+        found = self._forecast
+        sentences = (*leading_cautions(found), *cautions(found), *found.notes)
+        return tuple(map(str, dict.fromkeys(sentences)))
 
     @cached_property
     def benchmarks(self) -> dict[str, Any]:
         """The content of benchmarks.json."""
         return tables.benchmark_values(self._forecast)
+
+    @cached_property
+    def advice(self) -> pd.DataFrame:
+        """The content of advice.csv: the rule set's OFL, ABC and ACL by year."""
+        return advice_table(self._forecast)
+
+    @cached_property
+    def options(self) -> pd.DataFrame:
+        """The content of options.csv (ICES) or scenarios.csv (North Pacific); otherwise empty."""
+        return next(iter(council_files(self._forecast).values()), pd.DataFrame())
 
     @cached_property
     def annual(self) -> pd.DataFrame:

@@ -14,10 +14,12 @@ from forecaster import limits
 from forecaster.advice.forecast import solve_case
 from forecaster.api.advice import load, protected_folders
 from forecaster.case.case import Case
+from forecaster.case.choices import Choices
 from forecaster.case.typed_options import typed_options
 from forecaster.checks.audit import Check
 from forecaster.checks.replay import Replay, replay
 from forecaster.errors import InputError
+from forecaster.formats.choices import apply_choices
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
@@ -25,7 +27,6 @@ from forecaster.simulation.cluster import connect
 from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
 from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
-from forecaster.strategy.choices import Choices, choose
 
 Source = Case | str | PathLike[str]
 Cases = Source | Sequence[Source]
@@ -152,7 +153,7 @@ def open_batch(
     for name in _with_bar(list(cases), "solving"):
         prefix = "" if single else f"{name}: "
         try:
-            chosen = choose(cases[name], **choices)
+            chosen = apply_choices(cases[name], **choices)
             table_units(chosen.units)
             solved, replayed = solve_case(chosen), replay(cases[name])
         except InputError as error:

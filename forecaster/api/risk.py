@@ -1,7 +1,7 @@
 """Stochastic forecasts and rebuilding analyses, as tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -11,6 +11,7 @@ import pandas as pd
 
 from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
 from forecaster.case.case import Case
+from forecaster.case.choices import OF_THE_ABC
 from forecaster.case.p_star import check_p_star
 from forecaster.errors import InputError
 from forecaster.report.layout.markup import report_files
@@ -22,7 +23,7 @@ from forecaster.report.risk import text as risk_text
 from forecaster.report.risk.page import rebuilding_page, risk_page
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
-from forecaster.strategy.choices import OF_THE_ABC
+from forecaster.strategy.choose import unchoose
 
 
 def risk(
@@ -37,7 +38,7 @@ def risk(
     extra = [scenarios] if isinstance(scenarios, str) else list(scenarios)
     recorded = {**options, "scenarios": extra or None, "catch_until": catch_until}
     loaded = _named(cases)
-    has_sigma = any("sigma" in case.settings.abc_choices for case in loaded.values())
+    has_sigma = any("sigma" in case.choices for case in loaded.values())
     p_star = None if has_sigma or options.get("sigma") is not None else options.pop("p_star", None)
     if p_star is not None:
         _check_simulated(p_star, options)
@@ -66,10 +67,7 @@ def rebuild(
     loaded = _named(cases)
     years = [*rebuild_years, *filter(None, [options.pop("rebuild_year", None)])]
     own = [case.settings.rebuild_year for case in loaded.values()]
-    plain = {
-        name: replace(case, settings=replace(case.settings, rebuild_year=None))
-        for name, case in loaded.items()
-    }
+    plain = {name: unchoose(case, ["rebuild_year"]) for name, case in loaded.items()}
     recorded = {"probability": probability, "start_year": start_year}
     with open_batch(
         plain, options, recorded | {"rebuild_years": years, "generation_time": generation_time}

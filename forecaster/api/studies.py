@@ -1,19 +1,22 @@
 """Sweep the choices, compare methods, and find the best shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
+import numpy as np
 from tqdm import tqdm
 
 from forecaster.advice.forecast import solve_case
 from forecaster.api.advice import load, protected_folders
 from forecaster.case.case import Case
+from forecaster.case.choices import OF_P_STAR, Choices
 from forecaster.checks.replay import Replay, replay
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
+from forecaster.formats.choices import apply_choices
 from forecaster.report.advice.files import advice_files
 from forecaster.report.layout.markup import report_files
 from forecaster.report.output import run_record, write_results
@@ -23,13 +26,13 @@ from forecaster.report.studies.global_msy import GlobalMsy
 from forecaster.report.studies.optimum import OptimumReport
 from forecaster.report.studies.sweep import sweep_findings
 from forecaster.report.studies.sweep_tables import tabulate
-from forecaster.report.terminal import describe_misses, describe_replay
+from forecaster.report.terminal import describe_misses, describe_replay, wrapped
 from forecaster.report.units import table_units
-from forecaster.strategy.choices import Choices, choose
+from forecaster.strategy.choose import choose, unchoose
 from forecaster.studies.comparison import compare_approaches
 from forecaster.studies.objective import ByName, pose_objective
 from forecaster.studies.optimiser import find_optimum
-from forecaster.studies.sweep import Values, plan_sweep
+from forecaster.studies.sweep import Values, plan_sweep, sweep_targets
 from forecaster.studies.trade_off import benchmark_with
 
 Source = Case | str | PathLike[str]
@@ -53,7 +56,7 @@ class Study:
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        return tuple(self._findings.notes)
+        return (*self._findings.cautions, *self._findings.notes)
 
     @property
     def results(self) -> dict[str, Any]:
@@ -75,7 +78,7 @@ class Study:
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
-        lines = [*self._findings.lines, ""]
+        lines = [*wrapped(self._findings.cautions, "CAUTION: "), *self._findings.lines, ""]
         lines += describe_replay(self._replay)
         faults = [f"NOT MET: {f.heading}: {'; '.join(f.lines)}" for f in self._findings.faults]
         faults += describe_misses(self._findings.missed)
@@ -94,8 +97,14 @@ def sweep(
 
     The other choices are those of ``forecast``.
     """
-    loaded, _ = _prepare(case, choices)
-    plan = plan_sweep(loaded, shares, target, abc_fraction, cast(Choices, choices))
+    if np.size(() if abc_fraction is None else abc_fraction) and any(
+        choices.get(name) for name in OF_P_STAR
+    ):
+        raise InputError("A buffer by P* takes no --abc-fraction. Leave out one of the two.")
+    # A rule set may need a target before it can be applied, so the sweep's first stands in.
+    first: Choices = {"target": next(iter(sweep_targets(target)), None)}
+    loaded, chosen = _prepare(case, {**choices, **first})
+    plan = plan_sweep(loaded, chosen, shares, target, abc_fraction)
     count = len(plan.points) + 1
     forecasts = tqdm(plan.solve(), total=count, unit="point", delay=2, disable=None, leave=False)
     options = {"shares": shares, "target": target, "abc_fraction": abc_fraction}
@@ -105,8 +114,10 @@ def sweep(
 
 def compare(case: Source, **choices: Unpack[Choices]) -> Study:
     """Set the OFL beside those of two older methods, and find the global MSY."""
-    loaded, chosen = _prepare(case, choices, exact=True)
-    solved = solve_case(replace(chosen, settings=replace(chosen.settings, rebuild_year=None)))
+    if choices.get("rules") not in (None, "gulf"):
+        raise InputError("The comparison is of the allocation paper's methods. Leave out rules.")
+    loaded, chosen = _prepare(case, {**choices, "rules": "gulf"}, exact=True)
+    solved = solve_case(unchoose(chosen, ["rebuild_year"]))
     found = comparison_findings(solved, compare_approaches(solved), GlobalMsy(solved.projector))
     return Study("compare", choices, found, replay(loaded))
 
@@ -144,6 +155,8 @@ def _prepare(case: Source, choices: Mapping[str, Any], exact: bool = False) -> t
     if exact and choices.get("method") not in (None, "exact"):
         raise InputError("Comparing and optimising use the exact method. Leave the method out.")
     loaded = case if isinstance(case, Case) else load(case)
-    chosen = choose(loaded, **choices)
+    chosen = apply_choices(loaded, **choices)
     table_units(chosen.units)
-    return loaded, choose(chosen, method="exact") if exact else chosen
+    if exact and chosen.settings.method != "exact":
+        chosen = choose(chosen, method="exact")
+    return loaded, chosen

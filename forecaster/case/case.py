@@ -1,10 +1,12 @@
 """A case: a stock, its fishery and the analyst's choices, whatever format they came from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from forecaster.case.reference import Reference
+from forecaster.case.choices import Choices
+from forecaster.case.reference import Reference, ReferenceBenchmarks
 from forecaster.case.settings import Settings
 from forecaster.recruitment.curves import Recruitment
 from forecaster.stock.fishery import Fishery
@@ -14,6 +16,13 @@ from forecaster.stock.stock import Stock
 
 class Caution(str):
     """A note that the terminal and the top of the report show too."""
+
+
+class Origin(NamedTuple):
+    """A case as it was read, and every choice made on it since."""
+
+    case: "Case"
+    choices: Choices
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class Case:
         notes: assumptions made in reading it, as sentences for the report.
         inputs: each file read, to its SHA-256.
         assessment: the SS3 folder, if the case comes from one. Results never go in it.
+        origin: what ``choose`` made this case from, so that a later choice, such as another rule
+            set, starts afresh. ``dataclasses.replace`` drops it: the edited case is a new start.
     """
 
     name: str
@@ -55,3 +66,59 @@ class Case:
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
     assessment: Path | None = None
+    origin: Origin | None = field(default=None, init=False, repr=False)
+
+    @property
+    def choices(self) -> Choices:
+        """The choices that the case file and the flags have made."""
+        return self.origin.choices if self.origin else {}
+
+    @property
+    def follows_ss3(self) -> bool:
+        """Whether the fleets are fished exactly as in SS3's forecast, which has no exact shares."""
+        has_sectors = len(self.fishery.leaves) > 1
+        return self.settings.rules.holds_f and self.reference is not None and not has_sectors
+
+    @property
+    def sets_catch_on_expected_stock(self) -> bool:
+        """Whether, as in SS3, catches are set before recruitment deviations are added."""
+        return self.follows_ss3 and bool(self.recruitment.expected)
+
+    @property
+    def assessed_benchmarks(self) -> ReferenceBenchmarks | None:
+        """The assessment's benchmarks, where it has them and their years are to be used."""
+        wanted = self.settings.benchmark_years == "assessment"
+        return self.reference.benchmarks if wanted and self.reference else None
+
+    def in_benchmark_years(self) -> "Case":
+        """Return the case whose last year has the benchmark's biology, selectivity and effort."""
+        if (own := self.assessed_benchmarks) is None:
+            return self
+        by_curve = self.settings.benchmark_recruitment == "curve"
+        # Inside sectors, the four targets keep the forecast's relative effort.
+        effort = self.fishery.effort if len(self.fishery.leaves) > 1 else own.effort
+        return replace(
+            self.with_settings(benchmark_years="forecast"),
+            stock=replace(self.stock, rates=own.stock.rates),
+            recruitment=Recruitment(own.curve if by_curve else self.recruitment.curve),
+            fishery=replace(self.fishery, effort=effort),
+        )
+
+    def with_settings(self, **changes: Any) -> "Case":
+        """Return the case with some of its settings changed."""
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def with_input(self, name: str, digest: str) -> "Case":
+        """Return the case with one more file recorded as read, and its choices kept."""
+        case = replace(self, inputs={**self.inputs, name: digest})
+        if self.origin is not None:
+            case.remember(self.origin.case.with_input(name, digest), self.origin.choices)
+        return case
+
+    def remember(self, as_read: "Case", choices: Choices) -> None:
+        """Record what this new case was made from."""
+        object.__setattr__(self, "origin", Origin(as_read, choices))
+
+    def with_notes(self, *notes: str) -> "Case":
+        """Return the case with more assumptions or cautions to report."""
+        return replace(self, notes=(*self.notes, *notes))

@@ -44,12 +44,30 @@ class FixedInputs:
             item for item in last if stock.fleets[item.fleet].bycatch or item.fleet not in grouped
         ]
         landing = set(np.flatnonzero((directed(stock, None) * fishery.effort).any(axis=0)))
+        landless = set(np.flatnonzero(~directed(stock, None).any(axis=0)).tolist())
         if landing <= {item.fleet for item in self.carried}:
             # Catches given for every fleet to the end are a scenario, not a standing rule:
             # carried on, they would leave nothing to solve for.
             self.carried = [item for item in self.carried if item.fleet not in landing]
+        self._carried_fleets = {item.fleet for item in self.carried}
+        self._standing_fleets = landless | {item.fleet for item in self.in_year(None)}
         catches = {(item.fleet, item.season) for item in fishery.fixed if item.basis is not None}
-        self.most_catches = len(catches)
+        sectors = {total.sector for total in fishery.totals if total.sector}
+        self.most_catches = len(catches) + len(sectors)
+
+    def lasting(self, inputs: tuple[Fixed, ...], holds_f: bool) -> tuple[Fixed, ...]:
+        """Return those of a year's inputs that apply to its OFL, which has no interim catches.
+
+        They are the benchmark's inputs. A fleet that has one keeps the year's own value, and so
+        does a fleet that lands nothing, except that SS3's OFL heeds no input of forecast.ss.
+        Where all of them last, the same tuple is returned.
+        """
+        own = self._carried_fleets if holds_f else self._standing_fleets
+        kept = [item for item in inputs if item.fleet in own or item.year is None]
+        if len(kept) == len(inputs):
+            return inputs
+        given = {item.fleet for item in kept}
+        return (*kept, *(item for item in self._by_year[None] if item.fleet not in given))
 
     def in_year(self, year: int | None) -> tuple[Fixed, ...]:
         """Return a year's inputs, or with None the benchmark's. The year's own win."""

@@ -1,119 +1,51 @@
-"""The analyst's choices: the benchmark, the buffer, the horizon and the method."""
+"""The settings of one forecast, after the rule set and the analyst's choices are applied."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from forecaster import limits
-from forecaster.case.ramp import Ramp
+from forecaster.case.control_rule import ControlRule
+from forecaster.case.rule_set import RuleSet
+from forecaster.case.target import SsbLevel, Target
 from forecaster.errors import InputError, suggestion
 from forecaster.stock.measure import Measure
 
-TARGETS_WITH_VALUE = ("spr", "depletion")
-TARGETS = (*TARGETS_WITH_VALUE, "msy", "fmax", "f0.1")
 METHODS = ("exact", "multipliers")
 
 
 @dataclass(frozen=True)
-class Target:
-    """The equilibrium benchmark: one of ``TARGETS``, with its fraction where it has one."""
-
-    kind: str
-    value: float | None = None
-
-    def __post_init__(self) -> None:
-        """Check the kind and its value."""
-        if self.kind not in TARGETS:
-            hint = suggestion(self.kind, TARGETS)
-            raise InputError(f"Unknown target '{self.kind}'. {hint} Write it as in spr:0.3 or msy.")
-        if self.kind not in TARGETS_WITH_VALUE and self.value is not None:
-            raise InputError(f"The target {self.kind} takes no value. Write just '{self.kind}'.")
-        if self.kind in TARGETS_WITH_VALUE and not 0 < (self.value or 0) < 1:
-            raise InputError(
-                f"The target {self} needs a fraction above 0 and below 1, as in {self.kind}:0.3."
-            )
-
-    @classmethod
-    def parse(cls, text: str) -> "Target":
-        """Read ``spr:0.3``, ``depletion:40%``, ``msy`` and the like."""
-        kind, _, number = (part.strip() for part in text.lower().partition(":"))
-        try:
-            value = float(number.rstrip("%")) if number else None
-        except ValueError:
-            raise InputError(f"The target '{text}' needs a number, as in spr:0.3.") from None
-        return cls(kind, value / 100 if value and number.endswith("%") else value)
-
-    def __str__(self) -> str:
-        """Give the form that ``parse`` reads."""
-        return self.kind if self.value is None else f"{self.kind}:{self.value:.12g}"
-
-
-@dataclass(frozen=True)
-class ControlRule:
-    """How the ABC follows from the OFL.
-
-    Attributes:
-        buffers: first year to ABC over OFL. The first also holds before its year, and the
-            last holds on.
-        buffer_on: whether the buffer scales the harvest rate (``f``) or the catch.
-        ramp: what falls in a straight line from ``top`` to nothing at ``bottom``.
-        closure: no free fishing below this level, whatever the ramp gives.
-        anchor: the SSB that the three levels are fractions of: the stock's unfished SSB,
-            the SSB of the benchmark or of MSY, or a number.
-    """
-
-    buffers: Mapping[int, float] = field(default_factory=dict)
-    buffer_on: Literal["f", "catch"] = "f"
-    ramp: Ramp = Ramp.NONE
-    top: float = 0.4
-    bottom: float = 0.1
-    closure: float = 0.0
-    anchor: Literal["unfished", "benchmark", "msy"] | float = "unfished"
-
-    def __post_init__(self) -> None:
-        """Check the buffers and the ramp."""
-        if self.buffer_on not in ("f", "catch"):
-            raise InputError(f"A buffer is on f or on catch, not on '{self.buffer_on}'.")
-        for buffer in self.buffers.values():
-            if not 0 <= buffer < math.inf:
-                raise InputError(f"The ABC buffer {buffer:g} must be 0 or more, as in 0.75.")
-        if self.ramp != Ramp.NONE and not 0 <= self.bottom <= self.top < math.inf:
-            raise InputError(
-                f"The control rule's bottom ({self.bottom:g}) must lie between 0 and its top "
-                f"({self.top:g})."
-            )
-
-    def buffer_in(self, year: int) -> float:
-        """Return a year's buffer."""
-        begun = [start for start in self.buffers if start <= year]
-        return self.buffers[max(begun, default=min(self.buffers))] if self.buffers else 1.0
-
-
-@dataclass(frozen=True)
 class Settings:
-    """The choices for one forecast.
+    """The benchmark, the control rule, the horizon and the method.
 
     Attributes:
         target: None when the case names none that is supported; ``no_target`` says why.
         yield_basis: the weight that MSY and Fmax make greatest.
-        abc_choices: the choices that made ``control_rule``, for later ones to build on.
-        own_rule: the control rule before those choices.
+        msst: the level below which the stock is overfished. ``1-m`` is 1 - M times the benchmark
+            SSB.
+        rebuilt: the level that rebuilding must reach.
+        benchmark_years: whether the benchmark has the biology, selectivity and relative F of
+            the last forecast year, or of the assessment's own benchmark years.
+        benchmark_recruitment: whether the benchmark has the stock-recruit curve, or the
+            recruitment that the forecast assumes.
         constant_catches: totals to project as scenarios of their own.
-        msst: minimum stock size threshold over the benchmark SSB, or ``1-m``.
+        given: the further figures that a council's table needs, by the name of their choice.
     """
 
     target: Target | None
     control_rule: ControlRule = ControlRule()
+    rules: RuleSet = RuleSet()
     rebuild_year: int | None = None
     years: int = 100
     method: str = "exact"
     measure: Measure = field(default_factory=Measure)
     yield_basis: Literal["retained", "dead"] = "retained"
-    msst: float | Literal["1-m"] = 0.5
-    abc_choices: Mapping[str, Any] = field(default_factory=dict)
-    own_rule: ControlRule | None = None
+    msst: SsbLevel | Literal["1-m"] = SsbLevel(0.5)
+    rebuilt: SsbLevel = SsbLevel()
+    benchmark_years: Literal["forecast", "assessment"] = "forecast"
+    benchmark_recruitment: Literal["curve", "forecast"] = "curve"
     constant_catches: tuple[float, ...] = ()
+    given: Mapping[str, float] = field(default_factory=dict)
     no_target: str = "The case names no benchmark."
 
     def __post_init__(self) -> None:
@@ -123,7 +55,12 @@ class Settings:
         limits.require_at_most(self.years, limits.YEARS, "forecast years")
         if self.method not in METHODS:
             raise InputError(f"Unknown method '{self.method}'. {suggestion(self.method, METHODS)}")
-        if self.yield_basis not in ("retained", "dead"):
-            raise InputError(f"The yield basis is retained or dead, not '{self.yield_basis}'.")
-        if self.msst != "1-m" and not 0 < self.msst <= 1:
-            raise InputError(f"MSST must be a fraction up to 1, or 1-m; it is {self.msst}.")
+        for name, known in (
+            ("yield_basis", ("retained", "dead")),
+            ("benchmark_years", ("forecast", "assessment")),
+            ("benchmark_recruitment", ("curve", "forecast")),
+        ):
+            if getattr(self, name) not in known:
+                raise InputError(
+                    f"{name} must be {' or '.join(known)}; it is '{getattr(self, name)}'."
+                )

@@ -11,7 +11,8 @@ from forecaster.case.reference import Reference
 from forecaster.case.settings import Settings
 from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.stock import Basis
-from forecaster.strategy.projector import Policy, Projection, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection, Projector
 
 TOLERANCE = 1e-4
 """Of a replay. The assessment prints six digits, which leaves differences near 1e-5."""

@@ -49,7 +49,9 @@ class BenchmarkReplay:
 
 def replay_benchmarks(case: Case) -> BenchmarkReplay | None:
     """Return the comparison, or None where the case has no benchmarks of its own."""
-    if case.reference is None or case.reference.benchmarks is None:
+    if case.reference is None or not (
+        case.reference.benchmarks and case.reference.benchmarks.points
+    ):
         return None
     own = case.reference.benchmarks
     try:

@@ -4,7 +4,13 @@ from typing import Any
 
 import click
 
-from forecaster.commands.options import case_argument, choice_options, out_option, report_option
+from forecaster.commands.options import (
+    COUNCIL_FIGURES,
+    case_argument,
+    choice_options,
+    out_option,
+    report_option,
+)
 from forecaster.commands.study import run_study
 
 _ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer_on")
@@ -13,7 +19,9 @@ _ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer
 @click.command("compare")
 @case_argument
 @out_option
-@choice_options(*_ABC, "rebuild_year", "method", "msst")
+@choice_options(
+    *_ABC, "rebuild_year", "method", "msst", "rules", "rebuild_target", *COUNCIL_FIGURES
+)
 @report_option
 def command(**options: Any) -> None:
     """Compare the OFL with older methods', and find the global MSY.

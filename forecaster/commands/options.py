@@ -50,11 +50,28 @@ out_option = click.option(
 report_option = click.option("--no-report", is_flag=True, help="Leave out report.html.")
 
 _CHOICES: dict[str, dict[str, Any]] = {
-    "target": {"help": "The benchmark: spr:0.3, depletion:0.4, msy, fmax or f0.1."},
-    "shares": {"multiple": True, "callback": _once, "help": "The sectors' shares, as in 51:49."},
+    "rules": {
+        "metavar": "NAME",
+        "help": "Whose definitions of OFL, ABC, ACL and status: gulf, assessment (SS3's own "
+        "forecast), pacific, pacific-flatfish, north-pacific or ices.  [default: gulf where the "
+        "catch is split between sectors, otherwise assessment]",
+    },
+    "target": {
+        "help": "The benchmark: spr:0.3, depletion:0.4, msy, fmax, f0.1, a given harvest rate "
+        "such as f:0.15, or a given SSB such as ssb:25000."
+    },
+    "shares": {
+        "multiple": True,
+        "callback": _once,
+        "help": "The sectors' shares, as in 51:49, or none to leave the sectors out.",
+    },
+    "catches": {
+        "metavar": "FILE",
+        "help": "A table of interim catches, by year and by fleet, sector or total.",
+    },
     "abc_fraction": {
         "type": float,
-        "help": "ABC's harvest rate over the OFL's. Replaces the case's control rule.",
+        "help": "The ABC's harvest rate over the OFL's, in place of the case's own buffer.",
     },
     "p_star": {"type": float, "help": "Buffer the ABC by this chance of overfishing."},
     "sigma": {"type": float, "help": "For --p-star: the log OFL's standard deviation."},
@@ -64,7 +81,11 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "type": click.Choice(["f", "catch"], case_sensitive=False),
         "help": "What the ABC's buffer scales.  [default: f, or with --p-star catch]",
     },
-    "rebuild_year": {"type": int, "metavar": "YEAR", "help": "Reach the benchmark SSB in it."},
+    "rebuild_year": {"type": int, "metavar": "YEAR", "help": "Rebuild the stock by this year."},
+    "rebuild_target": {
+        "metavar": "LEVEL",
+        "help": "The SSB that counts as rebuilt, written as for --msst.  [default: the rule set's]",
+    },
     "years": {
         "type": int,
         "callback": at_most(limits.YEARS, "forecast years"),
@@ -77,24 +98,57 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "harvest_rate": {
         "metavar": "MEASURE",
         "help": "What is held constant: biomass, numbers, summed-f, mean-f:AGE-AGE, "
-        "unweighted-mean-f:AGE-AGE, or starter for SS3's own.  [default: biomass]",
+        "unweighted-mean-f:AGE-AGE, or starter for SS3's own.  [default: the rule set's]",
     },
-    "recruitment": {"help": "curve, unfished, mean:YEAR-YEAR or constant:NUMBER."},
+    "recruitment": {
+        "help": "Future recruitment: curve, unfished, constant:NUMBER, mean:YEAR-YEAR or "
+        "geomean:YEAR-YEAR. End a mean with @AGE to take it at that age."
+    },
+    "replace_recruits_from": {
+        "type": int,
+        "metavar": "YEAR",
+        "help": "Give the assessed year classes from this one on that recruitment too.",
+    },
+    "benchmark_recruitment": {
+        "type": click.Choice(["curve", "forecast"], case_sensitive=False),
+        "help": "Whether the benchmark and unfished SSB rest on the stock-recruit curve or on the "
+        "forecast's recruitment.  [default: curve; for north-pacific, forecast]",
+    },
+    "benchmark_years": {
+        "type": click.Choice(["forecast", "assessment"], case_sensitive=False),
+        "help": "Whether the benchmark has the last forecast year's biology and selectivity, or "
+        "those of the benchmark years in forecast.ss.  [default: the rule set's]",
+    },
     "yield_basis": {
         "type": click.Choice(["retained", "dead"], case_sensitive=False),
-        "help": "The weight that MSY makes greatest.  [default: retained]",
+        "help": "The weight that MSY makes greatest.  [default: the rule set's]",
     },
     "msst": {
-        "help": "Overfished below this fraction of the benchmark SSB, or 1-m.  [default: 0.5]"
+        "help": "The SSB below which the stock is overfished: a fraction of the benchmark SSB, "
+        "1-m, depletion:0.25 or ssb:12000.  [default: the rule set's]"
     },
     "max_f": {"type": float, "help": "The largest F of a fleet.  [default: 4; for Pope's, 0.95]"},
     "units": {"metavar": "t|lb|mlb", "help": "Weights in the report; mlb is million pounds."},
     "whole_per_gutted": {"type": float, "help": "Show landings gutted, as in 1.11."},
+    "recent_f": {"type": float, "help": "North Pacific: scenario 3's F.  [default: 5-year mean]"},
+    "lower_spr": {"type": float, "help": "North Pacific: scenario 4's SPR.  [default: 0.6]"},
+    "btrigger": {"type": float, "metavar": "SSB", "help": "F falls in a line below this SSB."},
+    "blim": {"type": float, "metavar": "SSB", "help": "The limit on SSB."},
+    "bpa": {"type": float, "metavar": "SSB", "help": "ICES: add the option that leaves Bpa."},
+    "f_lower": {"type": float, "help": "ICES: add the option at the lower end of FMSY's range."},
+    "f_upper": {"type": float, "help": "ICES: add the option at the upper end of FMSY's range."},
+    "f_pa": {"type": float, "help": "ICES: add the option at Fpa."},
+    "last_advice": {"type": float, "help": "ICES: give each option's change from this catch."},
+    "last_tac": {"type": float, "help": "ICES: give each option's change from this TAC."},
 }
 
 
+COUNCIL_FIGURES = tuple(_CHOICES)[tuple(_CHOICES).index("recent_f") :]
+"""The flags that belong to one council's table."""
+
+
 def choice_options(*left_out: str) -> Callable[[Command], Command]:
-    """Add the flags of ``forecaster run``, as keywords that ``strategy.choices.choose`` takes."""
+    """Add the flags of ``forecaster run``, as keywords that ``forecaster.forecast`` takes."""
 
     def add(command: Command) -> Command:
         for name, settings in reversed(_CHOICES.items()):

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Flags, Floats, Integers
-from forecaster.engine.equations import new_equations
 from forecaster.engine.model import Model, new_work, pack
-from forecaster.engine.newton import new_solver
 from forecaster.engine.per_recruit import fill_per_recruit
-from forecaster.engine.projection import Aims, Forcing, Plan, Trace, project_years
+from forecaster.engine.projection import project_years
+from forecaster.engine.records import ProjectionInputs, Trace
+from forecaster.engine.solve import new_scratch
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
 from forecaster.stock.measure import Measure
-from forecaster.stock.stock import Basis, Stock
+from forecaster.stock.stock import Basis, Stock, WithinYear
 
 _ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
 
@@ -106,29 +106,21 @@ class Engine:
             harvest_rate=np.zeros(years),
             asked_rate=np.zeros(years),
             asked_catch=np.zeros(years),
+            asked_fleet_catch=np.zeros(by_fleet),
             status=np.zeros(years, np.int64),
             f=np.zeros(by_fleet),
             catch=np.zeros((*by_fleet, len(Basis))),
-            limit_catch=np.zeros((*by_fleet, len(Basis))),
         )
         trace.numbers[0] = abundance * stock.numbers.ravel()
         return trace
 
-    def project(
-        self, plan: Plan, aims: Aims, forcing: Forcing, trace: Trace, first: int, stop: int
-    ) -> None:
+    def project(self, inputs: ProjectionInputs, trace: Trace, first: int, stop: int) -> None:
         """Fill years ``first`` to ``stop`` - 1 of ``trace``, counted from 0."""
-        capacity = plan.goal.shape[1]
-        project_years(
-            self.model,
-            plan,
-            aims,
-            forcing,
-            trace,
-            new_work(self.model, capacity),
-            new_solver(capacity),
-            new_equations(capacity),
-            self._everyone,
-            first,
-            stop,
-        )
+        policy = inputs.policy
+        capacity = max(inputs.problems.goal.shape[1], inputs.open_problems.goal.shape[1])
+        cuts = (policy.catch_fraction != 1).any() or (policy.fleet_fraction != 1).any()
+        if len(policy.fleet_catch) or (policy.holds_f and (cuts or len(policy.cap_fleets))):
+            seasons, fleets = self._everyone.shape
+            by_fleet = fleets * (1 if self.stock.rule == WithinYear.GRID else seasons)
+            capacity = max(capacity, by_fleet)
+        project_years(inputs, trace, new_scratch(self.model, capacity), first, stop)

@@ -28,6 +28,7 @@ class Model(NamedTuple):
     measure: int
     measure_first_age: int
     measure_last_age: int
+    max_f: float
     durations: Floats
     mortality: Floats
     """[period, season, cell]"""
@@ -85,10 +86,10 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
         len(periods) * periods[0].catch.size, limits.TABLE_VALUES, "selectivity values"
     )
     first, last = (age - stock.first_age for age in measure.ages or (0, -1))
-    if measure.kind >= Intensity.MEAN_F and not 0 <= first <= last < ages - 2:
+    if measure.kind >= Intensity.MEAN_F and not 0 <= first <= last < ages:
         raise InputError(
-            f"Mean F needs a range of ages from {stock.first_age} to {stock.ages[-1] - 2}, "
-            f"below the plus group; it has {measure.ages or 'none'}."
+            f"Mean F needs a range of ages from {stock.first_age} to {stock.ages[-1]}, the "
+            f"stock's youngest and oldest; it has {measure.ages or 'none'}."
         )
 
     def by_cell(tables: list[Floats], *leading: int) -> Floats:
@@ -126,6 +127,7 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
         measure=int(measure.kind),
         measure_first_age=int(first),
         measure_last_age=int(last),
+        max_f=float(stock.max_f),
         durations=np.array(stock.durations, float),
         mortality=by_cell([rates.natural_mortality for rates in periods], seasons),
         fecundity=by_cell([in_all_areas(rates.fecundity) for rates in periods], seasons),

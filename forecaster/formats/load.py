@@ -5,6 +5,7 @@ from pathlib import Path
 from forecaster.case.case import Case
 from forecaster.errors import InputError
 from forecaster.formats.text import find_case_file
+from forecaster.strategy.choose import choose
 
 
 def load_case(path: Path) -> Case:
@@ -17,7 +18,7 @@ def load_case(path: Path) -> Case:
             raise InputError(f"{path} {fault}. Give an SS3 folder, or a folder with a case.toml.")
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    return _load_assessment(path) if found is None else _load_case_file(found)
+    return choose(_load_assessment(path)) if found is None else _load_case_file(found)
 
 
 def _load_assessment(folder: Path) -> Case:

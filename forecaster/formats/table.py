@@ -4,13 +4,13 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
 from forecaster import limits
 from forecaster.arrays import Floats
+from forecaster.case.names import fold
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.text import TextFile
 
@@ -21,11 +21,6 @@ _PLAIN_CHARACTERS = {0x2212: "-"} | {0xFEE0 + code: chr(code) for code in range(
 _GROUPING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-
-
-def fold(name: str) -> str:
-    """Return a name without regard to letter case, spaces, hyphens and underscores."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
 @dataclass(frozen=True)
@@ -43,13 +38,22 @@ class InputTable:
 
     def column(self, name: str, *, gaps: bool = False) -> Floats:
         """Return a column's numbers. With ``gaps``, an empty cell is NaN and not an error."""
+        place = self._place(name)
+        return np.array([self._number(row[place], line, name, gaps) for line, row in self.rows])
+
+    def words(self, name: str) -> list[str]:
+        """Return a column as text."""
+        place = self._place(name)
+        return [row[place] for _, row in self.rows]
+
+    def _place(self, name: str) -> int:
         found = [i for i, title in enumerate(self.header) if fold(title) == fold(name)]
         if len(found) > 1:
             raise InputError(f"{self.source.path} has two columns '{name}'. Rename one.")
         if not found:
             hint = suggestion(name, filter(None, self.header))
             raise InputError(f"{self.source.path} has no column '{name}'. {hint}")
-        return np.array([self._number(row[found[0]], line, name, gaps) for line, row in self.rows])
+        return found[0]
 
     def _number(self, cell: str, line: int, name: str, gaps: bool) -> float:
         place = f"{self.source.path}, line {line}, column '{name}'"

@@ -2,7 +2,10 @@
 
 import codecs
 import contextlib
+import gzip
 import hashlib
+import io
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,13 +75,29 @@ def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    text, legacy = _decode(data)
+    text, legacy = _decode(_unpacked(path, data, limit))
     text = text.rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or is damaged. Save it again as plain text.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return TextFile(path, text, hashlib.sha256(data).hexdigest(), legacy)
+
+
+def _unpacked(path: Path, data: bytes, limit: int) -> bytes:
+    """Return a gzip file's content, or any other file as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path} is cut off or damaged. Copy it again.") from None
+    if len(content) > limit:
+        raise InputError(
+            f"{path} unpacks to more than the limit of {limit:,} bytes. Check that it is the "
+            "right file."
+        )
+    return content
 
 
 def _decode(data: bytes) -> tuple[str, bool]:

@@ -97,12 +97,15 @@ class Recruitment:
             The last holds on.
         multipliers: for deviations and regimes, by forecast year. The last holds on.
         description: the forecast's assumption, in words for the report.
+        expected: the multipliers of SS3's forecast years without deviations or bias adjustment.
+            They are given only where they differ, and SS3 sets its catches from them.
     """
 
     curve: Curve
     yearly_curves: tuple[Curve, ...] = ()
     multipliers: tuple[float, ...] = (1.0,)
     description: str = "the stock-recruit curve"
+    expected: tuple[float, ...] = ()
 
     def tables(self, years: int) -> tuple[Floats, Floats]:
         """Return the curves' rows [year, 6] and the multipliers [year]."""

@@ -1,17 +1,16 @@
 """A case's settings and fleets, in words."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
-from forecaster.case.settings import Target
+from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.terminal import describe_rule
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.units import table_units
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis, WithinYear
 
@@ -22,31 +21,18 @@ _RULES = {
 }
 
 
-def year_ranges(years: Iterable[int]) -> str:
-    """Return years as ``2019-2021, 2025``."""
-    runs = groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
-    spans = ([year for _, year in run] for _, run in runs)
-    return ", ".join(f"{span[0]}-{span[-1]}" if span[1:] else f"{span[0]}" for span in spans)
-
-
-def describe_target(target: Target) -> str:
-    """Return a benchmark as ``SPR 30%`` and the like."""
-    if target.value is None:
-        return {"msy": "MSY", "fmax": "Fmax", "f0.1": "F0.1"}[target.kind]
-    size = f"{100 * target.value:.6g}%"
-    return f"SPR {size}" if target.kind == "spr" else f"{size} of unfished SSB"
-
-
 def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
     """Yield the name and value of each choice behind a forecast."""
     settings, stock, fishery = case.settings, case.stock, case.fishery
+    yield "Rules", f"{settings.rules.title} (--rules {settings.rules.name})"
     if settings.target is not None:
         counted = "" if settings.target.value else f", in {settings.yield_basis} weight"
-        yield "Benchmark", describe_target(settings.target) + counted
+        yield "Benchmark", settings.target.words + counted
     yield "Harvest rate", str(settings.measure)
     yield "ABC", describe_rule(settings.control_rule)
-    fraction = "1 - M (at least half)" if settings.msst == "1-m" else f"{settings.msst:g}"
-    yield "MSST", f"{fraction} of the benchmark SSB"
+    one_less_m = "1 - M (at least half) times the benchmark SSB"
+    yield "Overfished below", one_less_m if settings.msst == "1-m" else str(settings.msst)
+    yield "Rebuilt at", str(settings.rebuilt)
     if settings.rebuild_year is not None:
         yield "Rebuilding year", str(settings.rebuild_year)
     yield from _describe_shares(case)

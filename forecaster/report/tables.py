@@ -12,6 +12,7 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.checks.audit import Check
 from forecaster.stock.stock import Basis
+from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.equilibrium import Equilibrium
 from forecaster.strategy.projector import Projection, Projector
 
@@ -23,14 +24,14 @@ def annual_table(projector: Projector, projections: Mapping[str, Projection]) ->
     parts = []
     for scenario, found in projections.items():
         catch = found.catch.sum(axis=1)
-        limit = found.limit_catch.sum(axis=1) if found.aims.limit_rate >= 0 else catch
+        limit = found.limit_catch.sum(axis=1) if found.limit else catch
         columns = {
             "scenario": scenario,
             "year": found.years,
             "ssb": found.ssb,
             "recruits": found.recruits,
             "summary_biomass": found.trace.summary_biomass,
-            "spr": projector.engine.spr(found.trace.f, projector.plan.period[: len(found.years)]),
+            "spr": projector.engine.spr(found.trace.f, projector.arrays.period[: len(found.years)]),
             "retained_weight": catch[:, Basis.RETAINED_WEIGHT],
             "dead_weight": catch[:, Basis.DEAD_WEIGHT],
             "harvest_rate": found.harvest_rate,
@@ -87,13 +88,21 @@ def benchmark_values(forecast: Forecast) -> dict[str, Any]:
     """Return the benchmark, the stock's status, and the rebuilding pass's answer."""
     status, plan = forecast.status, forecast.rebuilding
     values = equilibrium_values(forecast.benchmark.equilibrium) | {
+        "harvest_rate": forecast.benchmark.rate,
+        "rules": forecast.case.settings.rules.name,
         "target": str(forecast.benchmark.target),
         "at_bound": bool(forecast.benchmark.at_bound),
         "status_year": status.year,
         "status_ssb": status.ssb,
         "msst": status.msst,
+        "rebuilt_ssb": status.rebuilt_ssb,
         "recent_harvest_rate": status.recent_harvest_rate,
+        "fishing_ratio": status.fishing and status.fishing.ratio,
+        "assessment_fishing_ratio": status.assessed and status.assessed.ratio,
     }
+    if (of_abc := forecast.case.settings.control_rule.target) is not None:
+        found = find_benchmark(forecast.projector, of_abc)
+        values |= {"abc_harvest_rate": found.rate, "abc_ssb": found.equilibrium.ssb}
     if plan is not None:
         values |= {
             "rebuild_year": plan.year,

@@ -1,23 +1,22 @@
 """A forecast on one screen."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from forecaster.advice.catch_limits import sector_accounts
-from forecaster.advice.cautions import cautions
-from forecaster.advice.constant_catch import first_free_index
+from forecaster.advice.cautions import cautions, leading_cautions
 from forecaster.advice.forecast import Forecast
+from forecaster.case.control_rule import ControlRule
 from forecaster.case.ramp import Ramp
-from forecaster.case.settings import ControlRule
+from forecaster.case.target import describe_ssb
 from forecaster.checks.audit import Check
 from forecaster.checks.replay import Replay
-from forecaster.report.layout.shown import decimals_for
+from forecaster.report import status_text
+from forecaster.report.advice.council_tables import council_tables
+from forecaster.report.layout.shown import Table, cell_text
 from forecaster.report.units import table_units
 
 YEARS_SHOWN = 5
-SECTORS_SHOWN = 3
-COLUMNS_SHOWN = 9
 WIDTH = 80
 MISSES_SHOWN = 4
 
@@ -52,107 +51,110 @@ def describe_replay(replay: Replay | None) -> list[str]:
     return [replay.summary, *(() if replay.agrees else replay.caveats)]
 
 
+def wrapped(sentences: Iterable[str], prefix: str = "") -> list[str]:
+    """Return each sentence as a paragraph that fits the screen."""
+    wrap = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
+    return [line for sentence in sentences for line in wrap(prefix + sentence)]
+
+
+def table_lines(table: Table) -> list[str]:
+    """Return a table as text. Each heading takes as many lines as its column's width needs."""
+    layout, body = table.layout(), []
+    units = {column.unit for column in layout.values() if column.unit}
+    title = table.title + (f" ({units.pop()})" if len(units) == 1 else "")
+    headings = []
+    for name, column in layout.items():
+        cells = [cell_text(value, column) for value in table.values(name)]
+        words = f"{column.group} {column.heading}".split()
+        width = max(*map(len, cells), *map(len, words))
+        unit = [f"({column.unit})"] if units and column.unit else []
+        headings.append(textwrap.wrap(" ".join(words + unit), width, break_long_words=False))
+        align = str.ljust if column.kind == "plain" else str.rjust
+        body.append([align(cell, width) for cell in cells])
+    depth = max(map(len, headings))
+    head = zip(*([""] * (depth - len(lines)) + lines for lines in headings), strict=True)
+    return [
+        title,
+        *columns([*head, *zip(*body, strict=True)]),
+        *wrapped(filter(None, [table.note])),
+    ]
+
+
 def describe_rule(rule: ControlRule) -> str:
-    """Return in words how the ABC follows from the OFL."""
+    """Return in words what the control rule fishes at."""
     buffers = sorted(set(rule.buffers.values())) or [1.0]
     size = f"{buffers[0]:.4g}" + (f" to {buffers[-1]:.4g}" if len(buffers) > 1 else "")
     scaled = "harvest rate" if rule.buffer_on == "f" else "catch"
-    words = f"the OFL's {scaled}" if buffers == [1] else f"{size} of the OFL's {scaled}"
-    if rule.ramp == Ramp.NONE:
-        return words
-    anchor = {"benchmark": "the benchmark", "msy": "MSY's"}.get(str(rule.anchor), "unfished")
-    return f"{words}, and less below {100 * rule.top:.3g}% of {anchor} SSB"
+    words = f"the {scaled} at {rule.target.words}" if rule.target else f"the OFL's {scaled}"
+    words = words if buffers == [1] else f"{size} of {words}"
+    if rule.p_star:
+        words += " (P* {:g}, sigma {:g})".format(*rule.p_star)
+    if rule.ramp != Ramp.NONE:
+        words += f", and less below {describe_ssb(rule.top, rule.anchor)}"
+    return words
 
 
 def summary(forecast: Forecast) -> list[str]:
-    """Return the benchmark, the stock's status, and the first years' OFL and ABC by sector."""
+    """Return the council's table, the stock's status, the benchmark and the cautions."""
     case, found = forecast.case, forecast.benchmark.equilibrium
-    units = table_units(case.units)
+    units, settings = table_units(case.units), case.settings
     landings = f"{number(found.retained_weight * units.landings.factor)} {units.landings.label}"
     dead = f"{number(found.dead_weight * units.whole.factor)} {units.whole.label}"
-    notes = (
-        textwrap.wrap(f"Note: {line}", WIDTH, subsequent_indent="  ") for line in cautions(forecast)
-    )
+    method = ", by the multiplier method" if settings.method != "exact" else ""
     return [
-        f"{case.name} ({case.settings.method} method)",
-        f"Benchmark {forecast.benchmark.target}: harvest rate {found.harvest_rate:.5g}, "
+        *wrapped(leading_cautions(forecast), "CAUTION: "),
+        f"{case.name}: {settings.rules.title} (--rules {settings.rules.name}){method}",
+        "",
+        *table_lines(council_tables(forecast, YEARS_SHOWN)[0]),
+        "",
+        *wrapped(_status(forecast)),
+        f"Benchmark {forecast.benchmark.target}: harvest rate {forecast.benchmark.rate:.5g}, "
         f"SPR {found.spr:.4f}, depletion {found.depletion:.4f}",
         f"  SSB {number(found.ssb)}, landings {landings}, dead catch {dead}",
-        f"  Harvest rate: {case.settings.measure}",
-        *_status(forecast),
-        *_decisions(forecast),
+        f"  Harvest rate: {settings.measure}",
+        *wrapped(_decisions(forecast)),
         *_rebuilding(forecast),
-        "",
-        *_advice(forecast),
-        *(line for note in notes for line in note),
+        *wrapped(cautions(forecast), "Note: "),
     ]
 
 
 def _decisions(forecast: Forecast) -> Iterator[str]:
-    """Yield the shares and the ABC's rule, as they stand in the years of advice."""
-    case, abc = forecast.case, forecast.projections["abc"]
-    first, rule = first_free_index(abc), case.settings.control_rule
-    years, chosen = abc.years[first:].tolist(), case.settings.abc_choices
+    """Yield the shares and the control rule, as they stand in the years of advice."""
+    case, abc, rule = (
+        forecast.case,
+        forecast.projections["abc"],
+        forecast.case.settings.control_rule,
+    )
+    years = abc.years[forecast.projector.first_advice :].tolist()
     if shares := case.fishery.shares_in(years[0]):
         pairs = zip(case.fishery.sectors, shares, strict=True)
         later = "" if shares == case.fishery.shares_in(None) else ", at first"
         yield f"Shares: {', '.join(f'{s.name} {100 * share:.4g}%' for s, share in pairs)}{later}"
     rule = replace(rule, buffers={year: rule.buffer_in(year) for year in years})
-    if abc.ssb.min() > 1.5 * max(abc.aims.ramp_top, abc.aims.ramp_closure):
+    never_reached = abc.ssb.min() > 1.5 * max(abc.policy.ramp.top, abc.policy.ramp.closure)
+    if never_reached and not case.settings.rules.ramp_is_fixed:
         rule = replace(rule, ramp=Ramp.NONE)
-    by_p_star = (
-        f" (P* {chosen['p_star']:g}, sigma {chosen['sigma']:g})" if "sigma" in chosen else ""
-    )
-    yield f"ABC: {describe_rule(rule)}{by_p_star}"
+    rules = case.settings.rules
+    fished = rules.terms.acl if rules.ramp_lowers == "acl" else rules.terms.abc
+    yield f"{fished}: {describe_rule(rule)}"
 
 
 def _status(forecast: Forecast) -> Iterator[str]:
-    status, found = forecast.status, forecast.benchmark.equilibrium
-    if found.ssb > 0:
-        verdict = "overfished" if status.overfished else "not overfished"
-        yield (
-            f"Status {status.year}: SSB is {status.ssb / found.ssb:.3g} of the benchmark's and "
-            f"{status.ssb / status.msst:.3g} of MSST: {verdict}"
-        )
-    if status.recent_harvest_rate is not None and found.harvest_rate > 0:
-        verdict = "overfishing" if status.overfishing else "no overfishing"
-        ratio = status.recent_harvest_rate / found.harvest_rate
-        doubt = "" if status.own_ratio is None else f" ({status.own_ratio:.3g} in SS3's measure)"
-        yield f"  Recent fishing is {ratio:.3g} of the benchmark's: {verdict}{doubt}"
+    if not status_text.has_status(forecast):
+        yield "Status: not given, because the benchmark was not met."
+        return
+    yield " ".join(
+        [f"Stock: {status_text.ssb_verdict(forecast)}.", *status_text.ssb_sentences(forecast)]
+    )
+    if sentences := list(status_text.fishing_sentences(forecast)):
+        yield " ".join([f"Fishing: {status_text.fishing_verdict(forecast)}.", *sentences])
 
 
 def _rebuilding(forecast: Forecast) -> Iterator[str]:
     if (plan := forecast.rebuilding) is not None:
         words = {
             "rebuilt": f"harvest rate {plan.harvest_rate:.5g}",
-            "not_needed": "not needed, as the OFL's harvest rate reaches the benchmark SSB",
+            "not_needed": "not needed, as the OFL's harvest rate rebuilds the stock",
             "impossible": "cannot be done, even with no fishing",
         }
         yield f"Rebuild by {plan.year}: {words[plan.outcome]}"
-
-
-def _advice(forecast: Forecast) -> list[str]:
-    case, ofl = forecast.case, forecast.projections["ofl"]
-    basis, members = case.fishery.basis, {a.name: a.members for a in sector_accounts(case)}
-    unit = table_units(case.units).of(basis)
-    names = [sector.name for sector in case.fishery.sectors][:SECTORS_SHOWN]
-    first = first_free_index(ofl)
-    shown = slice(first, first + YEARS_SHOWN)
-    catches = {k: unit.factor * v.catch[shown, :, basis] for k, v in forecast.projections.items()}
-    table = []
-    for scenario, catch in catches.items():
-        if scenario in ("ofl", "abc"):
-            table.append((scenario.upper(), catch.sum(axis=1)))
-            table += [(name[:12], catch @ members[name]) for name in names]
-        elif scenario != "no_fishing" and len(table) < COLUMNS_SHOWN:
-            table.append((scenario.capitalize().replace("_", " "), catch.sum(axis=1)))
-    decimals = decimals_for(float(catches["ofl"].sum(axis=1).max()))
-    rows = [["Year", *(heading for heading, _ in table)]]
-    for index, year in enumerate(ofl.years[shown]):
-        rows.append([str(year), *(f"{values[index]:,.{decimals}f}" for _, values in table)])
-    title = f"{basis.name.capitalize().replace('_', ' ')} ({unit.label})"
-    if first:
-        title += f", after fixed catches to {ofl.years[first - 1]}"
-    if len(case.fishery.sectors) > len(names):
-        title += "; sectors.csv has every sector"
-    return [title, *columns(rows)]

@@ -21,13 +21,6 @@ _UNITS = (
 )
 _KNOWN = {name: (label, kilograms) for label, kilograms, names in _UNITS for name in names}
 
-BASIS_WORDS = {
-    Basis.RETAINED_WEIGHT: "landings",
-    Basis.DEAD_WEIGHT: "dead catch",
-    Basis.RETAINED_NUMBER: "landings in numbers",
-    Basis.DEAD_NUMBER: "dead catch in numbers",
-}
-
 
 @dataclass(frozen=True)
 class Unit:

@@ -51,7 +51,9 @@ class Fixed:
         year: None for every year that has no input of its own, and for the benchmark.
         basis: what ``value`` counts; None when it is an apical F.
         season: None for the whole year, spread as the fleet's effort is.
-        may_carry: whether ``Fishery.last_input_year`` applies to it.
+        may_carry: whether ``Fishery.last_input_year`` applies to it. It does to the inputs of
+            the assessment's own files, and not to the analyst's.
+        adjustable: whether caps and buffers may change it afterwards, as they do in SS3.
     """
 
     year: int | None
@@ -60,15 +62,35 @@ class Fixed:
     basis: Basis | None = None
     season: int | None = None
     may_carry: bool = True
+    adjustable: bool = False
+
+
+@dataclass(frozen=True)
+class FixedTotal:
+    """A year's catch of one sector, or of all the fleets in the yield, that is taken as given.
+
+    Attributes:
+        basis: what ``value`` counts; None when it is the harvest rate of all fleets.
+        sector: one with no parts; None for all fleets, which then keep their shares.
+    """
+
+    year: int
+    value: float
+    basis: Basis | None
+    sector: Sector | None = None
 
 
 @dataclass(frozen=True)
 class Cap:
-    """The most that one fleet, or the fleets of an area, may catch in a year."""
+    """The most that one fleet, or the fleets of an area, may catch in a year.
+
+    ``first_year`` is when SS3 begins to apply it. Only the rule sets that hold F heed that.
+    """
 
     name: str
     fleets: tuple[int, ...]
     limit: float
+    first_year: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +113,7 @@ class Fishery:
     fixed: tuple[Fixed, ...] = ()
     caps: tuple[Cap, ...] = ()
     last_input_year: int | None = None
+    totals: tuple[FixedTotal, ...] = ()
 
     def __post_init__(self) -> None:
         """Check that the parts agree with each other."""
@@ -137,6 +160,14 @@ class Fishery:
     def leaves(self) -> tuple[Sector, ...]:
         """The sectors that hold fleets rather than parts."""
         return tuple(part for top in self.sectors for part in top.walk() if not part.parts)
+
+    @property
+    def acl_fractions(self) -> Floats:
+        """[fleet] the ACL of its top-level sector, over that sector's part of the ABC."""
+        fractions = np.ones(self.effort.shape[1])
+        for sector in self.sectors:
+            fractions[sector.all_fleets] = sector.acl_fraction
+        return fractions
 
     def shares_in(self, year: int | None) -> tuple[float, ...]:
         """Return a year's top-level shares as fractions, or with None the benchmark's."""

@@ -14,6 +14,8 @@ class History:
         dead_weight: of all fleets.
         sigma_r: the standard deviation that the assessment assumed for the deviations.
         autocorrelation: theirs, at a lag of one year.
+        spr: the spawning potential ratio of each year's fishing, where the assessment gives it.
+        numbers: [year, age] at the start of each year, where the assessment gives them.
     """
 
     years: Integers
@@ -25,3 +27,5 @@ class History:
     dead_weight: Floats
     sigma_r: float | None = None
     autocorrelation: float = 0.0
+    spr: Floats | None = None
+    numbers: Floats | None = None

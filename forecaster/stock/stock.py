@@ -191,6 +191,12 @@ class Stock:
         """[fleet] whether its catch counts in the yield."""
         return np.array([fleet.in_yield for fleet in self.fleets], bool)
 
+    def summed_f(self, f: Floats) -> Floats:
+        """Return the sum of the fleets' apical Fs over a year, from F [..., season, fleet]."""
+        # Pope's F is already a fraction for the whole season.
+        lengths = np.ones(len(self.durations)) if self.rule == WithinYear.POPE else self.durations
+        return np.asarray((np.array(lengths) @ f).sum(axis=-1))
+
     def rates_in(self, year: int | None) -> Rates:
         """Return a year's rates, or with None the benchmark's."""
         last = len(self.rates) - 1

@@ -18,7 +18,7 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.case.fixed_inputs import catches_fish, directed
-from forecaster.stock.fishery import Cap, Fishery, Fixed, Sector
+from forecaster.stock.fishery import Cap, Fishery, Fixed, FixedTotal, Sector
 from forecaster.stock.stock import Basis, Stock, WithinYear
 
 
@@ -51,6 +51,8 @@ class YearProblem:
         catches: the unknowns of fixed catches and of binding caps.
         fixed: the inputs that apply.
         dropped: sectors with a share, but no free fleet that lands fish.
+        totals: the fixed catches of sectors, and of the whole fishery, that apply.
+        interim: whether it has fixed inputs that its OFL leaves out.
         capped: whether a cap binds.
     """
 
@@ -60,7 +62,19 @@ class YearProblem:
     catches: tuple[Unknown, ...]
     fixed: tuple[Fixed, ...]
     dropped: tuple[tuple[Sector, float], ...]
+    totals: tuple[FixedTotal, ...] = ()
+    interim: bool = False
     capped: bool = False
+
+    @property
+    def total(self) -> FixedTotal | None:
+        """The fixed total of the whole fishery, if the year has one."""
+        return next((total for total in self.totals if total.sector is None), None)
+
+    @property
+    def advised(self) -> bool:
+        """Whether any of the year's catch is left to the harvest policy."""
+        return bool(self.shares) and self.total is None
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -73,6 +87,7 @@ def pose_year(
     fishery: Fishery,
     year: int | None,
     fixed: tuple[Fixed, ...],
+    totals: tuple[FixedTotal, ...] = (),
     capped: Sequence[tuple[Cap, Floats]] = (),
 ) -> YearProblem:
     """Pose a year, or with None the benchmark. Each binding cap comes with the Fs it scales."""
@@ -86,6 +101,15 @@ def pose_year(
             fixed_f += item.value * pattern
         else:
             catches.append(_unknown(stock, pattern, where, item.basis, item.value))
+    for total in totals:
+        if total.sector is not None and total.basis is not None:
+            where = _fleets(fishery, total.sector.fleets)
+            pattern = free * where
+            if not pattern.any():
+                pattern = where * directed(stock, year) * (fixed_f == 0)
+            if total.value > 0:
+                catches.append(_unknown(stock, pattern, where, total.basis, total.value))
+            free *= 1 - where
     for cap, f in capped:
         where = _fleets(fishery, cap.fleets)
         catches.append(_unknown(stock, f * where * (free > 0), where, fishery.basis, cap.limit))
@@ -94,7 +118,7 @@ def pose_year(
     if not shares:
         # Fleets that land nothing do not swell to fill the harvest rate on their own.
         fixed_f += np.min([free, *(f for _, f in capped)], axis=0) * ~directed(stock, year)
-    return YearProblem(fixed_f, free, shares, tuple(catches), fixed, dropped)
+    return YearProblem(fixed_f, free, shares, tuple(catches), fixed, dropped, totals)
 
 
 def _pose_shares(

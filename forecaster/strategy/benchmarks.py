@@ -1,16 +1,18 @@
-"""The equilibrium benchmark: SPR, depletion, MSY, Fmax or F0.1, with the shares kept."""
+"""The equilibrium benchmark, with the shares kept: an SPR, an SSB, a given F, MSY or a proxy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
-from forecaster.case.settings import Target
+from forecaster.case.target import Target
 from forecaster.engine.newton import Status
 from forecaster.errors import InputError
-from forecaster.stock.stock import Basis
+from forecaster.stock.measure import Intensity
+from forecaster.stock.stock import Basis, Stock
+from forecaster.strategy import benchmark_years
 from forecaster.strategy.equilibrium import Equilibria, Equilibrium
 from forecaster.strategy.projector import Projector
 
@@ -24,11 +26,29 @@ class Benchmark:
 
     Attributes:
         at_bound: the yield was still rising where the search had to stop.
+        forecast_rate: the OFL's harvest rate, where it is not exactly the equilibrium's.
+        ssb_goal: the SSB that a target of depletion or SSB stands for.
+        stock: with the biology of the assessment's benchmark years, where those were used.
+        adopted: whether the OFL's F is the one at which the assessment's own search stopped.
+        discrepancy: how far an equilibrium of the assessment's benchmark years is from its own,
+            as a relative difference in SSB at the same F.
+        limited: whether the assessment's maximum F holds the OFL's rate below the benchmark's.
     """
 
     target: Target
     equilibrium: Equilibrium
     at_bound: bool = False
+    forecast_rate: float | None = None
+    ssb_goal: float | None = None
+    stock: Stock | None = None
+    adopted: bool = False
+    discrepancy: float = 0.0
+    limited: bool = False
+
+    @property
+    def rate(self) -> float:
+        """The harvest rate at which the OFL is taken."""
+        return self.equilibrium.harvest_rate if self.forecast_rate is None else self.forecast_rate
 
 
 def target_of(case: Case) -> Target:
@@ -39,7 +59,8 @@ def target_of(case: Case) -> Target:
 
 
 def equilibria_of(projector: Projector) -> Equilibria:
-    """Return the solver for a case's benchmark problem."""
+    """Return the solver for a case's benchmark problem, in its benchmark years."""
+    projector = projector.for_benchmark
     if not projector.case.fishery.effort.any():
         raise InputError(
             "No fleet has any recent effort, so there is none to scale. Choose other years "
@@ -60,12 +81,42 @@ def yield_of(case: Case, catch: Floats) -> float:
 
 def find_benchmark(projector: Projector, target: Target | None = None) -> Benchmark:
     """Return the benchmark for a target, by default the case's."""
-    case, equilibria = projector.case, equilibria_of(projector)
-    target = target or target_of(case)
+    target = target or target_of(projector.case)
+    own = projector.for_benchmark
+    equilibria, goal = equilibria_of(own), _ssb_goal(projector.case, target)
+    if own is projector:
+        return _search(own.case, equilibria, target, goal)
+    off = benchmark_years.discrepancy(projector.case, own)
+    solved = benchmark_years.assessed_answer(projector.case, own, target, goal)
+    if solved is not None and abs(off) < benchmark_years.REPRODUCED:
+        found = Benchmark(target, benchmark_years.equilibrium_of(own, solved), ssb_goal=goal)
+        reached = found.equilibrium.ssb if goal else found.equilibrium.spr
+        if solved.goal and abs(reached / solved.goal - 1) < benchmark_years.PRINTED:
+            # SS3's search converged, so the exact answer is the same F to more digits.
+            found, solved = _search(own.case, equilibria, target, goal), None
+    elif solved is not None and solved.goal is None:
+        found = Benchmark(target, equilibria.at_ssb(solved.ssb))
+    else:
+        found = _search(own.case, equilibria, target, goal)
+    if target.kind != "f":
+        rate, limited = benchmark_years.rate_in_forecast(projector, found.equilibrium, solved)
+        found = replace(found, forecast_rate=rate, limited=limited)
+    return replace(found, stock=own.case.stock, adopted=solved is not None, discrepancy=off)
+
+
+def _ssb_goal(case: Case, target: Target) -> float | None:
+    if target.kind == "depletion" and target.value is not None:
+        return target.value * benchmark_years.target_base(case)
+    return target.value if target.kind == "ssb" else None
+
+
+def _search(case: Case, equilibria: Equilibria, target: Target, goal: float | None) -> Benchmark:
+    if goal is not None:
+        return Benchmark(target, equilibria.at_ssb(goal), ssb_goal=goal)
+    if target.kind == "f" and target.value is not None:
+        return Benchmark(target, equilibria.at_rate(target.value), forecast_rate=target.value)
     if target.value is not None:
-        if target.kind == "spr":
-            return Benchmark(target, equilibria.at_spr(target.value))
-        return Benchmark(target, equilibria.at_ssb(target.value * case.stock.unfished_ssb))
+        return Benchmark(target, equilibria.at_spr(target.value))
     closed = equilibria.at_fraction(1.0)
     if not closed.recruits:
         return Benchmark(target, closed, at_bound=True)
@@ -125,6 +176,11 @@ def lighter_equilibrium(projector: Projector, benchmark: Benchmark) -> Equilibri
     """
     found, equilibria = benchmark.equilibrium, equilibria_of(projector)
     if found.status != Status.MET or projector.case.settings.method != "exact":
+        return None
+    if (
+        projector.case.settings.measure.kind == Intensity.SUMMED_F
+        and len(equilibria.problem.shares) < 2
+    ):
         return None
 
     def excess(spr: float) -> float:

@@ -1,4 +1,8 @@
-"""Project one year under catch caps, by finding which of them bind."""
+"""Project one year under catch caps while the harvest rate holds, by finding which caps bind.
+
+This is how the ``gulf`` rules treat a cap: the other fleets take up what a capped fleet leaves.
+The rule sets that hold F only trim the capped fleet (``engine.fleet_catches``).
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,12 +11,11 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.fixed_inputs import directed
-from forecaster.case.ramp import Ramp
 from forecaster.engine.engine import Engine
-from forecaster.engine.projection import Aims, Forcing, Plan, Trace
+from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.stock.fishery import Cap
 from forecaster.strategy.allocation import YearProblem, pose_year
-from forecaster.strategy.plan import write_problem
+from forecaster.strategy.problem_arrays import write_problem
 
 Binding = dict[Cap, Floats]
 """Each cap that binds, with the Fs [season, fleet] that it scales down."""
@@ -20,37 +23,24 @@ Binding = dict[Cap, Floats]
 
 @dataclass(frozen=True, eq=False)
 class CappedYear:
-    """Year ``index`` of a projection. ``plan`` is scratch, and ``problem`` has no cap."""
+    """Year ``index`` of a projection. ``problem`` has no cap; ``inputs.problems`` is scratch."""
 
     case: Case
     engine: Engine
-    plan: Plan
+    inputs: ProjectionInputs
     trace: Trace
     index: int
     problem: YearProblem
 
-    def project(self, aims: Aims, forcing: Forcing) -> YearProblem:
-        """Fill the year, with its OFL capped too, and return the problem that was solved."""
-        limit_catch = np.zeros_like(self.trace.catch[self.index])
-        if aims.limit_rate >= 0:
-            at_limit = aims._replace(
-                rate=np.full_like(aims.rate, aims.limit_rate),
-                catch=np.full_like(aims.catch, np.nan),
-                catch_fraction=np.ones_like(aims.catch),
-                limit_rate=np.nan,
-                ramp=int(Ramp.NONE),
-            )
-            self._settle(at_limit, _without_error(forcing))
-            limit_catch += self.trace.catch[self.index]
-        solved = self._settle(aims, forcing)
-        self.trace.limit_catch[self.index] = limit_catch
-        return solved
+    def project(self) -> YearProblem:
+        """Fill the year, and return the problem that was solved.
 
-    def _settle(self, aims: Aims, forcing: Forcing) -> YearProblem:
-        """Bind the most exceeded cap and release any that it leaves slack, until none is over."""
+        The most exceeded cap is bound, and any that it leaves slack is released, until no cap
+        is exceeded.
+        """
         binding: Binding = {}
-        solved = self._solve(aims, forcing, binding)
-        for _ in range(3 * len(self.case.fishery.caps)):
+        solved = self._solve(binding)
+        for _ in range(0 if self.problem.total else 3 * len(self.case.fishery.caps)):
             loose = [cap for cap in self.case.fishery.caps if cap not in binding]
             worst = max(loose, key=self._excess, default=None)
             if worst is None or not self._excess(worst):
@@ -58,10 +48,10 @@ class CappedYear:
             earlier = list(binding)
             binding[worst] = self.trace.f[self.index].copy()
             for cap in earlier:
-                self._solve(aims, forcing, {c: f for c, f in binding.items() if c != cap})
+                self._solve({other: f for other, f in binding.items() if other != cap})
                 if not self._excess(cap):
                     del binding[cap]
-            solved = self._solve(aims, forcing, binding)
+            solved = self._solve(binding)
         return solved
 
     def _excess(self, cap: Cap) -> float:
@@ -72,29 +62,31 @@ class CappedYear:
         ratio = float(catch.sum()) / cap.limit
         return ratio if yields and ratio > 1 + 1e-9 else 0.0
 
-    def _solve(self, aims: Aims, forcing: Forcing, binding: Binding) -> YearProblem:
+    def _solve(self, binding: Binding) -> YearProblem:
         stock, fishery, trace, index = self.case.stock, self.case.fishery, self.trace, self.index
-        year, problem = stock.first_year + index, self.problem
+        year, problem, inputs = stock.first_year + index, self.problem, self.inputs
         free = np.flatnonzero((problem.free_effort * directed(stock, year)).any(axis=0))
         overall = [cap for cap in binding if problem.shares and set(free) <= set(cap.fleets)]
         if held := [(cap, f) for cap, f in binding.items() if cap not in overall]:
             held.sort(key=lambda pair: len(pair[0].fleets))
-            problem = pose_year(stock, fishery, year, problem.fixed, held)
-        write_problem(self.plan, index, problem)
-        self.engine.project(self.plan, aims, forcing, trace, index, index + 1)
+            posed = pose_year(stock, fishery, year, problem.fixed, problem.totals, held)
+            problem = replace(posed, interim=problem.interim)
+        write_problem(inputs.problems, index, problem)
+        self.engine.project(inputs, trace, index, index + 1)
         if overall:
             # A cap on every directed fleet lowers the total, and leaves the shares alone.
-            asked, inside = (trace.asked_rate[index], trace.asked_catch[index]), overall[-1].fleets
-            at_cap = aims._replace(
-                catch=np.full_like(aims.catch, overall[-1].limit),
-                catch_fraction=np.ones_like(aims.catch),
-                counted=np.isin(range(len(stock.fleets)), inside) * np.ones_like(aims.counted),
+            asked, cap = (trace.asked_rate[index], trace.asked_catch[index]), overall[-1]
+            policy, errors = inputs.policy, inputs.forcing.catch_error
+            at_cap = policy._replace(
+                catch=np.full_like(policy.catch, cap.limit),
+                catch_fraction=np.ones_like(policy.catch),
+                counted=np.isin(range(len(stock.fleets)), cap.fleets)
+                * np.ones_like(policy.counted),
                 basis=int(fishery.basis),
             )
-            self.engine.project(self.plan, at_cap, _without_error(forcing), trace, index, index + 1)
+            exact = inputs.forcing._replace(catch_error=np.ones_like(errors))
+            self.engine.project(
+                inputs._replace(policy=at_cap, forcing=exact), trace, index, index + 1
+            )
             trace.asked_rate[index], trace.asked_catch[index] = asked
         return replace(problem, capped=True) if binding else problem
-
-
-def _without_error(forcing: Forcing) -> Forcing:
-    return forcing._replace(catch_error=np.ones_like(forcing.catch_error))

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
 from forecaster.arrays import Floats
 from forecaster.engine.engine import Engine
@@ -107,6 +108,24 @@ class Equilibria:
     def at_ssb(self, ssb: float) -> Equilibrium:
         """Return the equilibrium with this SSB, or the nearest."""
         return self.at_fraction(ssb / self.curve.recruits(ssb) / self.unfished)
+
+    def at_rate(self, rate: float) -> Equilibrium:
+        """Return the most lightly fished equilibrium with this harvest rate, or the nearest."""
+
+        def shortfall(log_fraction: float) -> float:
+            return self.at_fraction(math.exp(log_fraction)).harvest_rate - rate
+
+        lighter, found = 0.0, self.at_fraction(1.0)
+        if found.harvest_rate >= rate:
+            return found
+        for heavier in -np.geomspace(0.05, 30, 25):
+            found = self.at_fraction(math.exp(heavier))
+            if found.harvest_rate >= rate:
+                return self.at_fraction(math.exp(brentq(shortfall, heavier, lighter, xtol=1e-14)))
+            if found.status == Status.AT_MAX_F:
+                break
+            lighter = heavier
+        return found
 
     def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
         """Solve per recruit. A fixed catch needs the recruits, which the level all but sets."""

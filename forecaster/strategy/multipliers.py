@@ -13,13 +13,14 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.engine.newton import Status
-from forecaster.engine.projection import ramp_fraction
+from forecaster.engine.ramp import ramp_fraction
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Recruitment
 from forecaster.strategy.benchmarks import Benchmark, target_of, yield_of
 from forecaster.strategy.equilibrium import Equilibrium
 from forecaster.strategy.passes import Rebuilding, find_rebuilding, rebuilding_policy
-from forecaster.strategy.projector import Policy, Projection, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection, Projector
 
 THRESHOLD = 1e-3
 YEARS = 100
@@ -41,24 +42,25 @@ class MultiplierSearch:
             raise InputError("--method multipliers does not support catch caps. Use exact.")
         self._short = projector
         self._projector = Projector(case, max(YEARS, len(projector.years)), projector.engine)
-        plan = self._projector.plan
-        self._is_sector = np.arange(plan.goal.shape[1]) < plan.sectors[:, None]
-        self._x = np.minimum(1.0, plan.upper) * self._is_sector
+        arrays = self._projector.arrays
+        sectors = arrays.sectors * self._projector.advised
+        self._is_sector = np.arange(arrays.goal.shape[1]) < sectors[:, None]
+        self._x = np.minimum(1.0, arrays.upper) * self._is_sector
         self._ended: dict[bytes, Floats] = {}
 
     def benchmark(self) -> Benchmark:
         """Search for the case's benchmark, with its conditions holding from the first year."""
         case = self._projector.case
         target = target_of(case)
-        if target.kind == "f0.1":
-            raise InputError("--method multipliers does not support F0.1. Use exact.")
+        if target.kind in ("f0.1", "f", "ssb"):
+            raise InputError(f"--method multipliers does not support {target.words}. Use exact.")
         standing = (replace(item, year=None) for item in self._projector.inputs.in_year(None))
         shares = {0: case.fishery.shares_in(None)} if case.fishery.sectors else {}
         steady = replace(
             case,
             stock=replace(case.stock, rates=case.stock.rates[-1:]),
             recruitment=Recruitment(case.recruitment.curve),
-            fishery=replace(case.fishery, fixed=tuple(standing), shares=shares),
+            fishery=replace(case.fishery, fixed=tuple(standing), shares=shares, totals=()),
         )
         search = MultiplierSearch(Projector(steady))
         if target.value is not None:
@@ -67,8 +69,8 @@ class MultiplierSearch:
 
     def project(self, policy: Policy) -> Projection:
         """Search for the Fs that give a policy's harvest rates and the shares."""
-        aims = self._projector.aims(policy)
-        if (aims.catch_fraction != 1).any():
+        by_year = self._projector.kernel_inputs(policy).policy
+        if (by_year.catch_fraction != 1).any():
             raise InputError(
                 "--method multipliers does not support a buffer on catch. Use exact, or give "
                 "--abc-fraction, which is a buffer on F."
@@ -76,22 +78,25 @@ class MultiplierSearch:
         self._require_smooth_ramp(policy)
 
         def steer(found: Projection) -> tuple[Floats, float]:
-            ramp = [ramp_fraction(aims.ramp, *policy.ramp_levels, ssb) for ssb in found.ssb]
-            return aims.rate * ramp, 0.0
+            ramp = [ramp_fraction(policy.ramp, ssb) for ssb in found.ssb]
+            return by_year.rate * ramp, 0.0
 
         # The rebuilding search's own Fs stand: others within the threshold could miss its SSB.
-        self._x = self._ended.get(aims.rate.tobytes(), self._x)
+        self._x = self._ended.get(by_year.rate.tobytes(), self._x)
         asked, _ = steer(self._search(steer))
-        found = self._run(years=len(self._short.years), limit_rate=policy.limit_rate)
-        found.trace.asked_rate[:] = asked[: len(found.years)]
-        return replace(found, aims=aims)
+        found = self._run(years=len(self._short.years))
+        advised = self._short.advised
+        found.trace.asked_rate[advised] = asked[: len(found.years)][advised]
+        # The paper has no OFL that follows from another pass, so the engine solves it.
+        limit = self._short.beside(found, policy.limit) if policy.limit else None
+        return replace(found, policy=by_year, limit=limit)
 
     def _require_smooth_ramp(self, policy: Policy) -> None:
         """Refuse a ramp in force that jumps, or that reads an SSB which no round projects."""
-        stock, (top, bottom, closure) = self._short.case.stock, policy.ramp_levels
+        stock, (_, top, bottom, closure, *_) = self._short.case.stock, policy.ramp
         if top and (closure or top == bottom or stock.spawning_season or stock.spawning_time):
             exact = self._short.project(policy)
-            if (exact.trace.asked_rate < exact.aims.rate).any():
+            if (exact.trace.asked_rate < exact.policy.rate).any():
                 raise InputError(
                     "--method multipliers does not support a closure, or a ramp with spawning "
                     "after the start of the year. Use exact, or give --abc-fraction."
@@ -108,7 +113,7 @@ class MultiplierSearch:
         def steer(found: Projection) -> tuple[Floats, float]:
             nonlocal rate
             index = year - found.years[0]
-            ratio = found.ssb[index] / benchmark.equilibrium.ssb
+            ratio = found.ssb[index] / bounds.ssb
             if abs(ratio - 1) > THRESHOLD / 2:
                 rate = min(rate * damper(ratio), limit)
             policy = rebuilding_policy(self._projector, year, rate, limit)
@@ -164,17 +169,17 @@ class MultiplierSearch:
 
     def _search(self, steer: Steer) -> Projection:
         """Scale the Fs until every target is within the threshold, or the rounds run out."""
-        plan = self._projector.plan
-        self._x = np.where(self._x > 1e-9 * plan.upper, self._x, 1e-3 * plan.upper)
+        arrays = self._projector.arrays
+        self._x = np.where(self._x > 1e-9 * arrays.upper, self._x, 1e-3 * arrays.upper)
         self._x *= self._is_sector
         for _ in range(MAX_ROUNDS):
             found = self._run()
             asked, miss = steer(found)
-            by_basis = np.einsum("yksf,ysfb->ykb", plan.weights, found.trace.catch)
-            catch = np.take_along_axis(by_basis, plan.basis[..., None], axis=2)[..., 0]
+            by_basis = np.einsum("yksf,ysfb->ykb", arrays.weights, found.trace.catch)
+            catch = np.take_along_axis(by_basis, arrays.basis[..., None], axis=2)[..., 0]
             catch = np.maximum(catch, 1e-300) * self._is_sector
             with np.errstate(divide="ignore", invalid="ignore"):
-                by_share = plan.goal * catch.sum(axis=1, keepdims=True) / catch
+                by_share = arrays.goal * catch.sum(axis=1, keepdims=True) / catch
                 by_rate = asked / np.maximum(found.harvest_rate, 1e-300)
             counts = self._is_sector & (asked > 0)[:, None]
             by_share, by_rate = np.where(counts, by_share, 1.0), by_rate[:, None] * self._is_sector
@@ -183,39 +188,28 @@ class MultiplierSearch:
             if closed and max(miss, gaps.max(initial=0.0)) < THRESHOLD:
                 break
             scalar = np.minimum(by_rate, 10) * np.clip(by_share, 0.1, 10)
-            self._x = np.minimum(self._x * scalar, plan.upper)
+            self._x = np.minimum(self._x * scalar, arrays.upper)
         return found
 
-    def _run(
-        self,
-        years: int | None = None,
-        limit_rate: float | None = None,
-    ) -> Projection:
+    def _run(self, years: int | None = None) -> Projection:
         """Project at the current Fs, with the sectors' own unknowns held at zero."""
-        projector, plan = self._projector, self._projector.plan
-        given = plan._replace(
-            fixed_f=plan.fixed_f + np.einsum("yk,yksf->ysf", self._x, plan.direction)
+        projector, arrays = self._projector, self._projector.arrays
+        given = arrays._replace(
+            fixed_f=arrays.fixed_f + np.einsum("yk,yksf->ysf", self._x, arrays.direction)
         )
-        found = projector.project(Policy(0.0), years=years, plan=given)
+        found = projector.project(Policy(0.0), years=years, arrays=given)
         # The engine saw given Fs, so only the multipliers can say why a year fell short.
         rows = slice(len(found.years))
-        x, upper, sectors = self._x[rows], plan.upper[rows], self._is_sector[rows]
+        x, upper, sectors = self._x[rows], arrays.upper[rows], self._is_sector[rows]
         status = found.trace.status
         status[(status == Status.MET) & (sectors & (x < 1e-6 * upper)).any(axis=1)] = Status.AT_ZERO
         status[(sectors & (x >= upper)).any(axis=1)] = Status.AT_MAX_F
-        if limit_rate is not None:
-            # The paper has no OFL that follows from another pass, so the engine solves it.
-            trace, aims = found.trace, projector.aims(Policy(0.0, limit_rate=limit_rate))
-            for index in range(len(found.years)):
-                scratch = type(trace)(*(array.copy() for array in trace))  # type: ignore[arg-type]
-                projector.engine.project(plan, aims, projector.forcing, scratch, index, index + 1)
-                trace.limit_catch[index] = scratch.limit_catch[index]
         return found
 
     def _settled(self, found: Projection) -> Equilibrium:
         """Return the medians of the last years as an equilibrium."""
         trace, last = found.trace, slice(-BENCHMARK_YEARS, None)
-        spr = self._projector.engine.spr(trace.f[last], self._projector.plan.period[last])
+        spr = self._projector.engine.spr(trace.f[last], self._projector.arrays.period[last])
         recruits = float(np.median(found.recruits[last]))
         return Equilibrium(
             harvest_rate=float(np.median(found.harvest_rate[-RATE_YEARS:])),

@@ -1,14 +1,18 @@
-"""The policies of the ABC and rebuilding passes."""
+"""The policies of the OFL, ABC and rebuilding projections."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
+from forecaster.arrays import Floats
 from forecaster.case.ramp import Ramp
-from forecaster.case.settings import ControlRule, Target
+from forecaster.engine.records import RampLevels
 from forecaster.strategy.benchmarks import Benchmark, find_benchmark
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import ByYear, Policy
+from forecaster.strategy.projector import Projector
+from forecaster.strategy.reference_points import anchor_ssb, level_ssb
 
 LONGEST_REBUILD = 300
 """Years searched for the earliest that no fishing can reach."""
@@ -19,60 +23,81 @@ class Rebuilding:
     """The rebuilding pass's answer.
 
     Attributes:
+        ssb: the level at which the stock counts as rebuilt.
         outcome: ``rebuilt``, ``not_needed`` (the OFL's rate is enough) or ``impossible``.
         earliest_year: when impossible, the first later year that no fishing reaches, if any.
     """
 
     year: int
+    ssb: float
     harvest_rate: float
     outcome: str
     earliest_year: int | None = None
 
 
-def abc_policy(
-    projector: Projector, benchmark: Benchmark, rule: ControlRule | None = None
-) -> Policy:
-    """Return the policy of a control rule, by default the case's."""
-    rule = rule or projector.case.settings.control_rule
-    limit = benchmark.equilibrium.harvest_rate
+def ofl_policy(projector: Projector, benchmark: Benchmark) -> Policy:
+    """Return the policy whose catch is the OFL: the benchmark's rate, or less on a ramp."""
+    if projector.case.settings.rules.ramp_lowers == "ofl":
+        return Policy(benchmark.rate, ramp=_ramp_levels(projector, benchmark))
+    return Policy(benchmark.rate)
+
+
+def abc_policy(projector: Projector, benchmark: Benchmark) -> Policy:
+    """Return the policy of the whole control rule: the one that is fished, and sets the ACL."""
+    rule = projector.case.settings.control_rule
+    rate = benchmark.rate if rule.target is None else find_benchmark(projector, rule.target).rate
     buffers = np.array([rule.buffer_in(year) for year in projector.years.tolist()])
-    anchor = _anchor(projector, benchmark, rule) if rule.ramp != Ramp.NONE else 0.0
     return Policy(
-        rate=limit * buffers if rule.buffer_on == "f" else limit,
+        rate=part_of_rate(projector, rate, buffers) if rule.buffer_on == "f" else rate,
         catch_fraction=buffers if rule.buffer_on == "catch" else 1.0,
-        ramp=rule.ramp,
-        ramp_levels=(rule.top * anchor, rule.bottom * anchor, rule.closure * anchor),
-        limit_rate=limit,
+        ramp=_ramp_levels(projector, benchmark),
+        escapement=rule.escapement,
+        sets_acl=True,
+        limit=ofl_policy(projector, benchmark),
     )
 
 
-def _anchor(projector: Projector, benchmark: Benchmark, rule: ControlRule) -> float:
-    if rule.anchor == "unfished":
-        return projector.case.stock.unfished_ssb
-    if rule.anchor == "benchmark":
-        return benchmark.equilibrium.ssb
-    if rule.anchor == "msy":
-        return find_benchmark(projector, Target("msy")).equilibrium.ssb
-    return rule.anchor
+def part_of_rate(projector: Projector, rate: float, fraction: ByYear) -> Floats:
+    """Return a fraction of a rate by year. Where F is held, fixed fleets keep their part of it."""
+    standing = np.minimum(projector.standing_rate, rate)
+    return np.where(np.asarray(fraction) > 0, standing + fraction * (rate - standing), 0.0)
+
+
+def _ramp_levels(projector: Projector, benchmark: Benchmark) -> RampLevels:
+    settings = projector.case.settings
+    rule = settings.control_rule
+    if rule.ramp == Ramp.NONE:
+        return RampLevels()
+    anchor = anchor_ssb(projector, benchmark, rule.anchor)
+    return RampLevels(
+        kind=int(rule.ramp),
+        top=float(rule.top * anchor),
+        bottom=float(rule.bottom * anchor),
+        closure=float(rule.closure * anchor),
+        sharpness=float(rule.sharpness),
+        read_at=math.nan if settings.rules.ramp_reads_own_ssb else float(benchmark.rate),
+    )
 
 
 def rebuilding_policy(projector: Projector, year: int, rate: float, limit: float) -> Policy:
     """Return the policy of ``rate`` through ``year``, and the OFL's rate ``limit`` after it."""
-    return Policy(rate=np.where(projector.years <= year, rate, limit), limit_rate=limit)
+    return Policy(rate=np.where(projector.years <= year, rate, limit))
 
 
 def find_rebuilding(projector: Projector, benchmark: Benchmark, year: int) -> Rebuilding:
-    """Return the greatest rate, at most the OFL's, that gives the benchmark SSB in ``year``."""
-    limit, goal = benchmark.equilibrium.harvest_rate, benchmark.equilibrium.ssb
-    count = year - projector.case.stock.first_year + 1
+    """Return the greatest rate, at most the OFL's, that rebuilds the stock in ``year``."""
+    level = level_ssb(projector, benchmark, projector.case.settings.rebuilt)
+    count, limit = year - projector.case.stock.first_year + 1, benchmark.rate
+    found = Rebuilding(year, level, limit, "not_needed")
 
     def surplus(rate: float) -> float:
-        return float(projector.project(Policy(rate), years=count).ssb[-1]) - goal
+        return float(projector.project(Policy(rate), years=count).ssb[-1]) - level
 
-    if surplus(limit) >= -1e-9 * goal:
-        return Rebuilding(year, limit, "not_needed")
+    if surplus(limit) >= -1e-9 * level:
+        return found
     if surplus(0.0) >= 0:
-        return Rebuilding(year, brentq(surplus, 0.0, limit, xtol=1e-12 * limit), "rebuilt")
+        rate = brentq(surplus, 0.0, limit, xtol=1e-12 * limit)
+        return replace(found, harvest_rate=rate, outcome="rebuilt")
     longer = Projector(projector.case, max(LONGEST_REBUILD, count), projector.engine)
-    reached = longer.years[(longer.project(Policy(0.0)).ssb >= goal) & (longer.years > year)]
-    return Rebuilding(year, 0.0, "impossible", int(reached[0]) if len(reached) else None)
+    reached = longer.years[(longer.project(Policy(0.0)).ssb >= level) & (longer.years > year)]
+    return Rebuilding(year, level, 0.0, "impossible", int(reached[0]) if len(reached) else None)

@@ -16,7 +16,8 @@ from forecaster.recruitment.curves import Recruitment
 from forecaster.stock.fishery import Sector
 from forecaster.strategy.benchmarks import Benchmark, find_benchmark
 from forecaster.strategy.equilibrium import Equilibrium, equilibrium_at
-from forecaster.strategy.projector import Policy, Projection, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection, Projector
 from forecaster.studies.sequential import project_sequentially
 
 TARGETS = ("benchmark", "harvest_rate", "share", "relative_effort")

@@ -18,7 +18,7 @@ from forecaster.case.case import Case
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.stock.stock import WithinYear
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from forecaster.strategy.projector import Projector
 from forecaster.studies.objective import Constraint, Objective
 from forecaster.studies.programmes import OPTIMAL, solve_programme

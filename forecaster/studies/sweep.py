@@ -10,10 +10,11 @@ import numpy as np
 from forecaster import limits
 from forecaster.advice.forecast import Forecast, solve_case
 from forecaster.case.case import Case
-from forecaster.case.settings import Target
+from forecaster.case.choices import NO_SHARES, parse_shares
+from forecaster.case.target import Target
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
-from forecaster.strategy.choices import Choices, choose, parse_shares
+from forecaster.strategy.choose import choose, unchoose
 from forecaster.studies.trade_off import first_share_rows
 
 MOST_POINTS = 2500
@@ -22,7 +23,6 @@ MOST_ROWS = 2_000_000
 RANGE_STEPS = 10
 """Steps in a range that names no step."""
 
-NO_SHARES = "none"
 
 T = TypeVar("T")
 Values = str | float | Sequence[str | float] | None
@@ -38,22 +38,15 @@ class Point(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """Every combination of some choices, and the point that changes are measured from.
-
-    Attributes:
-        choices: those that all points share.
-    """
+    """Every combination of some choices, and the point that changes are measured from."""
 
     case: Case
-    choices: Choices
     points: list[Point]
     baseline: Point
 
     def case_at(self, point: Point) -> Case:
         """Return the case with a point's choices made."""
-        choices = self.choices.copy()
-        choices["shares"], choices["target"], choices["abc_fraction"] = point
-        return choose(self.case, **choices)
+        return choose(self.case, **point._asdict())
 
     def solve(self) -> Iterator[Forecast]:
         """Yield the baseline's forecast, then each point's. All share one packed stock."""
@@ -63,16 +56,16 @@ class Sweep(NamedTuple):
 
 
 def plan_sweep(
-    case: Case, shares: Values, targets: Values, abc_fractions: Values, choices: Choices
+    loaded: Case, case: Case, shares: Values, targets: Values, abc_fractions: Values
 ) -> Sweep:
     """Return the points to solve. With nothing to vary, the first share goes from 0 to 100.
 
-    The baseline has the case's own shares. It also has the case's own target and ABC rule,
+    ``case`` is ``loaded`` with the choices that all points share, and the first target. The
+    baseline has the case's own shares. It also has the case's own target and ABC rule,
     except where just one other is given.
     """
-    case = choose(case, **choices)
     rows = [row for text in _items(shares) for row in _share_range(text)]
-    goals = [goal for text in _items(targets) for goal in _target_range(text)]
+    goals = sweep_targets(targets)
     fractions = [value for text in _items(abc_fractions) for value in _fraction_range(text)]
     if not rows and len(goals) < 2 and len(fractions) < 2:
         rows = [format_shares(row) for row in first_share_rows(case, RANGE_STEPS + 1)]
@@ -88,17 +81,24 @@ def plan_sweep(
     size = count * case.settings.years * sectors
     limits.require_at_most(size, MOST_ROWS, "points times years times sectors")
     points = [Point(*values) for values in itertools.product(*axes)]
-    one_target = len(axes[1]) == 1 or case.settings.target is None
-    first = points[0]
+    first, own_target = points[0], loaded.choices.get("target")
+    if len(axes[1]) > 1 and own_target is None:
+        without = unchoose(case, ["target"]).settings
+        own_target = str(without.target) if without.rules.name and without.target else None
     baseline = Point(
         None,
-        first.target if one_target else None,
+        (own_target if len(axes[1]) > 1 else None) or first.target,
         first.abc_fraction if len(axes[2]) == 1 else None,
     )
-    sweep = Sweep(case, choices, points, baseline)
+    sweep = Sweep(case, points, baseline)
     for point in points:
         sweep.case_at(point)  # A bad last point is refused before any is solved.
     return sweep
+
+
+def sweep_targets(targets: Values) -> list[str]:
+    """Return each target of a value, a list or a range."""
+    return [goal for text in _items(targets) for goal in _target_range(text)]
 
 
 def format_shares(fractions: Sequence[float], digits: int = 6) -> str:

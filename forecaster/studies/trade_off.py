@@ -9,7 +9,7 @@ from forecaster.case.case import Case
 from forecaster.checks import audit
 from forecaster.engine.engine import Engine
 from forecaster.strategy.benchmarks import Benchmark, find_benchmark
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import with_shares
 from forecaster.strategy.projector import Projector
 
 
@@ -23,9 +23,9 @@ class Allocation(NamedTuple):
 
 def benchmark_with(case: Case, engine: Engine, shares: Sequence[float]) -> Allocation:
     """Return the case's benchmark under other top-level shares."""
-    projector = Projector(choose(case, shares=shares), 1, engine)
+    projector = Projector(with_shares(case, shares), 1, engine)
     benchmark = find_benchmark(projector)
-    checks = audit.audit_benchmark(projector.case, benchmark, projector.problem(None))
+    checks = audit.audit_benchmark(projector, benchmark)
     missed = [check for check in checks if check.status == audit.MISSED]
     return Allocation(projector.case.fishery.shares_in(None), benchmark, missed)
 

@@ -3,21 +3,47 @@ import pytest
 import forecaster
 from forecaster import InputError
 from tests.case_files import edited_case
+from tests.field import flat
 
 
-def test_the_status_in_the_assessments_own_measure_is_ss3s(shared):
-    """Report.sso's F for 2014 to 2016 is 0.042, 0.053 and 0.053, in numbers."""
+def test_the_status_shows_the_assessments_own_ratio_and_what_differs(shared):
+    """Report.sso has F of 0.0419893, 0.0530564 and 0.052803, and 0.058273 at its SPR target."""
     case = forecaster.load(shared / "assessments/red-snapper")
-    own = forecaster.forecast(case, harvest_rate="starter", target="spr:0.21")
-    assert own.benchmarks["recent_harvest_rate"] == pytest.approx(0.049, abs=5e-4)
-    ratio = own.benchmarks["recent_harvest_rate"] / own.benchmarks["harvest_rate"]
-    assert "no overfishing" in str(own)
-    default = forecaster.forecast(case, target="spr:0.21")
-    assert f"{ratio:.3g} of the benchmark's, which reverses" in default.notes[0]
-    assert (
-        "own OFL for 2017 is 8,376 t of dead catch; this one is -30%"
-        in forecaster.forecast(case).notes[0]
-    )
+    printed = (0.0419893 * 0.0530564 * 0.052803) ** (1 / 3) / 0.058273
+    gulf = forecaster.forecast(case, years=10)
+    assert gulf.benchmarks["assessment_fishing_ratio"] == pytest.approx(printed, rel=1e-4)
+    for words in ("own ratio is 0.84", "benchmark differs", "measure differs", "other verdict"):
+        assert words in flat(gulf)
+    own = forecaster.forecast(case, years=10, rules="assessment", shares="none")
+    assert own.benchmarks["fishing_ratio"] == pytest.approx(printed, rel=1e-4)
+    assert "no overfishing" in flat(own)
+
+
+def test_every_study_gives_the_gap_to_the_assessments_ofl_on_its_own_basis(shared):
+    case = forecaster.load(shared / "assessments/red-snapper")
+    few = {"years": 12, "runs": 4}
+    for result in (
+        forecaster.forecast(case, years=12),
+        forecaster.sweep(case, shares="30:70", years=12),
+        forecaster.risk(case, **few),
+        forecaster.rebuild(case, **few),
+    ):
+        assert "In landings, the OFL for 2017 is -31% from the assessment's own" in flat(result)
+
+
+def test_only_established_causes_of_the_gap_are_named(shared):
+    """Hake has one fleet and SS3's own target, but other benchmark years."""
+    text = flat(forecaster.forecast(shared / "assessments/hake-2018", rules="gulf"))
+    assert "not SS3's benchmark years (-12%)" in text
+    assert "relative F" not in text and "not established" not in text
+
+
+def test_the_wrong_councils_rules_are_said_first(shared):
+    advice = forecaster.forecast(shared / "assessments/sablefish-2015", harvest_rate="biomass")
+    assert str(advice).startswith("CAUTION: forecast.ss has the Pacific council's 40-10 ramp")
+    assert "--rules pacific" in advice.notes[0]
+    assert "15,686 t of dead catch, against 15,289 t" in advice.notes[1]
+    assert "CAUTION" not in str(forecaster.forecast(shared / "assessments/sablefish-2015"))
 
 
 def test_holding_f_constant_gives_the_assessments_own_ofl(shared):

@@ -7,8 +7,8 @@ from forecaster import InputError, load
 from forecaster.advice.constant_catch import constant_catches
 from forecaster.advice.forecast import solve_case
 from forecaster.checks.audit import MISSED
-from forecaster.strategy.choices import choose
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.choose import choose
+from forecaster.strategy.policy import Policy
 
 
 def solved(cases, abundance=1.0, **choices):

@@ -9,8 +9,9 @@ from forecaster.advice.forecast import solve_case
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import WithinYear
 from forecaster.strategy.benchmarks import find_benchmark
-from forecaster.strategy.choices import choose
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.choose import choose
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests import oracle
 from tests.benchmarks.harness import ROOT, Row, best_time, run_command, run_process
 from tests.stocks import random_case, with_fishery, with_settings

@@ -36,7 +36,9 @@ def test_each_point_is_the_run_with_those_choices(amberjack):
         advice = forecaster.forecast(amberjack, **keys, **shared)
         assert {name: row[name] for name in advice.benchmarks} == advice.benchmarks
         stream = study.results["sweep_catches"].merge(pd.DataFrame([keys]))
-        stream = stream[stream.sector != "Total"].set_index(["scenario", "year", "sector"])
+        stream = stream.query("sector != 'Total' and year > 2019").set_index(
+            ["scenario", "year", "sector"]
+        )
         run = advice.sectors.set_index(stream.index.names).loc[stream.index]
         for name in ("retained_weight", "dead_discard_weight"):
             change = (run[name] - own[name].loc[stream.index]).to_numpy()

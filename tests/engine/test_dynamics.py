@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from forecaster.engine.equations import new_equations
-from forecaster.engine.model import new_work
-from forecaster.engine.newton import Status, new_solver
+from forecaster.engine.newton import Status
 from forecaster.engine.projection import project_years
+from forecaster.engine.solve import new_scratch
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fixed
 from forecaster.stock.measure import Intensity, Measure
 from forecaster.stock.stock import Basis, Transfers, WithinYear
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests import oracle
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery, with_settings
 
@@ -72,17 +72,16 @@ def test_the_jacobian_equals_finite_differences(seed, measure):
     case = with_settings(random_case(seed), measure=measure, years=1)
     case = with_fishery(case, fixed=(Fixed(FIRST_YEAR, 0, 5.0, Basis.DEAD_NUMBER),))
     projector = Projector(case)
-    plan, engine, size = projector.plan, projector.engine, int(projector.plan.size[0])
+    plan, engine, size = projector.arrays, projector.engine, int(projector.arrays.size[0])
 
     def evaluate(x):
         """With upper bounds of zero, the kernel evaluates the given Fs once."""
         f = plan.fixed_f + np.einsum("k,yksf->ysf", x, plan.direction)
         held = plan._replace(fixed_f=f, upper=0 * plan.upper)
-        equations = new_equations(size)
-        scratch = new_work(engine.model, size), new_solver(size), equations
-        inputs = projector.aims(Policy(0.1)), projector.forcing, engine.new_trace(1)
-        project_years(engine.model, held, *inputs, *scratch, np.ones(f[0].shape), 0, 1)
-        return equations.reached
+        scratch = new_scratch(engine.model, size)
+        inputs = projector.kernel_inputs(Policy(0.1), arrays=held)
+        project_years(inputs, engine.new_trace(1), scratch, 0, 1)
+        return scratch.equations.reached
 
     x = 0.01 * plan.upper[0]
     for k, step in enumerate(np.diag(1e-4 * x)):

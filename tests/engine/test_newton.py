@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from forecaster.engine.newton import RUNNING, Status, advance, begin, new_solver
 from forecaster.stock.fishery import Fixed
 from forecaster.stock.stock import Basis, WithinYear
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery
 
 

@@ -35,7 +35,7 @@ def assert_limits_match(page, folder, basis, unit, factor=1.0):
     limits = pd.read_csv(folder / "limits.csv", keep_default_na=False).query("basis == @basis")
     shown = {}
     for title, table in page.tables().items():
-        if title.startswith(("OFL and ABC", "Annual catch limits")):
+        if title.startswith(("OFL and ABC:", "Annual catch limits")):
             shown |= table
     years, found = [int(year) for year in shown.pop("Year")], []
     groups = {"ofl": "OFL", "abc": "ABC", "acl": "ACL", "act": "ACT"}

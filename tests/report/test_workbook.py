@@ -37,8 +37,9 @@ def test_limits_follow_from_the_projections_and_the_buffers(nested):
     limits = landings(nested).set_index(["sector", "year"])
     annual = pd.read_csv(nested / "annual.csv").set_index(["scenario", "year"])
     total, private, for_hire = (limits.loc[name] for name in ("Total", "Private", "For-hire"))
-    assert total.ofl.tolist() == pytest.approx(annual.retained_weight["ofl"].tolist())
-    assert total.abc.tolist() == pytest.approx(annual.retained_weight["abc"].tolist())
+    assert total.ofl.tolist() == pytest.approx(annual.ofl_retained_weight["ofl"].tolist())
+    assert total.abc.tolist()[1:] == pytest.approx(annual.retained_weight["abc"].tolist()[1:])
+    assert total.acl[2019] == pytest.approx(annual.retained_weight["abc", 2019])
     assert total.ofl_after_abc.tolist() == pytest.approx(annual.ofl_retained_weight["abc"].tolist())
     assert total.index[total.fixed].tolist() == [2019]
     assert private.acl[2020] == pytest.approx(total.abc[2020] * 0.8 * 0.9 * 0.9 * 0.95)
@@ -57,7 +58,7 @@ def test_a_constant_catch_is_listed_with_each_years_ofl(cases, tmp_path):
 
 
 def test_the_workbook_holds_real_numbers_at_full_precision(nested):
-    advice, limits = read_sheet(nested, "Advice", "Year"), landings(nested)
+    advice, limits = read_sheet(nested, "Limits", "Year"), landings(nested)
     assert advice["Year"].tolist() == list(range(2019, 2049))
     for sector, heading in {"Total": "Total", "For-hire": "Recreational: For-hire"}.items():
         for limit in ("ofl", "abc", "acl", "act"):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from forecaster.advice.forecast import solve_case
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis, Fleet, WithinYear
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from tests import oracle
 from tests.stocks import FIRST_YEAR, random_case, seeds, with_fishery, with_settings
 

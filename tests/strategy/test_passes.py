@@ -7,13 +7,15 @@ from numpy.testing import assert_allclose
 
 import forecaster
 from forecaster.advice.forecast import solve_case
+from forecaster.case.control_rule import ControlRule
 from forecaster.case.ramp import Ramp
-from forecaster.case.settings import ControlRule, Target
+from forecaster.case.target import Target
 from forecaster.stock.stock import Basis, WithinYear
 from forecaster.strategy.benchmarks import equilibria_of, find_benchmark, yield_of
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from forecaster.strategy.equilibrium import equilibrium_at
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests.stocks import random_case, seeds, with_fishery, with_settings
 
 

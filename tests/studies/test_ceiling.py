@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from forecaster import InputError, load
-from forecaster.case.settings import Target
+from forecaster.case.target import Target
 from forecaster.engine.engine import Engine
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.stock import Basis, Fleet, WithinYear

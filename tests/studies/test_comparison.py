@@ -6,7 +6,7 @@ from forecaster.advice.forecast import solve_case
 from forecaster.checks.audit import MISSED
 from forecaster.stock.fishery import Cap, Sector
 from forecaster.stock.stock import WithinYear
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from forecaster.strategy.projector import Projector
 from forecaster.studies.comparison import TARGETS, compare_approaches
 from forecaster.studies.sequential import project_sequentially

@@ -8,7 +8,7 @@ import pytest
 from forecaster import InputError, load
 from forecaster.engine.engine import Engine
 from forecaster.stock.fishery import Fixed, Sector
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from forecaster.studies.objective import pose_objective
 from forecaster.studies.optimiser import find_optimum
 from forecaster.studies.trade_off import benchmark_with

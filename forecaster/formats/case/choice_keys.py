@@ -9,7 +9,9 @@ from forecaster.formats.case.kinds import Amount, Fraction, Positive, Word, Year
 class ForecastSection(TomlTable):
     """The same choices as the flags of ``forecaster run``."""
 
+    rules: Annotated[str | None, Word] = None
     target: str | None = None
+    catches: str | None = None
     shares: str | None = None
     abc_fraction: float | None = None
     p_star: float | None = None
@@ -25,7 +27,21 @@ class ForecastSection(TomlTable):
     recruitment: str | None = None
     yield_basis: Annotated[Literal["retained", "dead"] | None, Word] = None
     msst: float | str | None = None
+    rebuild_target: float | str | None = None
+    replace_recruits_from: Year | None = None
+    benchmark_years: Annotated[Literal["forecast", "assessment"] | None, Word] = None
+    benchmark_recruitment: Annotated[Literal["curve", "forecast"] | None, Word] = None
     max_f: float | None = None
+    recent_f: Positive | None = None
+    lower_spr: Positive | None = None
+    btrigger: Positive | None = None
+    blim: Positive | None = None
+    bpa: Positive | None = None
+    f_lower: Positive | None = None
+    f_upper: Positive | None = None
+    f_pa: Positive | None = None
+    last_advice: Positive | None = None
+    last_tac: Positive | None = None
 
 
 class ControlRuleSection(TomlTable):

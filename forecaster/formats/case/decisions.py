@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 from forecaster import limits
 from forecaster.case.case import Case
+from forecaster.case.choices import Choices
+from forecaster.case.control_rule import ControlRule
+from forecaster.case.names import fold
 from forecaster.case.ramp import Ramp
-from forecaster.case.settings import ControlRule
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.kinds import FleetName
 from forecaster.formats.case.schema import CaseFile, FixedSection, SectorSection
-from forecaster.formats.table import fold
+from forecaster.formats.catches import catches_in
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis, Stock, WithinYear
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose_in_file
 
 DEEPEST_SECTOR = 10
 
@@ -39,6 +42,8 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
         fleets = tuple(dict.fromkeys(_fleet(document, stock, key, name) for name in cap.fleets))
         caps += (Cap(", ".join(stock.fleets[fleet].name for fleet in fleets), fleets, cap.limit),)
     choices = file.forecast.model_dump() if file.forecast else {}
+    if (table := choices.get("catches")) is not None:
+        choices["catches"] = catches_in(document.table("forecast.catches", table, "year"))
     if file.control_rule is not None and choices.get("abc_fraction") is not None:
         raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")
     try:
@@ -60,7 +65,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             ),
             inputs={**document.inputs, **case.inputs},
         )
-        return choose(decided, **choices)
+        return choose_in_file(decided, cast(Choices, choices))
     except InputError as error:
         raise document.error("", str(error)) from None
 

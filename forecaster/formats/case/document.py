@@ -9,8 +9,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from forecaster import limits
+from forecaster.case.names import fold
 from forecaster.errors import InputError, suggestion
-from forecaster.formats.table import InputTable, fold, read_table
+from forecaster.formats.table import InputTable, read_table
 from forecaster.formats.text import TextFile, find_case_file, find_file, read_text
 
 FORMAT = 1

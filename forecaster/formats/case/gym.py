@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from forecaster import limits
+from forecaster.case.names import fold
 from forecaster.errors import InputError
 from forecaster.formats.case.document import Document, TomlTable, find_document
 from forecaster.formats.case.gym_curves import Grid
 from forecaster.formats.case.gym_schema import YieldFile
 from forecaster.formats.case.gym_series import read_catches, read_known, recruitment_model
-from forecaster.formats.table import fold
 from forecaster.simulation.gym.assessment import (
     Assessment,
     Escapement,

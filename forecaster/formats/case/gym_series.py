@@ -4,12 +4,13 @@ import numpy as np
 
 from forecaster import limits
 from forecaster.arrays import Flags, Floats, Integers
+from forecaster.case.names import fold
 from forecaster.engine.grid_start import annual_mortality
 from forecaster.engine.grid_surveys import survey_recruits
 from forecaster.errors import InputError
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.gym_schema import RecruitmentSection, YieldFile
-from forecaster.formats.table import InputTable, fold
+from forecaster.formats.table import InputTable
 from forecaster.recruitment.proportional.model import ProportionalModel
 from forecaster.recruitment.proportional.sets import Distribution, sets_from_moments
 from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional

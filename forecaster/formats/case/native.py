@@ -7,13 +7,13 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
+from forecaster.case.names import fold
 from forecaster.case.settings import Settings
 from forecaster.engine.engine import Engine
 from forecaster.errors import suggestion
 from forecaster.formats.case.at_age import AtAgeReader
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.schema import FleetSection, RecruitmentSection, StockSection
-from forecaster.formats.table import fold
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.fishery import Fishery, Fixed
 from forecaster.stock.history import History

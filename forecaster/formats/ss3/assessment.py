@@ -16,6 +16,7 @@ from forecaster.formats.ss3.series import Series, read_series
 from forecaster.formats.ss3.starter import Starter, read_starter
 from forecaster.formats.text import TextFile, find_file, read_text
 
+_REPORT_NAMES = ("Report.sso", "Report.sso.gz")
 _DATA_ECHOES = ("data_echo.ss_new", "data.ss_new")
 """The copies of the data file that SS3 writes."""
 
@@ -100,7 +101,8 @@ def read_assessment(folder: Path) -> Assessment:
 
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds Report.sso.")
-    report_path = find_file(folder, "Report.sso") or find_file(folder / "sso", "Report.sso")
+    places = ((place, name) for place in (folder, folder / "sso") for name in _REPORT_NAMES)
+    report_path = next(filter(None, (find_file(*place) for place in places)), None)
     if report_path is None:
         if not any(find_file(folder, name) for name in ("starter.ss", "forecast.ss")):
             raise InputError(

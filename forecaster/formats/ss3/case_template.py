@@ -10,7 +10,7 @@ from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
 
 
-def case_template(case: Case, assessment_path: str) -> str:
+def case_template(case: Case, assessment_path: str, rules: str) -> str:
     """Return the file's text. ``assessment_path`` leads from the file to the SS3 folder."""
     first, target = case.stock.first_year, case.settings.target
     lines = [
@@ -25,6 +25,11 @@ def case_template(case: Case, assessment_path: str) -> str:
         f'# share_basis = "{case.fishery.basis.name.lower()}"',
         "",
         "[forecast]",
+        "# Whose definitions of OFL, ABC, ACL and status to use: gulf, assessment (SS3's own",
+        "# forecast), pacific, pacific-flatfish, north-pacific or ices. For the allocation paper's",
+        "# method with the sectors below, use gulf.",
+        f"rules = {_quoted(rules)}",
+        "# To replace the interim catches, name a table of them under the key `catches`.",
         f'# target = "{target or "spr:0.3"}"  # or depletion:0.4, msy, fmax, f0.1',
         "# abc_fraction = 0.75  # replaces the control rule of forecast.ss",
         f"# rebuild_year = {first + 10}",

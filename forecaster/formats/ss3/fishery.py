@@ -26,9 +26,9 @@ def read_fishery(assessment: Assessment, notes: list[str]) -> Fishery:
     forecast, layout = assessment.forecast, assessment.layout
     sectors, shares = _sectors(assessment, notes)
     caps = _caps(assessment)
-    if (len(sectors) > 1 or caps) and (forecast.first_cap_year or 0) > layout.end_year + 1:
+    if len(sectors) > 1 and (forecast.first_cap_year or 0) > layout.end_year + 1:
         notes.append(
-            f"forecast.ss starts caps and allocations in {forecast.first_cap_year}. Here they "
+            f"forecast.ss starts its allocations in {forecast.first_cap_year}. Here the shares "
             "hold from the first forecast year, wherever catch is not fixed."
         )
     if forecast.catch_error > 0:
@@ -118,15 +118,16 @@ def _inputs(assessment: Assessment, notes: list[str]) -> list[Fixed]:
 
 def _caps(assessment: Assessment) -> tuple[Cap, ...]:
     forecast, fleets = assessment.forecast, assessment.layout.fleets
+    first = forecast.first_cap_year or 0
     caps = [
-        Cap(fleet.name, (index,), forecast.fleet_caps[fleet.number])
+        Cap(fleet.name, (index,), forecast.fleet_caps[fleet.number], first)
         for index, fleet in enumerate(fleets)
         if forecast.fleet_caps.get(fleet.number, 0) > 0
     ]
     for area, limit in sorted(forecast.area_caps.items()):
         inside = tuple(index for index, fleet in enumerate(fleets) if fleet.area == area - 1)
         if limit > 0 and inside:
-            caps.append(Cap(f"area {area}", inside, limit))
+            caps.append(Cap(f"area {area}", inside, limit, first))
     return tuple(caps)
 
 

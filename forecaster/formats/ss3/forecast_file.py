@@ -25,6 +25,8 @@ class Benchmarks:
         msy: what stands for MSY: 1 SPR, 2 a search, 3 the biomass target, 4 the last F,
             5 a search with options.
         economic: whether that search is for profit, or holds some fleets still.
+        msy_units: what that search makes greatest: 1 or 2 dead catch, 3 retained catch.
+        limit: Blimit as a fraction of the SSB at MSY, or if negative of unfished SSB; 0 for none.
         years: of biology, selectivity, relative F, recruit distribution and the curve.
     """
 
@@ -35,6 +37,8 @@ class Benchmarks:
     depletion: float
     years: tuple[Years, ...]
     effort_as_forecast: bool
+    msy_units: int = 2
+    limit: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ class ForecastFile:
     multiplier: float = 1.0
     first_cap_year: int | None = None
     catch_error: float = 0.0
+    loops: int = 2
+    first_loop_with_deviations: int = 1
     effort: dict[tuple[int, int], float] | None = None
     basis: int = DEAD
     fleet_caps: dict[int, float] = field(default_factory=dict)
@@ -118,7 +124,8 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     ranges = _ranges(stream, layout, ranges, version)
     places["ranges"] = (first or stream.last, stream.last)
     rule = _rule(stream)
-    stream.skip("the two settings of forecast loops", 2)
+    loops = stream.integer("the number of forecast loops")
+    with_deviations = stream.integer("the first forecast loop with recruitment deviations")
     first = stream.upcoming
     option, multiplier, notes = _recruitment(stream, version)
     places["recruitment"] = (first or stream.last, stream.last)
@@ -133,6 +140,8 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
         multiplier,
         first_cap_year=stream.integer("the first year for caps and allocations"),
         catch_error=stream.number("the implementation error"),
+        loops=loops,
+        first_loop_with_deviations=with_deviations,
         notes=notes,
         places=places,
     )
@@ -159,15 +168,15 @@ def _years(stream: Stream, layout: Layout, what: str, open_end: int | None = Non
 def _benchmarks(stream: Stream, layout: Layout) -> Benchmarks:
     kind = stream.choice("the benchmark switch", range(4))
     msy = stream.choice("the MSY method", range(6))
-    economic = False
+    economic, units = False, 2
     if msy == 5:
-        economic = stream.choice("the MSY units", range(1, 5)) == 4
+        units = stream.choice("the MSY units", range(1, 5))
+        economic = units == 4
         while stream.more_rows("the list of costs and prices", 4):
             stream.skip("a fleet, its cost and its price", 3)
             economic |= stream.number("whether the fleet's F scales in the search") == 0
     spr, depletion = stream.number("the SPR target"), stream.number("the biomass target")
-    if kind == 3:
-        stream.skip("the biomass limit")
+    limit = stream.number("the biomass limit", -1, 1) if kind == 3 else 0.0
     if stream.upcoming and stream.upcoming.on_line == 9:
         # Figure 3 of the allocation paper prints nine years, so which is which is unknown.
         stream.skip("the benchmark years", 9)
@@ -176,7 +185,7 @@ def _benchmarks(stream: Stream, layout: Layout) -> Benchmarks:
         factors = ("biology", "selectivity", "relative F", "recruit distribution", "recruitment")
         years = tuple(_years(stream, layout, f"benchmark {factor}") for factor in factors)
     as_forecast = stream.integer("the basis of the benchmark's relative F", 0, 2) != 1
-    return Benchmarks(kind, msy, economic, spr, depletion, years, as_forecast)
+    return Benchmarks(kind, msy, economic, spr, depletion, years, as_forecast, units, limit)
 
 
 def _ranges(

@@ -28,7 +28,25 @@ def read_history(assessment: Assessment) -> History:
         dead_weight=series.catch[rows, :, Basis.DEAD_WEIGHT].sum(axis=1),
         sigma_r=sigma_r if 0 < sigma_r < 100 else None,
         autocorrelation=autocorrelation if abs(autocorrelation) < 1 else 0.0,
+        spr=_annual(assessment, "SPR"),
+        numbers=_numbers_at_age(assessment),
     )
+
+
+def _numbers_at_age(assessment: Assessment) -> Floats | None:
+    """Return [year, age] at the start of each assessed year, summed over areas and morphs."""
+    layout, table = assessment.layout, assessment.numbers.table
+    year, season, when, first_age = map(table.columns.index, ("Yr", "Seas", "Beg/Mid", "0"))
+    numbers = np.zeros((layout.end_year - layout.start_year + 1, layout.ages))
+    rows = (line.split(None, first_age) for line in table.lines if " B " in line[:80])
+    try:
+        for row in rows:
+            index = int(row[year]) - layout.start_year
+            if (row[season], row[when]) == ("1", "B") and 0 <= index < len(numbers):
+                numbers[index] += np.array(row[-1].split(), float)
+    except (ValueError, IndexError):
+        return None  # Only a mean recruitment at age needs these rows, and it says so.
+    return numbers
 
 
 def past_rates(assessment: Assessment, own: Measure | None) -> dict[Measure, Floats]:

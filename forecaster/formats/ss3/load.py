@@ -7,6 +7,7 @@ from forecaster.case.case import Case, Caution, Units
 from forecaster.case.reference import Reference
 from forecaster.checks.replay import fish_as_assessed
 from forecaster.errors import InputError
+from forecaster.formats.ss3.as_run import as_run
 from forecaster.formats.ss3.assessment import Assessment, read_assessment
 from forecaster.formats.ss3.choices import read_settings
 from forecaster.formats.ss3.fishery import read_fishery
@@ -17,9 +18,8 @@ from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
 from forecaster.formats.ss3.report import FULL_REPORT
 from forecaster.formats.ss3.selectivity import NotInReportError
-from forecaster.stock.measure import Measure
 from forecaster.stock.stock import Stock
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.policy import Policy
 
 
 def load_assessment(folder: Path) -> Case:
@@ -29,8 +29,8 @@ def load_assessment(folder: Path) -> Case:
     notes = list(assessment.notes)
     population = Population(assessment)
     stock = population.stock(layout.replayed_years)
-    recruitment, as_run = read_recruitment(assessment, notes)
-    reference = read_reference(population, stock, as_run)
+    recruitment, reported = read_recruitment(assessment, notes)
+    reference = read_reference(population, stock, reported)
     if not layout.forecast_years:
         stock = _advanced(reference)
         notes.append(
@@ -39,8 +39,10 @@ def load_assessment(folder: Path) -> Case:
         )
     stock = _with_asked_selectivity(population, stock, notes)
     fishery = read_fishery(assessment, notes)
-    settings = read_settings(assessment, notes)
-    return Case(
+    settings = read_settings(assessment, reference.advice, notes)
+    benchmark_notes = _benchmark_differences(assessment, reference)
+    reference = replace(reference, benchmark_notes=tuple(benchmark_notes))
+    case = Case(
         name=folder.resolve().name,
         stock=stock,
         recruitment=recruitment,
@@ -53,6 +55,7 @@ def load_assessment(folder: Path) -> Case:
         inputs=assessment.hashes,
         assessment=folder,
     )
+    return as_run(case, assessment.forecast.benchmarks.effort_as_forecast)
 
 
 def _advanced(reference: Reference) -> Stock:
@@ -70,11 +73,6 @@ def _advanced(reference: Reference) -> Stock:
 def _differences(assessment: Assessment, reference: Reference) -> list[str]:
     """Return notes on where this forecast's assumptions are not those of SS3's own output."""
     layout, notes = assessment.layout, []
-    if reference.measure not in (None, Measure()):
-        notes.append(
-            f"The assessment reports fishing intensity as {reference.measure}. By default the "
-            f"harvest rate here is {Measure()}."
-        )
     rates = reference.stock.rates
     if len(rates) > 1 and rates[-1] is not rates[-2]:
         notes.append(
@@ -93,6 +91,12 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
                 f"As in SS3, the forecast still starts in {layout.end_year + 1}."
             )
         )
+    virgin, unfished = assessment.series.virgin_ssb, assessment.derived.get("ssb_unfished", 0.0)
+    if unfished > 0 and abs(unfished / virgin - 1) > 1e-3:
+        notes.append(
+            f"Biology or recruitment changes over time, so the virgin SSB, {virgin:.6g}, is not "
+            f"SS3's unfished SSB for its benchmark years, {unfished:.6g}."
+        )
     if any(label.startswith("catch_mult") for label in assessment.parameters):
         notes.append(
             Caution(
@@ -100,10 +104,11 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
                 "are the model's true catches, which are the reported ones over the multiplier."
             )
         )
-    return notes + _benchmark_differences(assessment, reference)
+    return notes
 
 
 def _benchmark_differences(assessment: Assessment, reference: Reference) -> list[str]:
+    """Return notes on how a benchmark under the last forecast year differs from SS3's."""
     forecast, layout, notes = assessment.forecast, assessment.layout, []
     years = forecast.benchmarks.years
     differing = []
@@ -117,7 +122,8 @@ def _benchmark_differences(assessment: Assessment, reference: Reference) -> list
     if differing:
         notes.append(
             f"SS3's benchmark years differ from the forecast's: it takes {', '.join(differing)}. "
-            "The benchmark here uses the last forecast year."
+            "The benchmark here uses the last forecast year. To use SS3's years, add "
+            "--benchmark-years assessment."
         )
     virgin = assessment.series.virgin_ssb
     if reference.recruitment.curve.ssb_offset > 5e-4 * virgin:
@@ -125,12 +131,6 @@ def _benchmark_differences(assessment: Assessment, reference: Reference) -> list
             "SS3's forecast adds 0.1 to SSB before the stock-recruit curve, and its benchmarks do "
             f"not. Here both do. With a virgin SSB of only {virgin:.4g}, the benchmark SSB and "
             "catch can differ from SS3's by a fraction of a percent or more."
-        )
-    unfished = assessment.derived.get("ssb_unfished", 0.0)
-    if unfished > 0 and abs(unfished / virgin - 1) > 1e-3:
-        notes.append(
-            "Biology or recruitment changes over time. Depletion here is over the virgin SSB, "
-            f"{virgin:.6g}; SS3's unfished SSB for its benchmark years is {unfished:.6g}."
         )
     return notes
 

@@ -95,12 +95,21 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
         return Recruitment(curve, yearly[-1:], tuple(scale * regime[1:]), words), as_run
 
     multipliers = scale * regime
+    expected_only = multipliers[: len(years)].copy()
     if option <= 2 and curve.form != Form.CONSTANT:
         multipliers *= _bias_adjustment(assessment, rows, len(regime), notes)
     as_asked = alike(expected * multipliers[: len(years)], series.adjusted_recruits[rows])
     multipliers[: len(years)] *= series.recruits[rows] / series.adjusted_recruits[rows]
     _note_deviations(assessment, rows, notes)
     recruitment = Recruitment(curve, yearly, tuple(multipliers), words)
+    # SS3 leaves deviations out of its first passes only where fish spawn as a season starts.
+    sets_catch_first = forecast.first_loop_with_deviations == forecast.loops == 3
+    if (
+        sets_catch_first
+        and not layout.spawning_time
+        and not alike(multipliers[: len(years)], expected_only)
+    ):
+        recruitment = replace(recruitment, expected=tuple(expected_only))
     if as_asked:
         return recruitment, recruitment
     notes.append(

@@ -7,6 +7,7 @@ import numpy as np
 
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.case.words import BASIS_WORDS
 from forecaster.report.layout.charts import (
     GREY,
     YEAR,
@@ -21,7 +22,7 @@ from forecaster.report.layout.charts import (
     Stack,
 )
 from forecaster.report.layout.shown import in_words
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.units import table_units
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
 from forecaster.strategy.projector import Projection
@@ -68,7 +69,7 @@ def harvest_rate_chart(forecast: Forecast) -> Chart:
         assessed_rates(forecast.case, forecast.case.settings.measure),
         lambda found: found.harvest_rate,
     )
-    level = Level("Benchmark", forecast.benchmark.equilibrium.harvest_rate)
+    level = Level("Benchmark", forecast.benchmark.rate)
     axis = Axis(f"Harvest rate ({forecast.case.settings.measure})")
     return Chart("Harvest rate", YEAR, axis, [*marks, level], "As achieved in each year.")
 

@@ -4,24 +4,30 @@ from dataclasses import replace
 
 import pandas as pd
 
+from forecaster.advice.cautions import leading_cautions
 from forecaster.advice.forecast import Forecast
 from forecaster.checks.replay import Replay
 from forecaster.report import sections
-from forecaster.report.advice.limit_tables import constant_catch_table
+from forecaster.report.advice.council_tables import council_tables
 from forecaster.report.advice.management import Management
 from forecaster.report.advice.page import advice_page
+from forecaster.report.advice.tables import advice_table, constant_catch_table, council_files
 from forecaster.report.assumptions import describe_settings, fleet_summary
 from forecaster.report.layout.markup import report_files
 from forecaster.report.layout.shown import Table
 from forecaster.report.layout.workbook import WORKBOOK, workbook
 from forecaster.report.output import Content
+from forecaster.report.status_text import rule_alerts
 from forecaster.stock.stock import Basis
 
 
 def advice_files(forecast: Forecast, replay: Replay | None, report: bool) -> dict[str, Content]:
     """Return the limits, the constant catches, the workbook and, if asked for, the page."""
-    tables, alerts = Management(forecast), sections.alerts(forecast.checks, replay)
+    tables = Management(forecast)
+    alerts = [*rule_alerts(leading_cautions(forecast)), *sections.alerts(forecast.checks, replay)]
     files: dict[str, Content] = {
+        "advice.csv": advice_table(forecast),
+        **council_files(forecast),
         "limits.csv": tables.limits,
         "constant_catch.csv": constant_catch_table(tables.constant_catches),
         WORKBOOK: workbook(forecast.case.name, _sheets(tables, replay), alerts),
@@ -33,7 +39,9 @@ def advice_files(forecast: Forecast, replay: Replay | None, report: bool) -> dic
 
 def _sheets(tables: Management, replay: Replay | None) -> dict[str, Table]:
     forecast, case = tables.forecast, tables.case
-    sheets = {"Advice": tables.limits_by_sector(case.fishery.basis)}
+    own = council_tables(forecast, case.settings.years)
+    sheets = {"Advice" + f" {k}" * (k > 1): table for k, table in enumerate(own, 1)}
+    sheets["Limits"] = tables.limits_by_sector(case.fishery.basis)
     if case.fishery.basis != Basis.RETAINED_WEIGHT:
         sheets["Landings"] = tables.limits_by_sector(Basis.RETAINED_WEIGHT)
     sheets["Status"] = tables.benchmark()

@@ -11,12 +11,12 @@ from forecaster.advice.catch_limits import LIMITS, Account, accounts_with_total
 from forecaster.advice.constant_catch import ConstantCatch, constant_catches
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.checks.audit import MISSED
 from forecaster.report import tables
-from forecaster.report.advice.limit_tables import limit_table
-from forecaster.report.assumptions import describe_target, year_ranges
+from forecaster.report.advice.tables import limit_table
 from forecaster.report.layout.shown import Column, Table, decimals_for, in_words
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.units import table_units
 from forecaster.stock.stock import Basis
 
 AFTER_ABC = "ofl_after_abc"
@@ -85,12 +85,14 @@ class Management:
         return named or bool(account.within) or account is self.accounts[-1] or bool(catch.any())
 
     def _limit_notes(self) -> Iterator[str]:
-        yield (
-            "The OFL and the ABC each assume that they were taken in every earlier year; "
-            '"OFL after the ABC" assumes that the ABC was.'
-        )
-        ofl = self.forecast.projections["ofl"]
-        if fixed := [y for y, p in zip(ofl.years, ofl.problems, strict=True) if not p.shares]:
+        if self.case.settings.rules.ofl_after_acl:
+            yield "Each year's OFL and ABC assume that the ACL was taken in every earlier year."
+        else:
+            yield (
+                "The OFL and the ABC each assume that they were taken in every earlier year; "
+                '"OFL after the ABC" assumes that the ABC was.'
+            )
+        if fixed := self.forecast.projector.years[~self.forecast.streams.advised].tolist():
             yield f"Every catch is fixed in {year_ranges(fixed)}, which is therefore not advice."
 
     def benchmark(self) -> Table:
@@ -99,7 +101,7 @@ class Management:
         landings, whole, ssb = self.units.landings, self.units.whole, self.case.units.ssb
         rate, discards = str(self.case.settings.measure), found.dead_weight - found.retained_weight
         rows = [
-            ("Benchmark harvest rate", found.harvest_rate, rate),
+            ("Benchmark harvest rate", self.forecast.benchmark.rate, rate),
             ("Benchmark SPR", found.spr, "of unfished spawning per recruit"),
             ("Benchmark depletion", found.depletion, "of unfished SSB"),
             ("Benchmark landings", found.retained_weight * landings.factor, landings.label),
@@ -113,11 +115,19 @@ class Management:
         if status.msst > 0:
             rows.append((f"SSB in {status.year} over MSST", status.ssb / status.msst, "ratio"))
         if (recent := status.recent_harvest_rate) is not None:
-            rows.append(("Recent harvest rate", recent, "geometric mean of the last three years"))
+            rows.append(("Recent harvest rate", recent, rate))
+        for name, found_ratio in (
+            ("Recent", status.fishing),
+            ("The assessment's own", status.assessed),
+        ):
+            if found_ratio is not None:
+                rows.append(
+                    (f"{name} fishing over its limit", found_ratio.ratio, found_ratio.measure)
+                )
         if (plan := self.forecast.rebuilding) is not None and plan.outcome == "rebuilt":
             rows.append((f"Harvest rate that rebuilds by {plan.year}", plan.harvest_rate, rate))
         frame = pd.DataFrame(rows, columns=["quantity", "value", "unit"])
-        title = f"Benchmark ({describe_target(self.forecast.benchmark.target)}) and stock status"
+        title = f"Benchmark ({self.forecast.benchmark.target.words}) and stock status"
         return Table(title, frame, {"quantity": "", "value": Column(kind="mixed"), "unit": ""})
 
     def projections(self, scenarios: Sequence[str]) -> Table:

@@ -6,26 +6,24 @@ from itertools import groupby
 
 import numpy as np
 
-from forecaster.advice.cautions import cautions
-from forecaster.advice.constant_catch import first_free_index
+from forecaster.advice.cautions import cautions, leading_cautions
 from forecaster.advice.forecast import Forecast
+from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.checks.audit import EXACT
 from forecaster.checks.replay import Replay
+from forecaster.report import status_text
 from forecaster.report.advice import benchmark_charts
 from forecaster.report.advice import charts as advice_charts
+from forecaster.report.advice.council_tables import council_tables
 from forecaster.report.advice.management import AFTER_ABC, Management
-from forecaster.report.assumptions import (
-    describe_settings,
-    describe_target,
-    fleet_summary,
-    year_ranges,
-)
+from forecaster.report.assumptions import describe_settings, fleet_summary
 from forecaster.report.layout.charts import Panels, Tone
 from forecaster.report.layout.page import Alert, Block, KeyFigure, Page, Section
-from forecaster.report.layout.shown import Table, figure
+from forecaster.report.layout.shown import Table, figure, in_words
 from forecaster.report.sections import alerts, inputs_section, replay_section, targets_section
+from forecaster.report.status_text import rule_alerts
 from forecaster.report.terminal import describe_rule
-from forecaster.report.units import BASIS_WORDS
+from forecaster.stock.stock import Basis
 
 YEARS_SHOWN = 10
 MOST_COLUMNS = 9
@@ -48,15 +46,23 @@ def advice_page(
         ),
     ]
     start = forecast.projector.years[_shown_years(forecast)][0]
-    subtitle = f"Catch advice from {start}, at {describe_target(forecast.benchmark.target)}"
-    return Page(case.name, subtitle, sections, alerts(forecast.checks, replay))
+    subtitle = f"Catch advice from {start}, under {case.settings.rules.title}"
+    return Page(
+        case.name,
+        subtitle,
+        sections,
+        [*rule_alerts(leading_cautions(forecast)), *alerts(forecast.checks, replay)],
+    )
 
 
 def advice_section(tables: Management) -> Section:
     """Return the stock's status, and the first years' limits by sector."""
     forecast = tables.forecast
     blocks: list[Block] = [*status_figures(forecast), *_first_year(tables)]
-    blocks += [" ".join(_basis_of_advice(forecast)), *_cautions(forecast), *_limit_tables(tables)]
+    blocks += council_tables(forecast, YEARS_SHOWN)
+    blocks += [" ".join(_basis_of_advice(forecast)), *_cautions(forecast)]
+    if forecast.case.fishery.sectors or not forecast.case.settings.rules.holds_f:
+        blocks += _limit_tables(tables)
     return Section("The advice", blocks)
 
 
@@ -93,76 +99,63 @@ def details_section(tables: Management) -> Section:
 
 
 def _shown_years(forecast: Forecast) -> slice:
-    first = first_free_index(forecast.projections["ofl"])
+    first = forecast.projector.first_advice
     return slice(first, first + YEARS_SHOWN)
 
 
 def status_figures(forecast: Forecast) -> Iterator[KeyFigure]:
     """Yield whether the stock is overfished, and whether there is overfishing."""
-    status, found = forecast.status, forecast.benchmark.equilibrium
-    doubt = any(check.scenario == "benchmark" for check in forecast.missed)
-    caveat = " The benchmark missed a target." * doubt
-    fine: Tone = "caution" if doubt else "good"
-    label = f"Stock in {status.year}"
-    if found.ssb > 0:
-        verdict = "Overfished" if status.overfished else "Not overfished"
-        note = (
-            f"SSB is {_ratio(status.ssb / status.msst)} of MSST, and "
-            f"{_ratio(status.ssb / found.ssb)} of the benchmark's.{caveat}"
+    status = forecast.status
+    label, why = f"Stock in {status.year}", "The benchmark was not met."
+    if not status_text.has_status(forecast):
+        yield from (
+            KeyFigure(name, "Unknown", why, "caution") for name in (label, "Recent fishing")
         )
-        yield KeyFigure(label, verdict, note, "bad" if status.overfished else fine)
-    else:
-        yield KeyFigure(label, "Unknown", "The stock collapses at this benchmark.", "caution")
-    if status.recent_harvest_rate is None:
+        return
+    doubt = any(check.scenario == "benchmark" for check in forecast.missed)
+    caveat = ["The benchmark missed a target."] * doubt
+    fine: Tone = "caution" if doubt else "good"
+    note = " ".join([*status_text.ssb_sentences(forecast), *caveat])
+    verdict = in_words(status_text.ssb_verdict(forecast))
+    yield KeyFigure(label, verdict, note, "bad" if status.overfished else fine)
+    if status.fishing is None:
         yield KeyFigure("Recent fishing", "Unknown", "The case has no past harvest rates to use.")
-    elif not (found.ssb > 0 and found.harvest_rate > 0):
-        yield KeyFigure("Recent fishing", "Unknown", "The benchmark gives no limit.", "caution")
-    else:
-        verdict = "Overfishing" if status.overfishing else "No overfishing"
-        ratio = _ratio(status.recent_harvest_rate / found.harvest_rate)
-        note = f"The last three years' harvest rate is {ratio} of the benchmark's.{caveat}"
-        tone: Tone = "bad" if status.overfishing else fine
-        if status.own_ratio is not None:
-            note += f" In the assessment's own measure it is {_ratio(status.own_ratio)}."
-        if status.depends_on_measure:
-            verdict, tone = "Depends on the measure", "caution"
-        yield KeyFigure("Recent fishing", verdict, note, tone)
-
-
-def _ratio(value: float) -> str:
-    """Return a percentage with enough decimals to show which side of 100% it is on."""
-    decimals = next((k for k in range(5) if round(100 * value, k) != 100), 0)
-    return f"{value:,.{decimals}%}"
+        return
+    note = " ".join([*status_text.fishing_sentences(forecast), *caveat])
+    tone: Tone = "caution" if status.reverses_assessment else "bad" if status.overfishing else fine
+    yield KeyFigure("Recent fishing", in_words(status_text.fishing_verdict(forecast)), note, tone)
 
 
 def _first_year(tables: Management) -> Iterator[KeyFigure]:
-    basis, index = tables.case.fishery.basis, _shown_years(tables.forecast).start
-    unit = tables.units.of(basis)
-    for scenario, name in (("ofl", "Overfishing limit"), ("abc", "Acceptable biological catch")):
-        found = tables.forecast.projections[scenario]
-        value = f"{figure(found.catch[index, :, basis].sum() * unit.factor)} {unit.label}"
-        fixed = "" if found.problems[index].shares else " Fixed by the inputs: not advice."
-        note = f"{name}, as {BASIS_WORDS[basis]} of all fleets.{fixed}"
-        yield KeyFigure(f"{scenario.upper()} in {found.years[index]}", value, note)
+    case, streams = tables.case, tables.forecast.streams
+    rules, index = case.settings.rules, _shown_years(tables.forecast).start
+    basis = Basis.DEAD_WEIGHT if rules.holds_f else case.fishery.basis
+    unit, year = tables.units.of(basis), streams.path.years[index]
+    for name, catch in ((rules.terms.ofl, streams.ofl), (rules.terms.abc, streams.abc)):
+        total = float(catch[index, :, basis] @ case.stock.in_yield)
+        value = f"{figure(total * unit.factor)} {unit.label}"
+        fixed = "" if streams.advised[index] else " The year's catch is fixed, so it is not advice."
+        yield KeyFigure(f"{name} in {year}", value, f"As {BASIS_WORDS[basis]}.{fixed}")
 
 
 def _basis_of_advice(forecast: Forecast) -> Iterator[str]:
-    rate, plan = forecast.benchmark.equilibrium.harvest_rate, forecast.rebuilding
+    rate, plan = forecast.benchmark.rate, forecast.rebuilding
     yield (
         f"The OFL is the catch at a harvest rate of {figure(rate)}, that of the benchmark "
-        f"({describe_target(forecast.benchmark.target)})."
+        f"({forecast.benchmark.target.words})."
     )
-    ofl, abc = forecast.projections["ofl"], forecast.projections["abc"]
-    if np.allclose(abc.catch, ofl.catch, rtol=EXACT, atol=0):
+    streams, settings = forecast.streams, forecast.case.settings
+    fished = settings.rules.terms.acl if settings.rules.ramp_lowers == "acl" else "ABC"
+    if np.allclose(streams.abc, streams.ofl, rtol=EXACT, atol=0):
         yield "The ABC equals the OFL: no buffer for scientific uncertainty is taken off."
-    else:
-        yield f"The ABC is set at {describe_rule(forecast.case.settings.control_rule)}."
+    if not np.allclose(streams.allowed[streams.advised], streams.ofl[streams.advised], rtol=EXACT):
+        yield f"The {fished} is set at {describe_rule(settings.control_rule)}."
     if plan is not None and forecast.benchmark.equilibrium.ssb > 0:
         yield {
             "rebuilt": f"A harvest rate of {figure(plan.harvest_rate)} rebuilds the stock",
             "not_needed": "The OFL's own harvest rate brings the stock",
             "impossible": "Even no fishing does not rebuild the stock",
-        }[plan.outcome] + f" to the benchmark SSB in {plan.year}."
+        }[plan.outcome] + f" to {settings.rebuilt} in {plan.year}."
 
 
 def _cautions(forecast: Forecast) -> Iterator[Alert]:
@@ -177,7 +170,8 @@ def _limit_tables(tables: Management) -> Iterator[Block]:
     groups = {key: list(names) for key, names in groupby(columns, lambda name: name.split()[0])}
     notes = [whole.note, *_limit_notes(forecast)]
     sets = [["ofl", "abc", AFTER_ABC], ["acl", "act"], ["rebuild"]]
-    if not any((account.act != account.members).any() for account in tables.accounts):
+    buffered = any((account.act != account.members).any() for account in tables.accounts)
+    if not (buffered or forecast.case.settings.rules.ramp_lowers == "acl"):
         del sets[1]
         notes.append("The case sets no sector buffers, so each ACL and ACT equals the ABC.")
     if (plan := forecast.rebuilding) is None or plan.outcome == "not_needed":
@@ -199,8 +193,8 @@ def _limit_notes(forecast: Forecast) -> Iterator[str]:
     posed = zip(ofl.years[shown].tolist(), ofl.problems[shown], strict=True)
     if partly := [year for year, problem in posed if problem.shares and problem.dropped]:
         yield f"In {year_ranges(partly)} a sector has no free fleet, so its share does not apply."
-    abc, basis = forecast.projections["abc"], forecast.case.fishery.basis
-    if ((abc.catch - (1 + EXACT) * ofl.catch)[shown, :, basis].sum(axis=1) > 0).any():
+    streams, basis = forecast.streams, forecast.case.fishery.basis
+    if ((streams.abc - (1 + EXACT) * streams.ofl)[shown, :, basis].sum(axis=1) > 0).any():
         yield 'Where the ABC is above the OFL, the limit to compare it with is "OFL after the ABC".'
     if len(ofl.years) > shown.stop:
         yield "advice.xlsx has every year."

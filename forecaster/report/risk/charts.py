@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from itertools import count, islice
 
+from forecaster.case.words import BASIS_WORDS
 from forecaster.report.advice.charts import SCENARIO_STYLES
 from forecaster.report.layout.charts import YEAR, Axis, Band, Chart, Level, Line, Mark, Panels
 from forecaster.report.layout.page import Block
 from forecaster.report.layout.shown import in_words
 from forecaster.report.risk.text import any_overfishing
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.units import table_units
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import RebuildingResult
 from forecaster.simulation.risk.summary import Columns, Summary
@@ -43,7 +44,7 @@ def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
     shown = {scenario_words(n): s.pooled for n, s in islice(summaries.items(), MOST_PANELS)}
     member, levels = ensemble.members[0], []
     if len(ensemble.members) == 1:
-        levels = [Level("Benchmark", member.goal), Level("MSST", member.msst)]
+        levels = [Level("Rebuilt", member.rebuilt_ssb), Level("MSST", member.msst)]
     ssb = {name: [*_fan(ensemble, columns, "ssb"), *levels] for name, columns in shown.items()}
     catch = {
         name: _fan(ensemble, columns, "catch", unit.factor)

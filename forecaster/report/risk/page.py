@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from forecaster.advice.catch_limits import LIMITS
+from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import MISSED, Check
 from forecaster.checks.replay import Replay
 from forecaster.report.advice.page import status_figures
@@ -16,7 +17,8 @@ from forecaster.report.risk import charts as risk_charts
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
 from forecaster.report.sections import inputs_section, miss_table, replay_section, target_summary
-from forecaster.report.units import BASIS_WORDS, Unit, table_units
+from forecaster.report.status_text import rule_alerts
+from forecaster.report.units import Unit, table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import RebuildingResult
@@ -46,7 +48,7 @@ def risk_page(
         _assumptions(ensemble, inputs),
     ]
     subtitle = f"Risk analysis: {ensemble.runs:,} runs"
-    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(ensemble, faults))
 
 
 def rebuilding_page(
@@ -63,12 +65,13 @@ def rebuilding_page(
         _assumptions(ensemble, inputs),
     ]
     subtitle = f"Rebuilding analysis: {ensemble.runs:,} runs"
-    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(faults))
+    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(ensemble, faults))
 
 
-def _alerts(faults: Sequence[str]) -> list[Alert]:
+def _alerts(ensemble: Ensemble, faults: Sequence[str]) -> list[Alert]:
     lines = [line.replace("NOT MET: ", "", 1) for line in faults]
-    return [Alert("A target or a check was not met", lines)] if faults else []
+    missed = [Alert("A target or a check was not met", lines)] if faults else []
+    return [*rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
 
 
 def _unit(ensemble: Ensemble) -> Unit:

@@ -55,7 +55,7 @@ def state_table(ensemble: Ensemble) -> pd.DataFrame:
         "weight": ensemble.weights,
         "runs": [len(numbers) for numbers in ensemble.numbers],
         "harvest_rate": [member.limit for member in members],
-        "ssb": [member.goal for member in members],
+        "ssb": [member.rebuilt_ssb for member in members],
         "msst": [member.msst for member in members],
     }
     return pd.DataFrame(columns)

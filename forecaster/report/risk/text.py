@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from forecaster.advice.cautions import rule_cautions
 from forecaster.case.ramp import Ramp
+from forecaster.case.words import BASIS_WORDS
 from forecaster.report.risk.tables import plan_table
-from forecaster.report.terminal import columns, describe_rule, number
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.terminal import columns, describe_rule, number, wrapped
+from forecaster.report.units import table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import RebuildingResult
@@ -25,6 +27,7 @@ NO_OVERFISHING = (
     "No run overfishes, as a harvest rate follows each run's true stock. A fixed catch can: "
     "try --scenario abc_catch."
 )
+CASES_COMPARED = 6
 METHOD_WORDS = {
     "ten_years": "The ten-year rule",
     "tmin_plus_generation": "Tmin plus a generation",
@@ -44,12 +47,21 @@ def uncertainty_notes(ensemble: Ensemble) -> list[str]:
     return _by_case(ensemble, [list(member.sampler.describe()) for member in ensemble.members])
 
 
+def assessment_cautions(ensemble: Ensemble) -> list[str]:
+    """Return how the advice stands to the assessment's own, for the first few cases."""
+    cautions = [
+        rule_cautions(found) if k < CASES_COMPARED else []
+        for k, found in enumerate(ensemble.forecasts)
+    ]
+    return _by_case(ensemble, cautions)
+
+
 def all_notes(ensemble: Ensemble) -> list[str]:
     """Return every assumption behind an ensemble's runs."""
-    notes = uncertainty_notes(ensemble)
+    notes = [*assessment_cautions(ensemble), *uncertainty_notes(ensemble)]
     notes.append(
         "Each run is judged against its own case's benchmark. Overfishing is a harvest rate above "
-        "the OFL's; overfished is SSB below the MSST; rebuilt is SSB at or above the benchmark's."
+        "the OFL's; overfished is SSB below the MSST; rebuilt is SSB at or above its target."
     )
     notes.append(
         "Harvest rates and control rules know each run's true stock; catch streams do not."
@@ -80,7 +92,7 @@ def abc_notes(found: RiskAnalysis) -> list[str]:
     if advice.p_star is None:
         pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
         notes = _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
-        if "sigma" in ensemble.case.settings.abc_choices:
+        if ensemble.case.settings.control_rule.p_star:
             notes.append("Sigma sets the buffer, and is not in the runs: see --abundance-cv.")
         return notes
     notes = [
@@ -243,7 +255,14 @@ def rebuilding_summary(found: RebuildingResult) -> list[str]:
 def _heading(ensemble: Ensemble) -> list[str]:
     first, last = ensemble.years[[0, -1]]
     head = f"{title(ensemble)}: {ensemble.runs:,} runs of {first}-{last}, seed {ensemble.seed}"
-    return [head, *_few(uncertainty_notes(ensemble))]
+    rules = ensemble.case.settings.rules
+    cautions = wrapped(_few(assessment_cautions(ensemble), 3), "CAUTION: ")
+    return [
+        *cautions,
+        head,
+        f"Under {rules.title} (--rules {rules.name})",
+        *_few(uncertainty_notes(ensemble)),
+    ]
 
 
 def _few(lines: list[str], most: int = 6) -> list[str]:

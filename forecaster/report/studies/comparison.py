@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from forecaster.advice.constant_catch import first_free_index
 from forecaster.advice.forecast import Forecast
+from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import MISSED, Check
 from forecaster.report import tables
 from forecaster.report.assumptions import describe_settings
@@ -17,7 +17,7 @@ from forecaster.report.sections import targets_section
 from forecaster.report.studies.findings import Findings
 from forecaster.report.studies.global_msy import GlobalMsy
 from forecaster.report.terminal import columns, number
-from forecaster.report.units import BASIS_WORDS, table_units
+from forecaster.report.units import table_units
 from forecaster.studies.comparison import TARGETS, Approach, difference
 
 YEARS_SHOWN = 10
@@ -99,7 +99,7 @@ def _summary(forecast: Forecast, approaches: Sequence[Approach]) -> list[str]:
             return "none"
         return f"{100 * difference(check):+.3g}%" if check.status == MISSED else "met"
 
-    case, first = forecast.case, first_free_index(forecast.projections["ofl"])
+    case, first = forecast.case, forecast.projector.first_advice
     basis = case.fishery.basis
     rows = [["Farthest miss", *(NAMES[item.name] for item in approaches)]]
     rows += [[in_words(t), *(verdict(item.farthest(t)) for item in approaches)] for t in TARGETS]
@@ -131,7 +131,7 @@ def _miss_table(farthest: pd.DataFrame) -> Table:
 
 
 def _advice_table(forecast: Forecast, approaches: Sequence[Approach]) -> Table:
-    basis, first = forecast.case.fishery.basis, first_free_index(forecast.projections["ofl"])
+    basis, first = forecast.case.fishery.basis, forecast.projector.first_advice
     unit, shown = table_units(forecast.case.units).of(basis), slice(first, first + YEARS_SHOWN)
     frame = pd.DataFrame({"year": forecast.projector.years[shown]})
     layout: dict[str, Column | str] = {"year": ""}
@@ -145,7 +145,7 @@ def _advice_table(forecast: Forecast, approaches: Sequence[Approach]) -> Table:
 
 
 def _charts(forecast: Forecast, approaches: Sequence[Approach]) -> Iterator[Chart]:
-    case, first = forecast.case, first_free_index(forecast.projections["ofl"])
+    case, first = forecast.case, forecast.projector.first_advice
     shown, basis = slice(first, first + YEARS_DRAWN), case.fishery.basis
     years, unit = forecast.projector.years[shown], table_units(case.units).of(basis)
     paths = [item.projection for item in approaches]

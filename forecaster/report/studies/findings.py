@@ -17,6 +17,7 @@ from forecaster.checks.replay import Replay
 from forecaster.report.layout.page import Alert, Page, Section
 from forecaster.report.output import Content
 from forecaster.report.sections import alerts, inputs_section, replay_section
+from forecaster.report.status_text import rule_alerts
 from forecaster.report.tables import BASES
 from forecaster.stock.stock import Basis
 
@@ -37,6 +38,7 @@ class Findings:
         settings: names and values for the page's last section.
         missed: the targets that were not met.
         faults: anything else that makes the results unfit to use.
+        cautions: how the advice stands to the assessment's own; they come before all else.
         advice: a forecast whose management tables are saved too.
     """
 
@@ -50,12 +52,13 @@ class Findings:
     missed: Sequence[Check]
     faults: Sequence[Alert] = ()
     advice: Forecast | None = None
+    cautions: Sequence[str] = ()
 
     def page(self, replay: Replay | None) -> Page:
         """Return the report."""
         closing = inputs_section(self.notes, self.case.inputs, self.settings)
         sections = [*self.sections(), replay_section(replay), closing]
-        warnings = [*self.faults, *alerts(self.missed, replay)]
+        warnings = [*rule_alerts(self.cautions), *self.faults, *alerts(self.missed, replay)]
         return Page(self.case.name, self.subtitle, sections, warnings)
 
 

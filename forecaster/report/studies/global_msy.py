@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from forecaster.case.settings import Target
+from forecaster.case.target import Target
 from forecaster.errors import InputError
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark, Points
 from forecaster.report.layout.page import Block, Section

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecaster.advice.cautions import rule_cautions
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
 from forecaster.checks.audit import MET, MISSED
 from forecaster.report import tables
 from forecaster.report.advice.management import Management
 from forecaster.report.advice.page import advice_section
-from forecaster.report.assumptions import describe_settings, describe_target
+from forecaster.report.assumptions import describe_settings
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Mark, Points
 from forecaster.report.layout.page import Alert, Block, KeyFigure, Section
 from forecaster.report.layout.shown import Column, Table, figure
@@ -79,7 +80,7 @@ class OptimumReport:
             notes.append("Changes are from the case's own shares, whose benchmark is not met.")
         return Findings(
             case,
-            f"The shares with the most {self.goal}, at {describe_target(best.benchmark.target)}",
+            f"The shares with the most {self.goal}, at {best.benchmark.target.words}",
             files,
             self._summary(),
             self._sections,
@@ -88,6 +89,7 @@ class OptimumReport:
             missed,
             [] if self.allowed else [self._fault()],
             forecast if self.allowed else None,
+            rule_cautions(forecast) if forecast else (),
         )
 
     def _constraints(self) -> pd.DataFrame:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from forecaster.advice.catch_limits import accounts_with_total
-from forecaster.advice.constant_catch import first_free_index
-from forecaster.case.settings import Target
+from forecaster.advice.cautions import rule_cautions
+from forecaster.case.choices import parse_shares
+from forecaster.case.target import Target
+from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import MISSED
-from forecaster.report.assumptions import describe_settings, describe_target
+from forecaster.report.assumptions import describe_settings
 from forecaster.report.layout.charts import GREY, YEAR, Axis, Chart, Line, Mark, Points
 from forecaster.report.layout.page import Alert, Block, Section
 from forecaster.report.layout.shown import Column, Table
@@ -18,8 +20,7 @@ from forecaster.report.sections import miss_table
 from forecaster.report.studies.findings import DISCARDS, Findings, relative_change
 from forecaster.report.studies.sweep_tables import SweepTables, point_name
 from forecaster.report.terminal import columns, describe_rule, number
-from forecaster.report.units import BASIS_WORDS, table_units
-from forecaster.strategy.choices import parse_shares
+from forecaster.report.units import table_units
 from forecaster.studies.sweep import format_shares
 
 MOST_ROWS = 16
@@ -45,6 +46,7 @@ def sweep_findings(found: SweepTables) -> Findings:
         list(describe_settings(baseline.case)),
         (*baseline.notes, "The settings are those of the baseline.", view.baseline),
         found.missed,
+        cautions=rule_cautions(baseline),
     )
 
 
@@ -59,11 +61,11 @@ class _View:
         self.missed = [status == MISSED for status in found.points["status"]]
         self.accounts = accounts_with_total(self.case)
         self.total, self.units = self.accounts[-1].name, table_units(self.case.units)
-        ofl = found.baseline.projections["ofl"]
-        self.year = int(ofl.years[first_free_index(ofl)])
+        projector = found.baseline.projector
+        self.year = int(projector.years[projector.first_advice])
         parts = [f"shares of {format_shares(self.case.fishery.shares_in(None), 2)}"]
         parts = parts[: len(self.case.fishery.sectors)]
-        parts.append(describe_target(found.baseline.benchmark.target))
+        parts.append(found.baseline.benchmark.target.words)
         rule = describe_rule(self.case.settings.control_rule)
         self.baseline = f"Changes are from {' and '.join(parts)}, with the ABC at {rule}."
         if missed := found.baseline.missed:

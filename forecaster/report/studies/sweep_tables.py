@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecaster.advice.catch_limits import accounts_with_total, catch_limits
+from forecaster.advice.catch_limits import accounts_with_total, limits_of
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.case.choices import NO_SHARES
 from forecaster.checks.audit import MET, MISSED, Check
 from forecaster.report import tables
 from forecaster.report.studies.findings import (
@@ -18,7 +19,7 @@ from forecaster.report.studies.findings import (
     sector_changes,
     with_changes,
 )
-from forecaster.studies.sweep import NO_SHARES, Point, Sweep, format_shares
+from forecaster.studies.sweep import Point, Sweep, format_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +107,9 @@ def _stack(parts: list[tuple[dict[str, Any], Columns]]) -> pd.DataFrame:
 def _streams(forecast: Forecast) -> dict[str, Floats]:
     """Return [year, account, basis] by scenario. The ACL and ACT come only with buffers."""
     case, found = forecast.case, forecast.projections
-    limits = catch_limits(case, found["ofl"].catch, found["abc"].catch)
+    limits = limits_of(case, forecast.streams)
     streams = {"ofl": limits.ofl, "abc": limits.abc}
-    if limits.buffered:
+    if limits.buffered or case.settings.rules.ramp_lowers == "acl":
         streams |= {"acl": limits.acl, "act": limits.act}
     if "rebuild" in found:
         streams["rebuild"] = [a.members for a in limits.accounts] @ found["rebuild"].catch
@@ -123,5 +124,7 @@ def _stream_columns(
     keys |= {name: np.tile(names, len(years)) for name, names in account_columns(accounts).items()}
     for scenario, catch in _streams(forecast).items():
         path = forecast.projections.get(scenario, forecast.projections["abc"])
+        if scenario == "ofl" and forecast.case.settings.rules.ofl_after_acl:
+            path = forecast.streams.path
         ssb = np.repeat(path.ssb, len(accounts))
         yield scenario, keys | {"ssb": ssb} | with_changes(catch, baseline[scenario])

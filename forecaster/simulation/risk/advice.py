@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecaster.advice.catch_limits import LIMITS, catch_limits
+from forecaster.advice.catch_limits import LIMITS, catch_limits, limits_of
 from forecaster.arrays import Floats
 from forecaster.checks.audit import EXACT
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.runs import Job, Member, Runs
-from forecaster.simulation.risk.scenarios import catch_stream
 from forecaster.simulation.risk.summary import Columns, columns_of, distribution
 from forecaster.strategy.passes import abc_policy
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.policy import Policy
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +41,12 @@ def advice_by_rule(ensemble: Ensemble, ofl_runs: Runs) -> CatchAdvice:
     """Return the weighted mean of the cases' deterministic advice."""
     limits, ofls, abcs, buffers = [], [], [], []
     for member, forecast in zip(ensemble.members, ensemble.forecasts, strict=True):
-        ofl, abc = forecast.projections["ofl"], forecast.projections["abc"]
-        after = _limits(member, abc.limit_catch, abc.catch)[:1]
-        limits.append(np.concatenate([_limits(member, ofl.catch, abc.catch), after]))
-        ofls.append(member.total(ofl.catch))
-        abcs.append(catch_stream(member, abc))
+        streams, abc = forecast.streams, forecast.projections["abc"]
+        found, basis = limits_of(member.case, streams), member.case.fishery.basis
+        own = np.array([getattr(found, name)[..., basis] for name in LIMITS])
+        limits.append(np.concatenate([own, _limits(member, abc.limit_catch, abc.catch)[:1]]))
+        ofls.append(member.total(streams.ofl))
+        abcs.append(member.total(streams.abc))
         by_year = list(map(member.case.settings.control_rule.buffer_in, ensemble.years.tolist()))
         buffers.append(np.where(member.free, by_year, 1.0))
     rules = (member.case.settings.control_rule for member in ensemble.members)
@@ -77,7 +77,10 @@ def advice_by_p_star(
         abc,
         buffers,
         "catch",
-        [Policy(m.limit, catch_fraction=buffers, limit_rate=m.limit) for m in ensemble.members],
+        [
+            replace(m.ofl_policy, catch_fraction=buffers, limit=m.ofl_policy)
+            for m in ensemble.members
+        ],
         distribution(sample, "ofl", values) | {"abc_se": low.error},
         p_star,
     )

@@ -16,7 +16,7 @@ from forecaster.simulation.cluster import Cluster
 from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
 from forecaster.simulation.risk.sample import Sample
 from forecaster.simulation.risk.uncertainty import Uncertainty
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.policy import Policy
 
 CHUNK = 25
 FEWEST_RUNS = 2
@@ -129,6 +129,7 @@ class Ensemble:
                 "sectors": ", ".join(dict.fromkeys(name for name, _ in member.sector_columns)),
                 "basis of shares": case.fishery.basis.name.lower(),
                 "units": f"{case.units.weight}, {case.units.number}, {case.units.ssb}",
+                "rule set": case.settings.rules.name,
                 "measure of harvest rate": str(case.settings.measure),
                 "rebuilding year": str(case.settings.rebuild_year or "none"),
             }

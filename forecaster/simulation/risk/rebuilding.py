@@ -20,7 +20,7 @@ from forecaster.simulation.risk.runs import Job
 from forecaster.simulation.risk.sample import Estimate
 from forecaster.simulation.risk.summary import Summary, summarise
 from forecaster.strategy.generation_time import generation_time
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.policy import Policy
 
 TEN_YEARS = 10
 LIGHTER = 0.75

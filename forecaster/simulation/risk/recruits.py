@@ -9,11 +9,11 @@ from numpy.random import Generator
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
+from forecaster.case.choices import parse_range
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
 from forecaster.recruitment.random import bootstrap
 from forecaster.simulation.risk.uncertainty import Uncertainty
-from forecaster.strategy.choices import parse_range
 
 FEWEST_DEVIATIONS = 10
 """Assessed years needed to estimate a sigma R that the case does not give."""

@@ -14,7 +14,9 @@ from forecaster.errors import InputError
 from forecaster.simulation.risk.sampler import Sampler
 from forecaster.simulation.risk.uncertainty import Uncertainty
 from forecaster.stock.stock import Basis
-from forecaster.strategy.projector import Policy, Projection
+from forecaster.strategy.passes import ofl_policy
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection
 
 QUANTITIES = (
     *("ssb", "depletion", "recruits", "harvest_rate", "retained_weight", "dead_weight"),
@@ -69,26 +71,25 @@ class Member:
 
     Attributes:
         limit: the OFL's harvest rate, above which there is overfishing.
-        goal: the benchmark SSB, at which the stock is rebuilt.
+        rebuilt_ssb: the SSB at which the stock counts as rebuilt.
         free: [year] whether any catch is left to advice.
         sector_columns: the sector and basis of each quantity after ``QUANTITIES``.
     """
 
     def __init__(self, forecast: Forecast, uncertainty: Uncertainty) -> None:
         self.projector, self.case = forecast.projector, forecast.case
-        benchmark = forecast.benchmark.equilibrium
-        self.limit, self.goal, self.msst = (
-            benchmark.harvest_rate,
-            benchmark.ssb,
-            forecast.status.msst,
+        self.limit, self.ofl_policy = (
+            forecast.benchmark.rate,
+            ofl_policy(self.projector, forecast.benchmark),
         )
-        if not self.goal > 0:
+        self.rebuilt_ssb, self.msst = forecast.status.rebuilt_ssb, forecast.status.msst
+        if not self.rebuilt_ssb > 0:
             raise InputError(
                 f"{self.case.name} collapses at the benchmark {forecast.benchmark.target}, so "
                 "there is no SSB to judge runs against. Choose a lighter --target."
             )
         self.sampler = Sampler(self.projector, uncertainty)
-        self.free: Flags = self.projector.plan.sectors > 0
+        self.free: Flags = self.projector.advised
         accounts, basis = sector_accounts(self.case), self.case.fishery.basis
         bases = dict.fromkeys((Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT, basis))
         self.sector_columns = [(account.name, each) for account in accounts for each in bases]
@@ -104,16 +105,18 @@ class Member:
     def project(self, job: Job, run: int) -> Projection:
         """Return one run in full."""
         forcing, abundance = self.sampler.draw(job.seed, run)
-        plan = self.projector.plan
+        arrays = self.projector.arrays
         if job.closed_from is not None:
-            is_open = np.arange(len(plan.size)) < job.closed_from
-            plan = plan._replace(
-                sectors=plan.sectors * is_open,
-                size=plan.size * is_open,
-                fixed_f=plan.fixed_f * is_open[:, None, None],
+            is_open = np.arange(len(arrays.size)) < job.closed_from
+            arrays = arrays._replace(
+                sectors=arrays.sectors * is_open,
+                size=arrays.size * is_open,
+                fixed_f=arrays.fixed_f * is_open[:, None, None],
+                interim=arrays.interim & is_open,
+                total=np.where(is_open, arrays.total, np.nan),
             )
         return self.projector.project(
-            job.policy, years=job.years, forcing=forcing, abundance=abundance, plan=plan
+            job.policy, years=job.years, forcing=forcing, abundance=abundance, arrays=arrays
         )
 
     def simulate(self, job: Job, runs: range) -> Runs:
@@ -153,19 +156,20 @@ class Member:
             catch[:, :, Basis.DEAD_WEIGHT].sum(axis=1),
             self.total(catch),
             self.total(found.limit_catch),
-            found.ssb / self.goal,
+            found.ssb / self.rebuilt_ssb,
             self._share_error(found),
             *by_sector.reshape(-1, len(found.years)),
         ]
 
     def _share_error(self, found: Projection) -> Floats:
         """Measure the shares from the catches, in the years that the fishery is open."""
-        plan, trace, years = self.projector.plan, found.trace, len(found.years)
-        shared = np.arange(plan.goal.shape[1]) < plan.sectors[:years, None]
+        arrays, trace, years = self.projector.arrays, found.trace, len(found.years)
+        shared = np.arange(arrays.goal.shape[1]) < arrays.sectors[:years, None]
         catch = trace.catch[..., self.case.fishery.basis]
-        tally = np.einsum("yksf,ysf->yk", plan.weights[:years], catch) * shared
-        due = plan.goal[:years] * tally.sum(axis=1, keepdims=True)
+        tally = np.einsum("yksf,ysf->yk", arrays.weights[:years], catch) * shared
+        due = arrays.goal[:years] * tally.sum(axis=1, keepdims=True)
         is_open = (trace.asked_rate != 0) & (trace.asked_catch != 0)
+        is_open &= ~(arrays.interim[:years] & found.policy.holds_f)
         judged = shared & is_open[:, None] & (due > 1e-200)
         error: Floats = np.abs(np.divide(tally, due, out=np.ones_like(due), where=judged) - 1)
         return np.asarray(error.max(axis=1))

@@ -10,14 +10,14 @@ import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
-from forecaster.engine.projection import Forcing
+from forecaster.case.choices import parse_range
+from forecaster.engine.records import Forcing
 from forecaster.errors import InputError, suggestion
 from forecaster.parallel import generator
 from forecaster.recruitment.random import lognormal
 from forecaster.simulation.risk.recruits import Resampled, random_recruitment
 from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
 from forecaster.stock.fishery import Sector
-from forecaster.strategy.choices import parse_range
 from forecaster.strategy.projector import Projector
 
 _RECRUITMENT, _ABUNDANCE, _IMPLEMENTATION, _EVENTS, _SEVERITY = range(5)
@@ -49,7 +49,7 @@ class Sampler:
         if np.ptp(self._cv) or np.ptp(self._bias):
             _refuse_capped_sectors(case)
         # A year's unknowns are only the sectors that are free in it. The last column is no error.
-        self._column = np.full(projector.plan.goal.shape, -1)
+        self._column = np.full(projector.arrays.goal.shape, -1)
         for index, problem in enumerate(projector.problems):
             for k, unknown in enumerate(problem.shares):
                 if unknown.sector is not None or not leaves:

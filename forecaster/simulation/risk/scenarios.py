@@ -10,8 +10,9 @@ from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.runs import Member
-from forecaster.strategy.passes import abc_policy, rebuilding_policy
-from forecaster.strategy.projector import Policy, Projection
+from forecaster.strategy.passes import abc_policy, part_of_rate, rebuilding_policy
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection
 
 MOST_SCENARIOS = 50
 MOST_STATES = 6
@@ -101,7 +102,11 @@ class Scenarios:
         by_year = np.array(numbers)[np.clip(places, 0, len(numbers) - 1)]
         if kind == "catch":
             return replace(self._stream(name, by_year), is_given=True)
-        policies = [Policy(by_year * (m.limit if kind == "fraction" else 1.0)) for m in members]
+        rates = (
+            part_of_rate(m.projector, m.limit, by_year) if kind == "fraction" else by_year
+            for m in members
+        )
+        policies = [Policy(rate) for rate in rates]
         return Scenario(name, policies, is_given=True)
 
     def _of_decision_table(self) -> list[Scenario]:
@@ -115,9 +120,8 @@ class Scenarios:
     def _standard(self, kind: str, k: int) -> Policy:
         member, plan = self._ensemble.members[k], self._ensemble.forecasts[k].rebuilding
         if kind == "rebuild" and plan is not None:
-            policy = rebuilding_policy(member.projector, plan.year, plan.harvest_rate, member.limit)
-            return replace(policy, limit_rate=None)
-        ofl = Policy(member.limit, limit_rate=member.limit)
+            return rebuilding_policy(member.projector, plan.year, plan.harvest_rate, member.limit)
+        ofl = replace(member.ofl_policy, limit=member.ofl_policy)
         return {"ofl": ofl, "abc": self.abc[k], "no_fishing": Policy(0.0)}[kind]
 
     def _own_streams(self, scenario: str) -> Sequence[Floats]:
@@ -131,5 +135,5 @@ class Scenarios:
             held = self._held & member.free
             fraction = np.where(held, 1.0, after.catch_fraction)
             catch = np.where(held, catches, np.nan)
-            policies.append(replace(after, catch=catch, catch_fraction=fraction))
+            policies.append(replace(after, catch=catch, catch_fraction=fraction, escapement=0.0))
         return Scenario(name, policies, is_stream=True)

@@ -9,7 +9,8 @@ from forecaster.formats.ss3.assessment import read_assessment
 from forecaster.formats.ss3.par import DEVIATIONS, ParFile
 from forecaster.formats.text import read_text
 from forecaster.stock.measure import Intensity, Measure
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests.formats.ss3.illustrative import edit, write_assessment
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from forecaster.advice.forecast import solve_case
 from forecaster.case.ramp import Ramp
+from forecaster.case.target import Target
 from forecaster.checks.replay import replay
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import read_assessment
@@ -52,8 +53,7 @@ def test_the_file_becomes_sectors_inputs_and_a_control_rule(folder):
     assert case.reference.measure == Measure(Intensity.SUMMED_F)
     assert (case.history.sigma_r, case.history.autocorrelation) == (0.5, 0.2)
     assert set(case.inputs) == {"Report.sso", "forecast.ss", "starter.ss", "model.dat"}
-    assert noted(case, "starts caps and allocations in 2050")
-    assert noted(case, "sum of the fleets' apical F")
+    assert noted(case, "starts its allocations in 2050")
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_caps_buffers_by_year_and_a_protection_level(edited):
         *("2 # control rule", "3", "0.1 # cutoff", "-0.1 0.2"),
         *("0.75 # buffer", "-1\n2011 0.9\n2013 0.8\n-9999 0"),
     )
-    assert case.fishery.caps == (Cap("Anglers", (1,), 40), Cap("area 1", (0, 2), 90))
+    assert case.fishery.caps == (Cap("Anglers", (1,), 40, 2050), Cap("area 1", (0, 2), 90, 2050))
     rule = case.settings.control_rule
     assert [rule.buffer_in(year) for year in (2012, 2013, 2090)] == [0.9, 0.8, 0.8]
     assert (rule.ramp, rule.buffer_on, rule.bottom, rule.closure) == (Ramp.CATCH, "catch", 0.1, 0.2)
@@ -227,7 +227,7 @@ def test_selectivity_years_that_the_report_cannot_give_are_refused(folder, edite
 def test_a_ramp_anchored_on_msy_follows_the_files_proxy_for_it(edited, method, kind, anchor):
     case = edited("0.4 # inflection", "-1", "2 # MSY", str(method), "1 # forecast type", str(kind))
     if anchor == 0.4:
-        anchor = pytest.approx(0.4 * case.stock.unfished_ssb)
+        anchor = Target("depletion", 0.4)
     assert case.settings.control_rule.anchor == anchor
 
 

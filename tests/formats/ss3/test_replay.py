@@ -9,7 +9,7 @@ from forecaster.checks.replay_benchmarks import replay_benchmarks
 from forecaster.formats.ss3.load import load_assessment
 from forecaster.stock.fishery import Sector
 from forecaster.strategy.benchmarks import find_benchmark
-from forecaster.strategy.choices import choose
+from forecaster.strategy.choose import choose
 from forecaster.strategy.projector import Projector
 from tests.formats.ss3.illustrative import END, edit, write_assessment
 

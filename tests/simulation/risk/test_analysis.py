@@ -5,7 +5,7 @@ import pytest
 
 from forecaster import InputError, forecast
 from forecaster.api.risk import risk
-from forecaster.case.settings import Target
+from forecaster.case.target import Target
 from forecaster.stock.fishery import Cap, Fixed
 from tests.stocks import random_case, with_fishery, with_settings
 

@@ -10,7 +10,7 @@ from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import tmax_methods
 from forecaster.simulation.risk.uncertainty import Uncertainty
 from forecaster.stock.fishery import Fixed
-from forecaster.strategy.projector import Policy
+from forecaster.strategy.policy import Policy
 from tests.stocks import with_fishery, with_settings
 
 

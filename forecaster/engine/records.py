@@ -1,0 +1,151 @@
+"""The records that go into and come out of the compiled projection.
+
+Compiled code cannot read dataclasses, so a year's problem and the harvest policy are copied into
+the flat arrays here.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from forecaster.arrays import Flags, Floats, Integers
+from forecaster.engine.model import Model
+
+BY_RATE = -1
+"""Stands in place of a ``Basis`` where the fishery aims at a harvest rate, not at a catch."""
+
+
+class SetBy(IntEnum):
+    """What sets one fleet's fishing in one season. It decides what may be adjusted later."""
+
+    ANALYST = 0
+    """A catch or F that is always taken exactly as given."""
+    STANDING_F = 1
+    """A bycatch F from SS3. When other fleets are cut, SS3 keeps its catch, not its F."""
+    FORECAST_FILE = 2
+    """A catch or F from forecast.ss, which SS3's caps and catch buffer also cut."""
+    POLICY = 3
+    """The fleet is free, so the harvest policy sets it."""
+
+
+class ProblemArrays(NamedTuple):
+    """Each year's unknowns. F is ``fixed_f`` plus each unknown times its direction."""
+
+    period: Integers
+    """[year] which of the stock's sets of rates applies"""
+    sectors: Integers
+    """[year] how many of the unknowns are sector multipliers; they come first"""
+    size: Integers
+    """[year] how many unknowns there are"""
+    fixed_f: Floats
+    """[year, season, fleet]"""
+    direction: Floats
+    """[year, unknown, season, fleet]"""
+    weights: Floats
+    """[year, unknown, season, fleet] the catches that count towards the unknown's goal"""
+    basis: Integers
+    """[year, unknown]"""
+    goal: Floats
+    """[year, unknown] a share or a catch"""
+    upper: Floats
+    """[year, unknown]"""
+    set_by: Integers
+    """[year, season, fleet] a ``SetBy``"""
+    interim: Flags
+    """[year] whether the year has fixed inputs that its OFL leaves out"""
+    total: Floats
+    """[year] a total that is taken whatever the policy, or NaN"""
+    total_basis: Integers
+    """[year] a ``Basis``, or ``BY_RATE``"""
+
+
+class RampLevels(NamedTuple):
+    """A control rule's ramp, with its corners as SSB. ``ControlRule`` explains each part."""
+
+    kind: int = 0
+    top: float = 0.0
+    bottom: float = 0.0
+    closure: float = 0.0
+    sharpness: float = float("inf")
+    read_at: float = float("nan")
+    """The harvest rate at which SSB is read, or NaN for the rate that the ramp itself gives."""
+
+
+class PolicyArrays(NamedTuple):
+    """A harvest policy by year. ``Policy`` explains the fields that it shares."""
+
+    rate: Floats
+    """[year]"""
+    standing_rate: Floats
+    """[year] the part of the rate that belongs to fixed fleets, which the ramp leaves alone"""
+    ceiling: Floats
+    """[year]"""
+    catch: Floats
+    """[year]"""
+    catch_fraction: Floats
+    """[year]"""
+    counted: Floats
+    """[season, fleet] 1 where a catch is part of a total"""
+    basis: int
+    ramp: RampLevels
+    holds_f: bool
+    buffers_inputs: bool
+    fleet_fraction: Floats
+    """[fleet]"""
+    fleet_catch: Floats
+    """[year, season, fleet], with no years when none is given"""
+    cap_fleets: Floats
+    """[cap, fleet] 1 for the fleets that a cap trims"""
+    cap_limit: Floats
+    """[year, cap]"""
+    cap_sharpness: float
+
+
+class Forcing(NamedTuple):
+    """What nature and the fleets' errors bring each year."""
+
+    curves: Floats
+    """[year, 6] the stock-recruit curve, as ``Curve.row``"""
+    recruit_multiplier: Floats
+    """[year]"""
+    episodic_mortality: Floats
+    """[year] extra natural mortality"""
+    vulnerability: Floats
+    """[cell] to episodic mortality"""
+    catch_error: Floats
+    """[year, unknown] a sector's true catch over its planned catch"""
+
+
+class ProjectionInputs(NamedTuple):
+    """All that a projection reads."""
+
+    model: Model
+    problems: ProblemArrays
+    open_problems: ProblemArrays
+    """The same years without their interim catches."""
+    policy: PolicyArrays
+    forcing: Forcing
+    advances: bool
+    """False to fish each year of a stock that is already projected, and leave it as it is."""
+
+
+class Trace(NamedTuple):
+    """A projection's results. Two arrays also hold the state before the first year."""
+
+    numbers: Floats
+    """[year + 1, cell] at the start of each year"""
+    recruits: Floats
+    """[earlier years + year]"""
+    ssb: Floats
+    summary_biomass: Floats
+    harvest_rate: Floats
+    asked_rate: Floats
+    """[year] after the ramp; NaN where the year was asked for a catch"""
+    asked_catch: Floats
+    """[year] the total that was asked for, or NaN"""
+    asked_fleet_catch: Floats
+    """[year, season, fleet] NaN unless the fleet was asked for a catch of its own"""
+    status: Integers
+    f: Floats
+    """[year, season, fleet]"""
+    catch: Floats
+    """[year, season, fleet, basis]"""

@@ -1,0 +1,165 @@
+"""Find the Fs of one year at which its shares, fixed catches and harvest rate all hold."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Floats, Integers
+from forecaster.engine.equations import Equations, improve, new_equations
+from forecaster.engine.model import Model, Work, new_work
+from forecaster.engine.newton import RUNNING, Solver, Status, begin, new_solver
+from forecaster.engine.records import BY_RATE, ProblemArrays
+from forecaster.engine.totals import harvest_rate, tally_catch
+from forecaster.engine.within_year import apply_rule
+from forecaster.engine.year import run_year
+from forecaster.jit import inner, merged
+
+
+class Unknowns(NamedTuple):
+    """The problem that is being solved, with the fields of one year of ``ProblemArrays``."""
+
+    fixed_f: Floats
+    direction: Floats
+    weights: Floats
+    basis: Integers
+    goal: Floats
+    upper: Floats
+
+
+class Request(NamedTuple):
+    """What to solve the posed unknowns for.
+
+    Attributes:
+        sectors: how many of them are sector multipliers; they come first.
+        size: how many there are.
+        amount: the harvest rate or the total catch that the sectors meet together.
+        basis: a ``Basis``, or ``BY_RATE``.
+    """
+
+    sectors: int
+    size: int
+    amount: float
+    basis: int
+
+
+NOT_NEEDED = Request(0, -1, 0.0, BY_RATE)
+
+
+class YearStart(NamedTuple):
+    """The stock at the start of a year, and what will recruit to it."""
+
+    model: Model
+    period: int
+    numbers: Floats
+    curve: Floats
+    recruit_multiplier: float
+    earlier_recruits: Floats
+    counted: Floats
+    """[season, fleet] 1 where a catch is part of a total"""
+
+
+class Scratch(NamedTuple):
+    """The work arrays of a projection, made once because compiled code cannot allocate."""
+
+    work: Work
+    solver: Solver
+    equations: Equations
+    unknowns: Unknowns
+    everyone: Floats
+    """[season, fleet] of ones"""
+    wanted: Floats
+    """[season, fleet] each fleet's catch while caps and buffers are applied"""
+
+
+def new_scratch(model: Model, capacity: int) -> Scratch:
+    """Allocate the work arrays for years with up to ``capacity`` unknowns."""
+    by_fleet = model.catch.shape[1:3]
+    unknowns = Unknowns(
+        fixed_f=np.zeros(by_fleet),
+        direction=np.zeros((capacity, *by_fleet)),
+        weights=np.zeros((capacity, *by_fleet)),
+        basis=np.zeros(capacity, np.int64),
+        goal=np.zeros(capacity),
+        upper=np.zeros(capacity),
+    )
+    return Scratch(
+        work=new_work(model, capacity),
+        solver=new_solver(capacity),
+        equations=new_equations(capacity),
+        unknowns=unknowns,
+        everyone=np.ones(by_fleet),
+        wanted=np.zeros(by_fleet),
+    )
+
+
+@inner
+def copy_unknown(problems: ProblemArrays, year: int, k: int, posed: Unknowns, place: int) -> None:
+    """Copy a year's unknown ``k`` to a place in the problem that is being posed."""
+    for season in range(posed.fixed_f.shape[0]):
+        for fleet in range(posed.fixed_f.shape[1]):
+            posed.direction[place, season, fleet] = problems.direction[year, k, season, fleet]
+            posed.weights[place, season, fleet] = problems.weights[year, k, season, fleet]
+    posed.basis[place] = problems.basis[year, k]
+    posed.goal[place] = problems.goal[year, k]
+    posed.upper[place] = problems.upper[year, k]
+
+
+@merged
+def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
+    """Run the year at the solver's current point. Return whether Pope's catch was overdrawn."""
+    work, x, unknowns = scratch.work, scratch.solver.x, scratch.unknowns
+    for season in range(work.f.shape[1]):
+        for fleet in range(work.f.shape[2]):
+            f = unknowns.fixed_f[season, fleet]
+            for k in range(size):
+                work.f[k + 1, season, fleet] = unknowns.direction[k, season, fleet]
+                f += x[k] * work.f[k + 1, season, fleet]
+            work.f[0, season, fleet] = f
+    overdrawn = apply_rule(start.model, start.period, size + 1, work)
+    run_year(
+        start.model,
+        start.period,
+        size + 1,
+        work,
+        start.numbers,
+        start.curve,
+        start.recruit_multiplier,
+        start.earlier_recruits,
+    )
+    return overdrawn
+
+
+@merged
+def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
+    """Solve the posed year, leave it in the work arrays, and return a ``Status``."""
+    (sectors, size, amount, basis), unknowns = request, scratch.unknowns
+    model, period, work, solver = start.model, start.period, scratch.work, scratch.solver
+    goals, reached = scratch.equations.goals, scratch.equations.reached
+    for k in range(size, len(solver.x) if size else 0):
+        solver.upper[k] = 0.0
+    for k in range(size):
+        solver.upper[k] = 0.0 if k < sectors and amount == 0 else unknowns.upper[k]
+        goals[k] = unknowns.goal[k]
+    goals[size] = amount
+    scratch.equations.lead[0] = scratch.equations.lead[1] = 0
+    begin(solver)
+    status, overdrawn = RUNNING, False
+    while status == RUNNING:
+        overdrawn = _fish_year(start, size, scratch)
+        for k in range(size):
+            weights = unknowns.weights[k]
+            tally_catch(model, period, size + 1, work, weights, unknowns.basis[k], reached[k])
+        if sectors and basis == BY_RATE:
+            harvest_rate(model, period, size + 1, work, scratch.everyone, reached[size])
+        elif sectors:
+            tally_catch(model, period, size + 1, work, start.counted, basis, reached[size])
+        status = improve(solver, scratch.equations, sectors, size)
+    if overdrawn:
+        return Status.OVERDRAWN.value
+    if status == Status.MET.value or amount != 0:
+        return status
+    # A closed fishery has no rate or shares to miss, only its fixed catches.
+    for k in range(sectors, size):
+        if not abs(solver.residual[k]) < 1e-9:
+            return Status.AT_MAX_F.value
+    return Status.MET.value

@@ -1,0 +1,87 @@
+"""A harvest policy: what the free fleets aim at in each year."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Floats, Integers
+from forecaster.case.case import Case
+from forecaster.engine.records import PolicyArrays, RampLevels
+from forecaster.recruitment.curves import hold_last
+from forecaster.stock.stock import Basis
+
+ByYear = float | Sequence[float] | Floats
+"""One value for every year, or values from the first year of which the last holds on."""
+
+SS3_CAP_SHARPNESS = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """What the free fleets aim at.
+
+    Attributes:
+        rate: the harvest rate, before the ramp.
+        catch: a total catch to take instead, in the years where it is not NaN.
+        catch_fraction: the part of the rate's catch to take: a buffer on catch.
+        basis: of those totals, which count every fleet in the yield; None for the fishery's.
+        ramp: lowers the rate when SSB is low.
+        ceiling: the highest rate allowed, after the ramp.
+        escapement: the ceiling is lowered where that is needed to leave this SSB a year later.
+        sets_acl: whether this is the policy that is actually fished. Under the rule sets that
+            hold F, only that one is cut by caps and by the sectors' ACL fractions.
+        fleet_catch: [year, season, fleet] each fleet's catch, to take in place of the policy's
+            wherever it is not NaN.
+        limit: when given, each year of the stock that this policy leaves is also fished at that
+            policy. With the OFL's policy, that gives the OFL which follows from this one.
+    """
+
+    rate: ByYear = 0.0
+    catch: ByYear = math.nan
+    catch_fraction: ByYear = 1.0
+    basis: Basis | None = None
+    ramp: RampLevels = RampLevels()
+    ceiling: ByYear = math.inf
+    escapement: float = 0.0
+    sets_acl: bool = False
+    fleet_catch: Floats | None = None
+    limit: "Policy | None" = None
+
+
+def policy_arrays(policy: Policy, case: Case, years: Integers, standing: Floats) -> PolicyArrays:
+    """Return a policy as arrays by year. ``standing`` is the fixed fleets' part of the rate."""
+    rate, catch, fraction, ceiling = (
+        hold_last(np.atleast_1d(np.asarray(values, float)), len(years))
+        for values in (policy.rate, policy.catch, policy.catch_fraction, policy.ceiling)
+    )
+    fishery, settings = case.fishery, case.settings
+    seasons, fleets = fishery.effort.shape
+    trims = policy.sets_acl and settings.rules.holds_f
+    # As in SS3, a fleet's own cap comes before its area's.
+    caps = sorted(fishery.caps, key=lambda cap: len(cap.fleets)) if trims else []
+    cap_fleets, cap_limit = np.zeros((len(caps), fleets)), np.zeros((len(years), len(caps)))
+    for index, cap in enumerate(caps):
+        cap_fleets[index, list(cap.fleets)] = 1
+        cap_limit[:, index] = np.where(years >= cap.first_year, cap.limit, np.inf)
+    given = policy.fleet_catch
+    return PolicyArrays(
+        rate=rate,
+        standing_rate=standing,
+        ceiling=ceiling,
+        catch=catch,
+        catch_fraction=fraction,
+        counted=np.ones((seasons, fleets)) * case.stock.in_yield,
+        basis=int(fishery.basis if policy.basis is None else policy.basis),
+        ramp=policy.ramp,
+        holds_f=settings.rules.holds_f,
+        buffers_inputs=trims and settings.control_rule.buffers_inputs,
+        fleet_fraction=fishery.acl_fractions if trims else np.ones(fleets),
+        fleet_catch=np.zeros((0, seasons, fleets))
+        if given is None
+        else hold_last(given, len(years)),
+        cap_fleets=cap_fleets,
+        cap_limit=cap_limit,
+        cap_sharpness=SS3_CAP_SHARPNESS if case.follows_ss3 else math.inf,
+    )
