@@ -215,7 +215,7 @@ def audit_benchmark(
     if found.depletion < 1e-3:
         collapse = "the stock-recruit curve cannot sustain this much fishing"
         checks.append(Check(*row[:2], "depletion", row[3], 1e-3, found.depletion, MISSED, collapse))
-    return checks + [*_audit_fleets(alike, np.ones(1)), *_audit_inputs(alike)]
+    return [*checks, *_audit_fleets(alike, np.ones(1)), *_audit_inputs(alike)]
 
 
 def audit_settling(benchmark: Benchmark, settled: Equilibrium) -> Check:

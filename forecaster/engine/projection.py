@@ -6,7 +6,7 @@ from forecaster.engine.newton import Status
 from forecaster.engine.ramp import RampSearch, next_rate
 from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.engine.solve import Scratch, YearStart, solve_year
-from forecaster.engine.steps import Step, pose_step
+from forecaster.engine.steps import Step, pose_step, steps_needed
 from forecaster.engine.totals import dot, harvest_rate, record_catch
 from forecaster.engine.year import RECRUITS, SSB, grow_older
 from forecaster.jit import kernel, merged
@@ -25,8 +25,8 @@ def project_years(
     for year in range(first, stop):
         start = _start_year(inputs, year, trace, scratch)
         search = RampSearch(policy.rate[year], 0.0, policy.rate[year], 0, False)
-        step = Step.RAMP.value
-        while step <= Step.FLEET_CATCHES.value:
+        step, last_step = steps_needed(inputs, year)
+        while step <= last_step:
             request = pose_step(step, inputs, year, start, search, trace, scratch)
             status = solve_year(start, request, scratch) if request.size >= 0 else Status.MET.value
             if step == Step.RAMP.value and request.size >= 0:

@@ -17,7 +17,7 @@ from forecaster.engine.solve import (
     copy_unknown,
 )
 from forecaster.engine.totals import record_catch
-from forecaster.jit import inner
+from forecaster.jit import inner, merged
 
 
 class Step(IntEnum):
@@ -35,6 +35,19 @@ class Step(IntEnum):
     """Let each sector take its planned catch times its implementation error."""
     FLEET_CATCHES = 5
     """Where F is held: cut each fleet's catch by buffers and caps, as SS3 does."""
+
+
+@merged
+def steps_needed(inputs: ProjectionInputs, year: int) -> tuple[int, int]:
+    """Return a year's first and last steps. Even asking for the others would slow a plain year."""
+    policy = inputs.policy
+    first = Step.AIM.value if policy.ramp.kind == Ramp.NONE.value else Step.RAMP.value
+    cuts = len(policy.cap_fleets) > 0 or len(policy.fleet_catch) > 0
+    for fleet in range(len(policy.fleet_fraction)):
+        cuts |= policy.fleet_fraction[fleet] != 1
+    keeps_f = policy.holds_f and inputs.problems.interim[year]
+    more = cuts or keeps_f or policy.catch_fraction[year] != 1 or _errs(inputs, year)
+    return first, Step.FLEET_CATCHES.value if more else Step.AIM.value
 
 
 @inner
@@ -58,7 +71,7 @@ def pose_step(
     buffer = policy.catch_fraction[year]
     request = NOT_NEEDED
     if step == Step.RAMP.value:
-        if by_rate and policy.ramp.kind != Ramp.NONE.value:
+        if by_rate:
             request = _pose_ramp(inputs, year, search, scratch.unknowns)
     elif step == Step.AIM.value:
         sectors, size = _copy_year(
@@ -127,7 +140,7 @@ def _pose_buffer(inputs: ProjectionInputs, year: int, trace: Trace) -> Request:
     return request
 
 
-@inner
+@merged
 def _errs(inputs: ProjectionInputs, year: int) -> bool:
     errs = False
     for k in range(inputs.problems.sectors[year]):

@@ -180,6 +180,8 @@ class Projector:
         With ``same_policy`` the path followed this policy, so only its interim years are solved.
         """
         count = len(path.years)
+        if same_policy and not self.arrays.interim[:count].any():
+            return replace(path, limit=None)
         exact = path.forcing._replace(catch_error=np.ones(self.open_arrays.goal.shape))
         inputs = self.kernel_inputs(policy, exact, self.open_arrays)._replace(advances=False)
         trace = Trace._make(array.copy() for array in path.trace)
