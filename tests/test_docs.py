@@ -39,8 +39,9 @@ def test_the_examples_run(page, command, tmp_path, monkeypatch):
         for arguments, shown in steps:
             result = command(*shlex.split(arguments, comments=True))
             assert result.exit_code == (3 if "NOT MET" in shown else 0), result.output
+            printed = " ".join(result.output.split())
             for line in shown.splitlines():
-                assert line.strip() == "..." or line.strip() in result.output
+                assert line.strip() == "..." or " ".join(line.split()) in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -39,6 +39,8 @@ def uncorrected(file, table):
     table, limits = table.copy(), [name for name in table if name.startswith(("ofl", "abc"))]
     if file in ("annual", "limits", "constant_catch"):
         table.loc[table.year == 2030, limits] = 0.0
+    if file == "constant_catch":
+        return table[~table.scenario.str.startswith("greatest")]  # They rest on that year's OFL.
     return table
 
 

@@ -29,7 +29,8 @@ def number(value: float) -> str:
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:
     """Return rows as lines, with each column aligned to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= WIDTH else " "
+    return [gap.join(map(str.rjust, row, widths)).rstrip() for row in rows]
 
 
 def describe_misses(missed: Sequence[Check]) -> list[str]:
@@ -103,7 +104,8 @@ def summary(forecast: Forecast) -> list[str]:
     method = ", by the multiplier method" if settings.method != "exact" else ""
     return [
         *wrapped(leading_cautions(forecast), "CAUTION: "),
-        f"{case.name}: {settings.rules.title} (--rules {settings.rules.name}){method}",
+        case.name,
+        f"Under {settings.rules.title} (--rules {settings.rules.name}){method}",
         "",
         *table_lines(council_tables(forecast, YEARS_SHOWN)[0]),
         "",
