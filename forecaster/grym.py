@@ -4,19 +4,19 @@
 state and work on tables of [point, age]. docs/from-grym.md sets them beside Grym's.
 """
 
-from forecaster.engine.grid import (
+from forecaster.api.yields import assess, load_case, simulate
+from forecaster.engine.grid.start import age_structure, annual_mortality, unfished_ssb
+from forecaster.engine.grid.surveys import survey_recruits, survey_survival
+from forecaster.engine.grid.toolbox import (
     CatchWarning,
-    Projection,
     advance,
     age_grid,
     project,
     season,
     window_mean,
 )
-from forecaster.engine.grid_start import age_structure, annual_mortality, unfished_ssb
-from forecaster.engine.grid_surveys import survey_recruits, survey_survival
+from forecaster.engine.grid.toolbox import ProjectedYear as Projection
 from forecaster.engine.newton import Status
-from forecaster.formats.case.gym import load_case
 from forecaster.recruitment.proportional.fitting import (
     fit_by_formula,
     fit_by_simulation,
@@ -26,8 +26,7 @@ from forecaster.recruitment.proportional.fitting import (
 from forecaster.recruitment.proportional.model import ProportionalModel
 from forecaster.recruitment.proportional.sets import RecruitmentSets, sets_from_moments
 from forecaster.recruitment.random import bootstrap, lognormal, reduction
-from forecaster.simulation.gym.results import YieldResult, assess
-from forecaster.simulation.gym.runs import simulate
+from forecaster.simulation.yields.results import YieldResult
 from forecaster.stock.schedules import (
     age_at_length,
     double_normal,

@@ -15,17 +15,20 @@ import os
 import re
 import shutil
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, update_wrapper, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import errors, event
+from llvmlite import ir
+from numba.core import cgutils, errors, event
+from numba.core.typing.templates import AttributeTemplate
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Record = TypeVar("Record")
 
-_IMPORT = re.compile(rb"^from (forecaster[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^from (forecaster[\w.]*) import (\w*)", re.MULTILINE)
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
@@ -36,10 +39,11 @@ _OPTIONS = {
     # Lets sums over ages use vector instructions. NaN and infinity keep their meaning.
     "fastmath": {"reassoc", "contract"},
 }
+_INLINE = {"forceinline": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It cannot allocate, so pass it its work arrays."""
+    """Compile a function that only Python calls. It cannot allocate, so pass it work arrays."""
     if numba.config.DISABLE_JIT:
         return function
     root = _cache_root()
@@ -62,20 +66,49 @@ def kernel(function: Function) -> Function:
         # The disk is full. numba keeps the code that it could not save, so this call finds it.
         return compiled(*arguments)
 
-    # When another kernel calls this one, numba compiles the plain function into the caller.
-    numba.extending.overload(call, jit_options=_OPTIONS, strict=False)(lambda *_: function)
     return cast(Function, call)
 
 
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. From Python it runs uncompiled."""
-    return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
+    return cast(Function, _Inner(function))
 
 
 def inline(function: Function) -> Function:
-    """The same as ``inner``, but copied into each caller: faster to run, slower to compile."""
-    compile_with = numba.extending.register_jitable(forceinline=True, **_OPTIONS)
-    return cast(Function, compile_with(function))
+    """The same as ``inner``, for a short loop that is worth copying into each of its callers."""
+    return cast(Function, _Inner(function, forceinline=True))
+
+
+class _Inner:
+    """A function that is plain to Python, and that numba sees as its compiled twin."""
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        self.function = function
+        self.compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
+
+
+numba.extending.typeof_impl.register(_Inner)(lambda inner, _: numba.typeof(inner.compiled))
+
+
+def either(field: str, without: Function, otherwise: Function) -> Function:
+    """Return a function for kernels that is one of two, by a field of its first argument.
+
+    That argument must be passed ``by_reference``. The function is ``without`` where the field is
+    None. The choice is made when the caller is compiled.
+    """
+
+    def call(first: Any, *others: Any) -> Any:
+        return (without if getattr(first, field) is None else otherwise)(first, *others)
+
+    def choose(first: Any, *_: Any) -> Function:
+        return without if first.field(field) == numba.types.none else otherwise
+
+    numba.extending.overload(call, jit_options=_OPTIONS | _INLINE, strict=False)(choose)
+    return cast(Function, call)
 
 
 def merged(function: Function) -> Function:
@@ -85,6 +118,64 @@ def merged(function: Function) -> Function:
     function would multiply the time that the first run takes.
     """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def by_reference(record: Record) -> Record:
+    """In a kernel, return a named tuple as a reference, which is read in just the same way.
+
+    numba copies a tuple field by field into every function that it is passed to. For the engine's
+    records of many arrays, that took most of the time to compile and much of the time to run.
+    Call this only on a kernel's own arguments, outside any loop.
+    """
+    return record
+
+
+class _RecordAddress(numba.types.Type):  # type: ignore[misc]
+    """numba's type for the address of a named tuple. A tuple within it is a reference too."""
+
+    def __init__(self, record: Any) -> None:
+        self.record = record
+        super().__init__(f"Reference({record})")
+
+    def field(self, name: str) -> Any:
+        kind = self.record[self.record.fields.index(name)]
+        return _RecordAddress(kind) if isinstance(kind, numba.types.BaseNamedTuple) else kind
+
+
+@numba.extending.register_model(_RecordAddress)
+class _RecordAddressModel(numba.extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _RecordAddress) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.record).get_value_type().as_pointer())
+
+
+@numba.extending.infer_getattr
+class _RecordAddressFields(AttributeTemplate):  # type: ignore[misc]
+    key = _RecordAddress
+
+    def generic_resolve(self, kind: _RecordAddress, name: str) -> Any:
+        return kind.field(name)
+
+
+@numba.extending.lower_getattr_generic(_RecordAddress)  # type: ignore[untyped-decorator]
+def _read_field(context: Any, builder: Any, kind: _RecordAddress, address: Any, name: str) -> Any:
+    field = cgutils.gep_inbounds(builder, address, 0, kind.record.fields.index(name))
+    if isinstance(kind.field(name), _RecordAddress):
+        return field
+    value = builder.load(field)
+    # A tuple never changes, so a loop need not read an array's address again after each store.
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+numba.extending.type_callable(by_reference)(lambda _: lambda record: _RecordAddress(record))
+
+
+@numba.extending.lower_builtin(by_reference, numba.types.BaseNamedTuple)  # type: ignore[untyped-decorator]
+def _store_record(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address = cgutils.alloca_once_value(builder, arguments[0])
+    # An empty instruction that hands the address on keeps every read after the store above.
+    unchanged = ir.FunctionType(address.type, [address.type])
+    return builder.asm(unchanged, "", "=r,0,~{memory}", [address], side_effect=True)
 
 
 def _compile_on_first_call(function: Function, folder: Path | None) -> Callable[..., Any]:
@@ -114,7 +205,9 @@ def _fingerprint(module: str) -> str:
     """Return a hash of a module's source and of the package modules that it imports."""
     path = Path(__file__).parent.parent.joinpath(*module.split(".")).with_suffix(".py")
     source = path.read_bytes() if path.is_file() else b""
-    imported = (_fingerprint(name.decode()) for name in _IMPORT.findall(source))
+    # The first name that is imported may itself be a module.
+    names = (name for pair in _IMPORT.findall(source) for name in (pair[0], b".".join(pair)))
+    imported = (_fingerprint(name.decode()) for name in names)
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
 
 

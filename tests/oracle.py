@@ -1,5 +1,7 @@
 """The dynamics in plain NumPy, written apart from the kernels, to check them against."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecaster.stock.stock import Basis, WithinYear
@@ -21,11 +23,20 @@ def project(stock, recruitment, f):
 
 
 def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
-    numbers, seasons = numbers.copy(), len(stock.durations)
+    """A fine grid is stepped through point by point, as if each point were a season."""
+    numbers, seasons, on_grid = (
+        numbers.copy(),
+        len(stock.time_weights),
+        stock.rule == WithinYear.GRID,
+    )
+    spawning, delay, settlements = stock.spawning_season, stock.spawning_time, stock.settlements
+    if on_grid:
+        f, spawning, delay = np.repeat(f, seasons, 0), round(delay * stock.steps), 0.0
+        settlements = [replace(event, season=0 if event.lag else spawning) for event in settlements]
     fishing = np.einsum("sf,sfpma->spma", f, rates.catch[:, :, Basis.DEAD_NUMBER])
     z = rates.natural_mortality + fishing
     ssb, recruits, catch = 0.0, None, []
-    for season, duration in enumerate(stock.durations):
+    for season, duration in enumerate(stock.time_weights):
         if stock.rule == WithinYear.BARANOV:
             survival = np.exp(-z[season] * duration)
             exposure = (1 - survival) / z[season]
@@ -35,16 +46,14 @@ def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
         else:
             survival = np.exp(-z[season : season + 2].mean(axis=0) / (seasons - 1))
             survival, exposure = survival ** (season < seasons - 1), duration
-        events = [(e, rates.settlement[i]) for i, e in enumerate(stock.settlements)]
+        events = [(e, rates.settlement[i]) for i, e in enumerate(settlements)]
         for event, spread in events:
             if event.season == season and event.lag:
                 numbers[:, :, event.age] += earlier[-event.lag] * spread
-        spawners = numbers * survival ** (stock.spawning_time / duration)
+        spawners = numbers * survival ** (delay / duration)
         ssb += (spawners * rates.fecundity[season]).sum()
-        if season == stock.spawning_season:
-            output = (rates.fecundity[season] * survival ** (stock.spawning_time / duration))[
-                ..., 0
-            ]
+        if season == spawning:
+            output = (rates.fecundity[season] * survival ** (delay / duration))[..., 0]
             own = stock.recruits_spawn * sum(
                 (spread * output).sum() for e, spread in events if e.season == season and not e.lag
             )
@@ -60,6 +69,9 @@ def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
         per_f = np.einsum("fbpma,pma->fb", rates.catch[season], numbers * exposure)
         catch.append(f[season][:, None] * per_f)
         numbers = numbers * survival
+        if on_grid and season < seasons - 1:
+            continue
+        season *= not on_grid
         if rates.transfers.sex_change is not None:
             changing = numbers * rates.transfers.sex_change[season]
             numbers = numbers - changing
@@ -74,7 +86,7 @@ def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
         "ssb": ssb,
         "recruits": recruits,
         "summary_biomass": (opening * rates.weight * counted).sum(),
-        "catch": np.array(catch),
+        "catch": np.sum(catch, axis=0, keepdims=True) if on_grid else np.array(catch),
         "opening": opening,
         "survivors": numbers,
     }

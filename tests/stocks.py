@@ -26,31 +26,36 @@ def random_case(seed, rule=None, fleets=None, ages=None, simple=False):
     areas, morphs, seasons = (1, 1, 1) if simple else rng.integers(1, [4, 3, 4])
     fleets, ages = fleets or int(rng.integers(2, 8)), ages or int(rng.integers(8, 16))
     durations = rng.dirichlet(np.full(seasons, 9.0))
-    if rule == WithinYear.GRID:
-        seasons, durations = 13, trapezoid_weights(12)
+    on_grid = rule == WithinYear.GRID
+    if on_grid:
+        seasons, durations = 1, np.ones(1)
     spawning = 0 if simple else int(rng.integers(seasons))
     events = [Settlement(0, int(rng.integers(spawning, seasons)), 0)]
     if not simple and rng.random() < 0.5:
         events.append(Settlement(1, int(rng.integers(seasons)), 1))
     shape = (seasons, fleets, areas, morphs, ages)
     periods = 1 if simple else rng.integers(1, 4)
-    late = not simple and rule != WithinYear.GRID and rng.random() < 0.5
+    late = not simple and rng.random() < 0.5
+    delay = durations[spawning] * rng.random() * late
+    window = (round(6 * delay), round(12 * delay)) if on_grid else None
+    if on_grid and len(events) > 1 and seed % 3:
+        events = [Settlement(1, 0, 0)]
     stock = Stock(
         first_year=FIRST_YEAR,
         numbers=np.zeros(shape[2:]),
-        rates=tuple(_rates(rng, shape, spawning, len(events)) for _ in range(periods)),
+        rates=tuple(_rates(rng, shape, spawning, len(events), window) for _ in range(periods)),
         fleets=tuple(Fleet(f"fleet {index + 1}") for index in range(fleets)),
         unfished_ssb=1.0,
         rule=rule,
         durations=tuple(durations),
         spawning_season=spawning,
-        spawning_time=durations[spawning] * rng.random() * late,
+        spawning_time=window[1] / 12 if on_grid else delay,
         settlements=tuple(events),
         earlier_recruits=(800.0,),
         sex_change_to=tuple(range(morphs))[::-1],
         summary_age=int(rng.integers(3)),
         plus_group=simple or bool(rng.random() < 0.8),
-        recruits_spawn=not simple and bool(seed % 2),
+        recruits_spawn=not (simple or on_grid) and bool(seed % 2),
         max_f=0.95 if rule == WithinYear.POPE else 4.0,
     )
     unfished = Engine(stock, Measure()).per_recruit(np.zeros((1, seasons, fleets)))
@@ -73,18 +78,20 @@ def random_case(seed, rule=None, fleets=None, ages=None, simple=False):
     return Case("illustrative", stock, recruitment, fishery, settings)
 
 
-def _rates(rng, shape, spawning, events):
+def _rates(rng, shape, spawning, events, window):
+    """A ``window`` of spawning points makes them the rates of a fine grid of 12 steps."""
     seasons, fleets, areas, morphs, ages = shape
+    times = 13 if window else seasons
     age = np.arange(ages)
     weight = (1 - np.exp(-rng.uniform(0.2, 0.4, (morphs, 1)) * (age + 0.7))) ** 3
-    fecundity = np.zeros((seasons, morphs, ages))
-    fecundity[spawning] = weight * np.where(age >= 3, 1, 0.2)
-    selected = 1 / (1 + np.exp(rng.uniform(1, 4, (*shape[:-1], 1)) - age))
+    when = trapezoid_weights(12, window) if window else np.eye(seasons)[spawning]
+    fecundity = when[:, None, None] * weight * np.where(age >= 3, 1, 0.2)
+    selected = 1 / (1 + np.exp(rng.uniform(1, 4, (times, *shape[1:-1], 1)) - age))
     retained = selected / (1 + np.exp(rng.uniform(0, 3, (fleets, 1, 1, 1)) - age))
     dead = retained + 0.3 * (selected - retained)
     movement = rng.dirichlet(np.full(areas, 5.0), (seasons, areas, morphs, ages))
     return Rates(
-        natural_mortality=rng.uniform(0.15, 0.35, (seasons, areas, morphs, ages)),
+        natural_mortality=rng.uniform(0.15, 0.35, (times, areas, morphs, ages)),
         fecundity=fecundity,
         weight=weight,
         catch=np.stack([retained * weight, dead * weight, retained, dead], axis=2),

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from numba.core.errors import NumbaError
 from forecaster import jit
 from tests.conftest import ROOT
 
-CALLEE = "from forecaster.jit import kernel\n@kernel\ndef value():\n    return {}\n"
+CALLEE = "from forecaster.jit import inner\n@inner\ndef value():\n    return {}\n"
 CALLER = """from forecaster.jit import kernel
 from forecaster.callee import value
 @kernel
@@ -72,3 +73,39 @@ def test_only_one_module_imports_numba():
         p.name for p in sources if re.search(rb"^\s*(import|from) numba", p.read_bytes(), re.M)
     ]
     assert users == ["jit.py"]
+
+
+class Limits(NamedTuple):
+    lowest: float
+    highest: np.ndarray | None
+
+
+class Problem(NamedTuple):
+    values: np.ndarray
+    limits: Limits
+
+
+def _floor(limits, value):
+    return max(value, limits.lowest)
+
+
+def _floor_and_ceiling(limits, value):
+    return min(max(value, limits.lowest), limits.highest[0])
+
+
+_clip = jit.either("highest", _floor, _floor_and_ceiling)
+
+
+def _clip_all(problem):
+    given = jit.by_reference(problem)
+    for k in range(len(given.values)):
+        given.values[k] = _clip(given.limits, given.values[k])
+
+
+@pytest.mark.parametrize("highest", [None, np.array([2.5])])
+def test_records_are_read_by_reference_and_choose_a_function(tmp_path, monkeypatch, highest):
+    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    for clip_all in (_clip_all, jit.kernel(_clip_all)):
+        values = np.arange(4.0)
+        clip_all(Problem(values, Limits(1.5, highest)))
+        assert values.tolist() == [1.5, 1.5, 2, 3 if highest is None else 2.5]

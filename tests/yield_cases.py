@@ -9,33 +9,29 @@ import numpy as np
 import pandas as pd
 
 from forecaster import grym
+from forecaster.simulation.uncertainty import Uncertainty
+from forecaster.simulation.yields.runs import YieldRuns
 
 CASES = Path(__file__).resolve().parent.parent / "cases"
 
 SMALL = {
-    "format": 1,
-    "kind": "yield",
+    "format": 2,
+    "forecast": {"rules": "ccamlr", "max_f": 2.5},
     "stock": {
         "ages": [1, 6],
+        "rule": "grid",
         "steps": 6,
         "plus_group": False,
-        "spawning_points": [2, 3],
+        "natural_mortality": 0.5,
+        "spawning": ["point 2", "point 3"],
         "growth": {"l_inf": 1.0, "k": 0.5},
         "weight": {"a": 1.0, "b": 3},
-        "maturity": {"of": "age", "shape": "ramp", "midpoint": 3, "width": 2},
+        "maturity": {"shape": "ramp", "midpoint": 3, "width": 2},
     },
-    "mortality": {"m": 0.5},
-    "recruitment": {"model": "lognormal", "mean": 1000, "cv": 0.6},
-    "fleets": [
-        {"name": "trawl", "selectivity": {"of": "age", "shape": "ramp", "midpoint": 2, "width": 2}}
-    ],
-    "projection": {"harvest": "catch", "years": 8},
-    "rules": {
-        "depletion_level": 0.2,
-        "escapement": 0.5,
-        "escapement_definition": "median_status",
-        "ssb0_samples": 51,
-    },
+    "recruitment": {"curve": "constant", "unfished_recruits": 1000, "cv": 0.6},
+    "start": {},
+    "fleets": [{"name": "trawl", "selectivity": {"shape": "ramp", "midpoint": 2, "width": 2}}],
+    "ccamlr": {"years": 8, "ssb0_samples": 51},
 }
 
 
@@ -71,6 +67,10 @@ def load(folder, case, **tables):
     return grym.load_case(write(folder, case, **tables))
 
 
+def runs_of(case, runs, seed=1):
+    return YieldRuns(case, Uncertainty(), runs, seed)
+
+
 def bundled(name):
     return tomllib.loads((CASES / name / "case.toml").read_text())
 
@@ -80,7 +80,7 @@ def reference(shared, name):
 
 
 def points(window):
-    return [window["first"], window["last"]]
+    return [f"point {window['first']}", f"point {window['last']}"]
 
 
 def ramp(curve):
@@ -93,19 +93,19 @@ def icefish(shared, folder, name):
     case = changed(
         bundled("icefish"),
         stock={
-            "spawning_points": points(survey["spawning_steps"]),
+            "first_year": 0,
+            "numbers": survey["survey_numbers"],
+            "spawning": points(survey["spawning_steps"]),
             "weight": {"a": survey["weight_a"], "b": survey["weight_b"]},
         },
         start={
-            "year": 0,
-            "numbers": survey["survey_numbers"],
+            "catches": "catches.csv",
             "biomass": survey["survey_biomass"],
-            "survey_points": points(survey["survey_steps"]),
+            "survey": points(survey["survey_steps"]),
         },
-        history={"catches": "catches.csv"},
     )
-    after_survey = [survey["survey_steps"]["last"] + 1, 365]
-    case["fleets"][0]["past"] = {"years": 0, "open_points": after_survey}
+    after_survey = points({"first": survey["survey_steps"]["last"] + 1, "last": 365})
+    case["fleets"][0]["past"] = {"years": 0, "open": after_survey}
     return load(folder, case, catches={"year": [0], "catch": [survey["remaining_catch"]]})
 
 
@@ -116,20 +116,29 @@ def krill_1996(shared, folder):
         bundled("krill"),
         stock={
             "ages": [0, 7],
-            "spawning_points": points(inputs["spawning_steps"]),
-            "monitoring_points": points(inputs["monitoring_steps"]),
+            "spawning": points(inputs["spawning_steps"]),
+            "natural_mortality": dict(zip(("low", "high"), inputs["M_uniform"], strict=True)),
+            "survey": points(inputs["monitoring_steps"]),
             "growth": {"l_inf": 60, "k": growth["K"], "period": [growth["start"], growth["end"]]},
             "weight": {"a": 1, "b": 3},
             "maturity": ramp(inputs["maturity"]),
         },
-        mortality={"m": inputs["M_uniform"]},
-        projection={"survey_cv": math.sqrt(math.expm1(inputs["survey_log_sd"] ** 2))},
-        rules={"escapement_definition": "relative_to_no_fishing", "ssb0_samples": 1001},
+        ccamlr={
+            "survey_cv": math.sqrt(math.expm1(inputs["survey_log_sd"] ** 2)),
+            "escapement_definition": "relative_to_no_fishing",
+            "ssb0_samples": 1001,
+        },
     )
     cv = inputs["recruitment"]["cv_uniform"]
-    case["recruitment"] = {"model": "lognormal", "mean": 1, "cv": cv, "reduction_level": 0.2}
+    case["recruitment"] = {
+        "curve": "constant",
+        "unfished_recruits": 1,
+        "cv": cv,
+        "lag": 1,
+        "reduction_level": 0.2,
+    }
     case["fleets"][0] |= {
-        "open_points": points(inputs["fishing_steps"]),
+        "open": points(inputs["fishing_steps"]),
         "selectivity": ramp(inputs["selectivity"]),
     }
     return load(folder, case)
@@ -152,18 +161,21 @@ def toothfish(shared, folder):
     case = changed(
         bundled("toothfish"),
         stock={
-            "plus_tail": False,
-            "spawning_points": points(inputs["spawning_steps"]),
+            "natural_mortality": inputs["M"],
+            "spawning": points(inputs["spawning_steps"]),
             "growth": None,
             "length": {"at": lengths["age"], "values": lengths["length"]},
             "weight": {"a": inputs["weight_a"], "b": inputs["weight_b"]},
             "maturity": ramp(inputs["maturity"]),
         },
-        mortality={"m": inputs["M"]},
-        recruitment={key: inputs["recruitment"][key] for key in ("mean", "cv")}
-        | {"estimates": None},
+        start={"plus_tail": False, "projection_from": 2006},
+        recruitment={
+            "unfished_recruits": inputs["recruitment"]["mean"],
+            "cv": inputs["recruitment"]["cv"],
+            "estimates": None,
+        },
         fleets=[{"name": "all", "selectivity": selectivity(usual), "past": past}],
-        rules={"depletion_from": inputs["depletion_years"]["first"], "ssb0_samples": 1000},
+        ccamlr={"depletion_from": inputs["depletion_years"]["first"], "ssb0_samples": 1000},
     )
     surveys = dict(inputs["surveys"])
     surveys["time"] = np.ceil(24 * np.array(surveys.pop("year_fraction"))) / 24

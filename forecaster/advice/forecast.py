@@ -100,7 +100,7 @@ def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
         checks += audit.audit_projection(case, scenario, projection, tolerance)
     checks += streams.missed
 
-    status = stock_status(projector, benchmark, float(streams.path.ssb[0]))
+    status = stock_status(projector, benchmark, streams.path.ssb)
     council, options = COUNCILS.get(case.settings.rules.name), dict[str, CatchOption]()
     if council is not None and council.options is not None:
         options |= council.options(projector, benchmark)

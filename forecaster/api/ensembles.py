@@ -26,7 +26,7 @@ from forecaster.report.units import table_units
 from forecaster.simulation.cluster import connect
 from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
-from forecaster.simulation.risk.uncertainty import BySector, Uncertainty
+from forecaster.simulation.uncertainty import BySector, Uncertainty
 
 Source = Case | str | PathLike[str]
 Cases = Source | Sequence[Source]
@@ -189,7 +189,7 @@ def _uncertainty(given: Mapping[str, Any]) -> Uncertainty:
             "--no-uncertainty does not go with a source of uncertainty. To turn off only "
             "recruitment's, use --sigma-r 0."
         )
-    return replace(asked, sigma_r=0.0)
+    return replace(asked, sigma_r=0.0, stock_varies=False)
 
 
 def _weights(given: str | Sequence[float] | None, cases: int) -> list[float]:

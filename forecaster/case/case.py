@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from forecaster.case.ccamlr import YieldSettings
 from forecaster.case.choices import Choices
 from forecaster.case.reference import Reference, ReferenceBenchmarks
 from forecaster.case.settings import Settings
+from forecaster.case.variation import Variation
 from forecaster.recruitment.curves import Recruitment
 from forecaster.stock.fishery import Fishery
 from forecaster.stock.history import History
@@ -47,6 +49,8 @@ class Case:
     """All that a forecast needs.
 
     Attributes:
+        variation: what stochastic runs draw of the stock itself, where the case says.
+        ccamlr: the decision rules and the fishing that a yield assessment tests.
         reference: the assessment's own forecast and benchmarks, to replay.
         notes: assumptions made in reading it, as sentences for the report.
         inputs: each file read, to its SHA-256.
@@ -63,6 +67,8 @@ class Case:
     units: Units = Units()
     history: History | None = None
     reference: Reference | None = None
+    variation: Variation | None = None
+    ccamlr: YieldSettings = field(default_factory=YieldSettings)
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
     assessment: Path | None = None

@@ -12,8 +12,8 @@ from forecaster.stock.stock import Basis, Stock
 
 def catches_fish(stock: Stock, year: int | None, basis: Basis) -> Flags:
     """Return [season, fleet]: whether fishing there gives any catch on a basis."""
-    some: Flags = stock.rates_in(year).catch[:, :, basis].sum(axis=(2, 3, 4)) > 0
-    return some
+    some = stock.rates_in(year).catch[:, :, basis].any(axis=(2, 3, 4))
+    return np.asarray(some.reshape(len(stock.durations), -1, len(stock.fleets)).any(axis=1))
 
 
 def directed(stock: Stock, year: int | None) -> Flags:

@@ -53,8 +53,8 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "rules": {
         "metavar": "NAME",
         "help": "Whose definitions of OFL, ABC, ACL and status: gulf, assessment (SS3's own "
-        "forecast), pacific, pacific-flatfish, north-pacific or ices.  [default: gulf where the "
-        "catch is split between sectors, otherwise assessment]",
+        "forecast), pacific, pacific-flatfish, north-pacific, ices or ccamlr.  [default: gulf "
+        "where the catch is split between sectors, otherwise assessment]",
     },
     "target": {
         "help": "The benchmark: spr:0.3, depletion:0.4, msy, fmax, f0.1, a given harvest rate "
@@ -147,12 +147,12 @@ COUNCIL_FIGURES = tuple(_CHOICES)[tuple(_CHOICES).index("recent_f") :]
 """The flags that belong to one council's table."""
 
 
-def choice_options(*left_out: str) -> Callable[[Command], Command]:
+def choice_options(*left_out: str, only: tuple[str, ...] = ()) -> Callable[[Command], Command]:
     """Add the flags of ``forecaster run``, as keywords that ``forecaster.forecast`` takes."""
 
     def add(command: Command) -> Command:
         for name, settings in reversed(_CHOICES.items()):
-            if name not in left_out:
+            if name not in left_out and name in (only or _CHOICES):
                 command = click.option(f"--{name.replace('_', '-')}", **settings)(command)
         return command
 

@@ -1,11 +1,19 @@
 """``forecaster yield``."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from forecaster import limits
-from forecaster.commands.options import at_most, case_argument, finish, out_option, report_option
+from forecaster.commands.options import (
+    at_most,
+    case_argument,
+    choice_options,
+    finish,
+    out_option,
+    report_option,
+)
 
 
 @click.command("yield")
@@ -27,6 +35,25 @@ from forecaster.commands.options import at_most, case_argument, finish, out_opti
     help="A gamma, catch or F to report, in place of the case's. May be repeated.",
 )
 @click.option("--threads", type=click.IntRange(min=1), help="[default: every core]")
+@click.option("--rules", metavar="ccamlr", help="The rule set, which is always CCAMLR's.")
+@click.option(
+    "--harvest",
+    type=click.Choice(["gamma", "catch", "f"], case_sensitive=False),
+    help="What a level is.  [default: the case's, or catch]",
+)
+@click.option("--years", type=int, help="Years to project after any fixed years.  [default: 35]")
+@click.option("--survey-cv", type=float, help="For gamma: the CV of the estimate of B0.")
+@click.option("--escapement", type=float, help="The least final SSB over SSB0.  [default: 0.5]")
+@click.option(
+    "--escapement-definition",
+    metavar="NAME",
+    help="median_status, relative_to_no_fishing or ratio_of_medians.  [default: median_status]",
+)
+@click.option("--depletion-level", type=float, help="SSB over SSB0; 0 for no rule.  [default: 0.2]")
+@click.option("--depletion-probability", type=float, help="The most allowed.  [default: 0.1]")
+@choice_options(only=("shares", "catches", "recruitment", "max_f"))
+@click.option("--sigma-r", type=float, help="SD of log recruitment.  [default: the case's]")
+@click.option("--autocorrelation", type=float, help="Of log recruitment.  [default: the case's]")
 @report_option
 def command(
     case: Path,
@@ -36,26 +63,28 @@ def command(
     levels: tuple[float, ...],
     threads: int | None,
     no_report: bool,
+    **choices: Any,
 ) -> None:
-    """Find the gamma, catch or F that meets CCAMLR's decision rules."""
-    from forecaster.formats.case.gym import open_case, read_assessment
-    from forecaster.report.gym import yields
-    from forecaster.report.output import check_destination, run_record, write_results
-    from forecaster.simulation.gym.results import assess
+    """Find the gamma, catch or F that meets CCAMLR's decision rules.
 
-    document = open_case(case)
-    assessment = read_assessment(document)
+    A default in brackets applies where the case file's [ccamlr] table does not say.
+    """
+    from forecaster.api.advice import load_for_results, protected_folders
+    from forecaster.api.yields import assess
+    from forecaster.report.output import run_record, write_results
+    from forecaster.report.yields import text
+
+    loaded = load_for_results(case, out)
+    asked = levels or None
+    result = assess(loaded, runs, seed, levels=asked, threads=threads, progress=True, **choices)
     if out is not None:
-        check_destination(out)
-    result = assess(assessment, runs, seed, levels=levels or None, threads=threads, progress=True)
-    if out is not None:
-        options = {"runs": runs, "seed": seed, "levels": levels or None}
-        record = run_record("yield", options, document.inputs)
-        files = yields.files(result)
+        options = {"runs": runs, "seed": seed, "levels": asked, **choices}
+        record = run_record("yield", options, result.case.inputs)
+        files = text.files(result)
         if not no_report:
-            from forecaster.report.gym.yields_page import yield_page
             from forecaster.report.layout.markup import report_files
+            from forecaster.report.yields.page import yield_page
 
-            files |= report_files(yield_page(result, document.inputs))
-        write_results(out, files, record)
-    finish("\n".join(yields.summary(result)), out, not result.problems)
+            files |= report_files(yield_page(result))
+        write_results(out, files, record, protected_folders(loaded))
+    finish("\n".join(text.summary(result)), out, not result.problems)

@@ -7,13 +7,13 @@ import numpy as np
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.model import Model, new_work, pack
 from forecaster.engine.per_recruit import fill_per_recruit
-from forecaster.engine.projection import project_years
-from forecaster.engine.records import ProjectionInputs, Trace
+from forecaster.engine.projection import project_runs
+from forecaster.engine.records import Futures, ProjectionInputs, Trace
 from forecaster.engine.solve import new_scratch
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
 from forecaster.stock.measure import Measure
-from forecaster.stock.stock import Basis, Stock, WithinYear
+from forecaster.stock.stock import Basis, Stock
 
 _ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
 
@@ -95,32 +95,38 @@ class Engine:
         spr: Floats = self.per_recruit(f, periods, self.spr_model).ssb / unfished
         return spr
 
-    def new_trace(self, years: int, abundance: float = 1.0) -> Trace:
-        """Allocate a projection's results, starting from a multiple of the stock's numbers."""
-        stock, by_fleet = self.stock, (years, *self._everyone.shape)
-        trace = Trace(
-            numbers=np.zeros((years + 1, stock.numbers.size)),
-            recruits=abundance * np.concatenate([stock.earlier_recruits, np.zeros(years)]),
-            ssb=np.zeros(years),
-            summary_biomass=np.zeros(years),
-            harvest_rate=np.zeros(years),
-            asked_rate=np.zeros(years),
-            asked_catch=np.zeros(years),
-            asked_fleet_catch=np.zeros(by_fleet),
-            status=np.zeros(years, np.int64),
-            f=np.zeros(by_fleet),
-            catch=np.zeros((*by_fleet, len(Basis))),
-        )
-        trace.numbers[0] = abundance * stock.numbers.ravel()
-        return trace
 
-    def project(self, inputs: ProjectionInputs, trace: Trace, first: int, stop: int) -> None:
-        """Fill years ``first`` to ``stop`` - 1 of ``trace``, counted from 0."""
-        policy = inputs.policy
-        capacity = max(inputs.problems.goal.shape[1], inputs.open_problems.goal.shape[1])
-        cuts = (policy.catch_fraction != 1).any() or (policy.fleet_fraction != 1).any()
-        if len(policy.fleet_catch) or (policy.holds_f and (cuts or len(policy.cap_fleets))):
-            seasons, fleets = self._everyone.shape
-            by_fleet = fleets * (1 if self.stock.rule == WithinYear.GRID else seasons)
-            capacity = max(capacity, by_fleet)
-        project_years(inputs, trace, new_scratch(self.model, capacity), first, stop)
+def new_trace(futures: Futures, years: int, monitored: int = 0) -> Trace:
+    """Allocate the results of one run or several, with their starting stock in place."""
+    *runs, cells = futures.numbers.shape
+    first, lags = futures.first, futures.earlier_recruits.shape[-1]
+    by_year, by_fleet = (*runs, years), (*runs, years, *futures.model.catch.shape[1:3])
+    trace = Trace(
+        numbers=np.zeros((*runs, years + 1, cells)),
+        recruits=np.zeros((*runs, lags + years)),
+        ssb=np.zeros(by_year),
+        summary_biomass=np.zeros(by_year),
+        harvest_rate=np.zeros(by_year),
+        asked_rate=np.zeros(by_year),
+        asked_catch=np.zeros(by_year),
+        asked_fleet_catch=np.zeros(by_fleet),
+        status=np.zeros(by_year, np.int64),
+        f=np.zeros(by_fleet),
+        catch=np.zeros((*by_fleet, len(Basis))),
+        monitored=np.zeros((*by_year, monitored)),
+    )
+    trace.numbers[..., first, :] = futures.numbers
+    trace.recruits[..., first : first + lags] = futures.earlier_recruits
+    return trace
+
+
+def project_years(inputs: ProjectionInputs, trace: Trace, first: int, stop: int) -> None:
+    """Fill years ``first`` to ``stop`` - 1 of the trace of one run or several, counted from 0."""
+    capacity = max(inputs.problems.goal.shape[1], inputs.open_problems.goal.shape[1])
+    if inputs.policy.cuts_fleets or len(inputs.policy.fleet_catch):
+        capacity = max(capacity, inputs.policy.counted.size)
+    if trace.ssb.ndim == 1:
+        one_run = {name: array[None] for name, array in inputs.forcing.by_year().items()}
+        inputs = inputs._replace(forcing=inputs.forcing._replace(**one_run))
+        trace = Trace._make(array[None] for array in trace)
+    project_runs(inputs, trace, new_scratch(inputs.model, capacity), first, stop)

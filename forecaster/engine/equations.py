@@ -14,7 +14,7 @@ import numpy as np
 
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.newton import RUNNING, TOLERANCE, Solver, Status, advance, begin
-from forecaster.jit import kernel
+from forecaster.jit import by_reference, inner, kernel
 
 
 class Equations(NamedTuple):
@@ -35,6 +35,12 @@ def new_equations(capacity: int) -> Equations:
 
 
 @kernel
+def improve_once(solver: Solver, equations: Equations, sectors: int, size: int) -> int:
+    """Call ``improve`` from Python."""
+    return improve(by_reference(solver), by_reference(equations), sectors, size)
+
+
+@inner
 def improve(solver: Solver, equations: Equations, sectors: int, size: int) -> int:
     """Move ``solver.x`` towards the goals and return RUNNING, or return a ``Status``."""
     goals, reached, lead = equations.goals, equations.reached, equations.lead[0]

@@ -10,7 +10,6 @@ from forecaster.engine.ramp import part_below
 from forecaster.engine.records import BY_RATE, ProjectionInputs, SetBy, Trace
 from forecaster.engine.solve import Request, Scratch, copy_unknown
 from forecaster.jit import inner
-from forecaster.stock.stock import WithinYear
 
 
 @inner
@@ -72,8 +71,8 @@ def pose_fleet_catches(
 ) -> Request:
     """Pose the Fs that take ``scratch.wanted``.
 
-    Each fleet has one unknown in each season, or on a fine grid one for the whole year. A fleet
-    that catches nothing on this basis, such as one that only discards, keeps its F.
+    Each fleet has one unknown in each season. A fleet that catches nothing on this basis, such as
+    one that only discards, keeps its F.
     """
     problems, posed = inputs.problems, scratch.unknowns
     set_by = problems.set_by[year]
@@ -94,10 +93,9 @@ def pose_fleet_catches(
             copy_unknown(problems, year, k, posed, size)
             scratch.solver.x[size] = 0.0
             size += 1
-    span = seasons if inputs.model.rule == WithinYear.GRID.value else 1
     for fleet in range(fleets):
-        for first in range(0, seasons, span):
-            size += _pose_fleet(inputs, year, (fleet, first, first + span), size, trace, scratch)
+        for season in range(seasons):
+            size += _pose_fleet(inputs, year, (season, fleet), size, trace, scratch)
     return Request(0, size, math.nan, BY_RATE)
 
 
@@ -105,31 +103,22 @@ def pose_fleet_catches(
 def _pose_fleet(
     inputs: ProjectionInputs,
     year: int,
-    where: tuple[int, int, int],
+    where: tuple[int, int],
     place: int,
     trace: Trace,
     scratch: Scratch,
 ) -> int:
-    """Pose a fleet's catch from one season up to another. Return 1 if it needs an unknown."""
-    (fleet, first, stop), posed, basis = where, scratch.unknowns, inputs.policy.basis
-    catch = goal = peak = 0.0
-    for season in range(first, stop):
-        if inputs.problems.set_by[year, season, fleet] == SetBy.ANALYST.value:
-            return 0
-        catch += trace.catch[year, season, fleet, basis]
-        goal += scratch.wanted[season, fleet]
-        length = inputs.model.durations[season] if stop - first > 1 else 1.0
-        peak += length * posed.fixed_f[season, fleet]
-    if not catch > 0:
+    """Pose a fleet's catch in one season. Return 1 if it needs an unknown."""
+    (season, fleet), posed, basis = where, scratch.unknowns, inputs.policy.basis
+    catch, goal = trace.catch[year, season, fleet, basis], scratch.wanted[season, fleet]
+    if inputs.problems.set_by[year, season, fleet] == SetBy.ANALYST.value or not catch > 0:
         return 0
-    for season in range(posed.fixed_f.shape[0]):
+    for each in range(posed.fixed_f.shape[0]):
         for other in range(posed.fixed_f.shape[1]):
-            own = other == fleet and first <= season < stop
-            posed.weights[place, season, other] = 1.0 if own else 0.0
-            posed.direction[place, season, other] = posed.fixed_f[season, other] if own else 0.0
-    for season in range(first, stop):
-        posed.fixed_f[season, fleet] = 0.0
-        trace.asked_fleet_catch[year, season, fleet] = scratch.wanted[season, fleet]
+            posed.weights[place, each, other] = posed.direction[place, each, other] = 0.0
+    peak = posed.direction[place, season, fleet] = posed.fixed_f[season, fleet]
+    posed.weights[place, season, fleet], posed.fixed_f[season, fleet] = 1.0, 0.0
+    trace.asked_fleet_catch[year, season, fleet] = goal
     if not goal > 0:
         return 0
     posed.basis[place], posed.goal[place] = basis, goal

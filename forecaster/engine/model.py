@@ -9,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster import limits
-from forecaster.arrays import Floats, Integers
+from forecaster.arrays import Flags, Floats, Integers
+from forecaster.engine.grid.tables import GridTables, StockPacker
 from forecaster.errors import InputError
 from forecaster.stock.measure import Intensity, Measure
-from forecaster.stock.stock import Basis, Stock, Transfers
+from forecaster.stock.stock import Basis, Stock, Transfers, WithinYear
 
 
 class Model(NamedTuple):
-    """The fields of ``Stock`` and ``Rates``, with a leading period axis and flat cells."""
+    """The fields of ``Stock`` and ``Rates``, with a leading period axis and flat cells.
+
+    A fine grid's year is one season here, and its tables are sums over the year's points.
+    """
 
     rule: int
     ages: int
@@ -48,6 +52,10 @@ class Model(NamedTuple):
     """[group]"""
     movement: Floats
     """[period, season, to area, from cell], with no periods when there is none"""
+    grid: GridTables | None
+    """The sums within a fine-grid year, or None for seasons."""
+    whole_year_each_trial: bool
+    """False where the catches and the harvest rate follow from the opening numbers alone."""
 
 
 class Work(NamedTuple):
@@ -57,8 +65,12 @@ class Work(NamedTuple):
     """[row, season, fleet]"""
     fishing: Floats
     """[row, season, cell] fishing mortality of all fleets"""
+    mortality_multiplier: Floats
+    """[1] on natural mortality this year"""
     extra_mortality: Floats
     """[cell] added to natural mortality this year"""
+    has_episode: Flags
+    """[1] whether any is added"""
     survival: Floats
     """[row, season, cell] to the start of the next season"""
     exposure: Floats
@@ -75,11 +87,24 @@ class Work(NamedTuple):
     """[row, (SSB, recruits)]"""
     moved: Floats
     """[cell]"""
+    variant: Integers
+    """[1] which of a fine grid's packed rates apply this year"""
+    alive: Floats
+    """[(catch, spawning, spare), term] fish alive at a fine grid's terms"""
+    filled_at: Floats
+    """[fleet] the Fs at which ``alive`` holds the catch's terms; NaN when it is out of date"""
 
 
-def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
-    """Return the model to project with, and the one for SPR where that differs."""
-    periods = stock.distinct_rates
+def pack(
+    stock: Stock, measure: Measure, packer: StockPacker | None = None
+) -> tuple[Model, Model | None]:
+    """Return the model to project with, and the one for SPR where that differs.
+
+    A fine-grid stock is packed by ``packer``, by default with every basis and nothing drawn.
+    """
+    if stock.rule == WithinYear.GRID:
+        packer = packer or StockPacker(stock)
+    periods = [r.by_season(stock) for r in (packer.periods if packer else stock.distinct_rates)]
     areas, morphs, ages = stock.numbers.shape
     seasons, fleets = len(stock.durations), len(stock.fleets)
     limits.require_at_most(
@@ -113,6 +138,10 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
         )
 
     summary_age = max(stock.summary_age - stock.first_age, 0)
+    this_years = [event.age for event in stock.settlements if event.lag == 0]
+    if packer and stock.spawning_time > 0 and this_years:
+        # A fine grid counts this year's recruits among the opening numbers, but they join later.
+        summary_age = max(summary_age, max(this_years) + 1)
     counted = np.arange(ages) >= summary_age
     partner = np.array(stock.sex_change_to or range(morphs), np.int64)
     sex_change, movement = transfer_tables([rates.transfers for rates in periods])
@@ -140,6 +169,8 @@ def pack(stock: Stock, measure: Measure) -> tuple[Model, Model | None]:
         sex_change=sex_change,
         partner=(np.arange(areas)[:, None] * morphs + partner).ravel(),
         movement=movement,
+        grid=packer.pack() if packer else None,
+        whole_year_each_trial=bool(not packer or this_years or measure.kind >= Intensity.MEAN_F),
     )
     if all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods):
         return model, None
@@ -154,10 +185,13 @@ def new_work(model: Model, unknowns: int) -> Work:
     _, seasons, fleets, _, cells = model.catch.shape
     rows = unknowns + 1
     limits.require_at_most(rows * seasons * cells, limits.RESULT_VALUES, "values in a year's solve")
+    sums = () if model.grid is None else model.grid[:3]
     return Work(
         f=np.zeros((rows, seasons, fleets)),
         fishing=np.zeros((rows, seasons, cells)),
+        mortality_multiplier=np.ones(1),
         extra_mortality=np.zeros(cells),
+        has_episode=np.zeros(1, bool),
         survival=np.zeros((rows, seasons, cells)),
         exposure=np.zeros((rows, seasons, cells)),
         to_spawning=np.zeros((rows, cells)),
@@ -166,4 +200,7 @@ def new_work(model: Model, unknowns: int) -> Work:
         exposed=np.zeros((rows, seasons, cells)),
         totals=np.zeros((rows, 2)),
         moved=np.zeros(cells),
+        variant=np.zeros(1, np.int64),
+        alive=np.zeros((3, max((len(terms.cells) for terms in sums), default=0))),
+        filled_at=np.zeros(fleets),
     )

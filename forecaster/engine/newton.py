@@ -129,6 +129,10 @@ def _bounded_step(
     first, which is Murty's rule. One whose equation does not rise with it is held (2).
     """
     trial, pinned, system = solver.trial, solver.pinned, solver.system
+    if size == 1 and jacobian[0, 0] > 0:
+        value = x[0] - residual[0] / jacobian[0, 0]
+        trial[0] = min(value, upper[0]) if value >= 1e-13 * x[0] else 0.0
+        return
     for k in range(size):
         pinned[k] = 0
         trial[k] = x[k]

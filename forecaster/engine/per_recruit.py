@@ -3,18 +3,18 @@
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.model import Model, Work
 from forecaster.engine.newton import solve_linear
-from forecaster.engine.totals import dot, harvest_rate, record_catch
-from forecaster.engine.within_year import apply_rule
-from forecaster.engine.year import SSB, run_year, transfer
-from forecaster.jit import inner, kernel
+from forecaster.engine.totals import harvest_rate
+from forecaster.engine.within_year import expose_to_fleets, record_catch, survive
+from forecaster.engine.year import SSB, dot, run_year, transfer
+from forecaster.jit import by_reference, inner, kernel
 
 
 @kernel
 def fill_per_recruit(
-    model: Model,
+    packed: Model,
     periods: Integers,
     f: Floats,
-    work: Work,
+    space: Work,
     system: Floats,
     one_recruit: Floats,
     earlier_recruits: Floats,
@@ -27,16 +27,19 @@ def fill_per_recruit(
 
     ``totals`` is [entry, (SSB, summary biomass, overdrawn, harvest rate)].
     """
+    model, work = by_reference(packed), by_reference(space)
     for entry in range(len(periods)):
-        period = periods[entry]
+        period = work.variant[0] = periods[entry]
+        work.filled_at[0] = float("nan")
         for season in range(f.shape[1]):
             for fleet in range(f.shape[2]):
                 work.f[0, season, fleet] = f[entry, season, fleet]
-        totals[entry, 2] = apply_rule(model, period, len(work.f), work)
+        totals[entry, 2] = survive(model, period, len(work.f), work)
         _steady_numbers(model, period, work, system, numbers[entry])
         run_year(
             model, period, len(work.f), work, numbers[entry], one_recruit, 1.0, earlier_recruits
         )
+        expose_to_fleets(model, work)
         totals[entry, 0] = work.totals[0, SSB]
         totals[entry, 1] = dot(model.summary_weight[period], work.opening[0])
         harvest_rate(model, period, len(work.f), work, everyone, totals[entry, 3:])

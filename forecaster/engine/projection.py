@@ -7,25 +7,40 @@ from forecaster.engine.ramp import RampSearch, next_rate
 from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.engine.solve import Scratch, YearStart, solve_year
 from forecaster.engine.steps import Step, pose_step, steps_needed
-from forecaster.engine.totals import dot, harvest_rate, record_catch
-from forecaster.engine.year import RECRUITS, SSB, grow_older
-from forecaster.jit import kernel, merged
+from forecaster.engine.totals import harvest_rate
+from forecaster.engine.within_year import record_catch, record_monitored
+from forecaster.engine.year import RECRUITS, SSB, dot, grow_older
+from forecaster.jit import by_reference, kernel, merged
 
 
 @kernel
-def project_years(
-    inputs: ProjectionInputs, trace: Trace, scratch: Scratch, first: int, stop: int
+def project_runs(
+    inputs: ProjectionInputs, traces: Trace, scratch: Scratch, first: int, stop: int
 ) -> None:
-    """Fill years ``first`` to ``stop`` - 1 of the trace, from its state before ``first``.
+    """Fill years ``first`` to ``stop`` - 1 of each run, from its state before ``first``.
 
-    A year goes through each ``Step`` that applies to it. A step poses the year anew from what
-    the last one gave, and the last solve stands.
+    The traces and the forcing have a leading axis of runs. A single projection is one run.
+    """
+    given, space = by_reference(inputs), by_reference(scratch)
+    for run in range(len(traces.ssb)):
+        for k in range(len(space.solver.x)):
+            space.solver.x[k] = 0.0  # No run's answer may depend on the run before it.
+        _project_run(given, run, _trace_of(traces, run), space, first, stop)
+
+
+@merged
+def _project_run(
+    inputs: ProjectionInputs, run: int, trace: Trace, scratch: Scratch, first: int, stop: int
+) -> None:
+    """Take each year through each ``Step`` that applies to it.
+
+    A step poses the year anew from what the last one gave, and the last solve stands.
     """
     policy, totals = inputs.policy, scratch.work.totals
     for year in range(first, stop):
-        start = _start_year(inputs, year, trace, scratch)
+        start = _start_year(inputs, run, year, trace, scratch)
         search = RampSearch(policy.rate[year], 0.0, policy.rate[year], 0, False)
-        step, last_step = steps_needed(inputs, year)
+        step, last_step = steps_needed(inputs, year, start)
         while step <= last_step:
             request = pose_step(step, inputs, year, start, search, trace, scratch)
             status = solve_year(start, request, scratch) if request.size >= 0 else Status.MET.value
@@ -43,10 +58,16 @@ def project_years(
 
 
 @merged
-def _start_year(inputs: ProjectionInputs, year: int, trace: Trace, scratch: Scratch) -> YearStart:
-    forcing, extra_mortality = inputs.forcing, scratch.work.extra_mortality
-    for cell in range(len(extra_mortality)):
-        extra_mortality[cell] = forcing.episodic_mortality[year] * forcing.vulnerability[cell]
+def _start_year(
+    inputs: ProjectionInputs, run: int, year: int, trace: Trace, scratch: Scratch
+) -> YearStart:
+    forcing, work = inputs.forcing, scratch.work
+    work.variant[0], work.filled_at[0] = forcing.variant[run, year], math.nan
+    work.mortality_multiplier[0] = forcing.mortality_multiplier[run, year]
+    episode = forcing.episodic_mortality[run, year]
+    work.has_episode[0] = episode != 0
+    for cell in range(len(work.extra_mortality)):
+        work.extra_mortality[cell] = episode * forcing.vulnerability[cell]
     for season in range(trace.f.shape[1]):
         for fleet in range(trace.f.shape[2]):
             trace.asked_fleet_catch[year, season, fleet] = math.nan
@@ -56,9 +77,10 @@ def _start_year(inputs: ProjectionInputs, year: int, trace: Trace, scratch: Scra
         inputs.model,
         inputs.problems.period[year],
         trace.numbers[year],
-        forcing.curves[year],
-        forcing.recruit_multiplier[year],
+        forcing.curves[run, year],
+        forcing.recruit_multiplier[run, year],
         trace.recruits[: lags + year],
+        forcing.catch_error[run, year],
         inputs.policy.counted,
     )
 
@@ -72,6 +94,26 @@ def _record_year(start: YearStart, year: int, trace: Trace, scratch: Scratch) ->
     trace.ssb[year] = work.totals[0, SSB]
     trace.summary_biomass[year] = dot(model.summary_weight[period], work.opening[0])
     record_catch(model, period, work, trace.catch[year])
+    if trace.monitored.shape[1]:
+        record_monitored(model, work, trace.monitored[year])
     for season in range(trace.f.shape[1]):
         for fleet in range(trace.f.shape[2]):
             trace.f[year, season, fleet] = work.f[0, season, fleet]
+
+
+@merged
+def _trace_of(traces: Trace, run: int) -> Trace:
+    return Trace(
+        traces.numbers[run],
+        traces.recruits[run],
+        traces.ssb[run],
+        traces.summary_biomass[run],
+        traces.harvest_rate[run],
+        traces.asked_rate[run],
+        traces.asked_catch[run],
+        traces.asked_fleet_catch[run],
+        traces.status[run],
+        traces.f[run],
+        traces.catch[run],
+        traces.monitored[run],
+    )

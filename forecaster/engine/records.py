@@ -5,7 +5,7 @@ the flat arrays here.
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.model import Model
@@ -89,6 +89,9 @@ class PolicyArrays(NamedTuple):
     ramp: RampLevels
     holds_f: bool
     buffers_inputs: bool
+    quotas: bool
+    cuts_fleets: bool
+    """Whether a buffer or a cap may cut single fleets' catches afterwards."""
     fleet_fraction: Floats
     """[fleet]"""
     fleet_catch: Floats
@@ -101,18 +104,54 @@ class PolicyArrays(NamedTuple):
 
 
 class Forcing(NamedTuple):
-    """What nature and the fleets' errors bring each year."""
+    """What nature and the fleets' errors bring each year.
+
+    For several runs at once, every array but ``vulnerability`` has a leading axis of runs.
+    """
 
     curves: Floats
     """[year, 6] the stock-recruit curve, as ``Curve.row``"""
     recruit_multiplier: Floats
     """[year]"""
+    mortality_multiplier: Floats
+    """[year] on natural mortality"""
+    variant: Integers
+    """[year] which of a fine grid's packed rates apply: those of this run and period"""
     episodic_mortality: Floats
     """[year] extra natural mortality"""
     vulnerability: Floats
     """[cell] to episodic mortality"""
     catch_error: Floats
     """[year, unknown] a sector's true catch over its planned catch"""
+
+    def by_year(self) -> dict[str, Any]:
+        """Return the arrays that have an axis of years, by name."""
+        return {name: array for name, array in self._asdict().items() if name != "vulnerability"}
+
+
+class Futures(NamedTuple):
+    """The stock that one run or several start from, and what happens to it besides fishing.
+
+    Several runs have a leading axis of runs on their arrays, and so do their results.
+    """
+
+    model: Model
+    forcing: Forcing
+    numbers: Floats
+    """[cell] at the start of year ``first``"""
+    earlier_recruits: Floats
+    """[earlier year] spawned before year ``first``, oldest first"""
+    first: int = 0
+    """The year to start in, counted from the stock's first. Results before it are zeros."""
+
+    def take(self, runs: int | Integers) -> "Futures":
+        """Return some of the runs, or one of them with no axis of runs."""
+        by_run = {name: array[runs] for name, array in self.forcing.by_year().items()}
+        return self._replace(
+            forcing=self.forcing._replace(**by_run),
+            numbers=self.numbers[runs],
+            earlier_recruits=self.earlier_recruits[runs],
+        )
 
 
 class ProjectionInputs(NamedTuple):
@@ -149,3 +188,5 @@ class Trace(NamedTuple):
     """[year, season, fleet]"""
     catch: Floats
     """[year, season, fleet, basis]"""
+    monitored: Floats
+    """[year, quantity] spawners, surveyed biomass and each fleet's exploitable biomass, if asked"""

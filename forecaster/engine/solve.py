@@ -1,5 +1,6 @@
 """Find the Fs of one year at which its shares, fixed catches and harvest rate all hold."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ from forecaster.engine.equations import Equations, improve, new_equations
 from forecaster.engine.model import Model, Work, new_work
 from forecaster.engine.newton import RUNNING, Solver, Status, begin, new_solver
 from forecaster.engine.records import BY_RATE, ProblemArrays
-from forecaster.engine.totals import harvest_rate, tally_catch
-from forecaster.engine.within_year import apply_rule
-from forecaster.engine.year import run_year
+from forecaster.engine.totals import harvest_rate
+from forecaster.engine.within_year import expose_to_fleets, survive, tally_catch
+from forecaster.engine.year import open_year, run_year
 from forecaster.jit import inner, merged
 
 
@@ -54,6 +55,8 @@ class YearStart(NamedTuple):
     curve: Floats
     recruit_multiplier: float
     earlier_recruits: Floats
+    catch_error: Floats
+    """[unknown] a sector's true catch over its planned catch"""
     counted: Floats
     """[season, fleet] 1 where a catch is part of a total"""
 
@@ -106,7 +109,7 @@ def copy_unknown(problems: ProblemArrays, year: int, k: int, posed: Unknowns, pl
 
 @merged
 def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
-    """Run the year at the solver's current point. Return whether Pope's catch was overdrawn."""
+    """Fish at the solver's current point. Return whether Pope's catch was overdrawn."""
     work, x, unknowns = scratch.work, scratch.solver.x, scratch.unknowns
     for season in range(work.f.shape[1]):
         for fleet in range(work.f.shape[2]):
@@ -115,11 +118,23 @@ def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
                 work.f[k + 1, season, fleet] = unknowns.direction[k, season, fleet]
                 f += x[k] * work.f[k + 1, season, fleet]
             work.f[0, season, fleet] = f
-    overdrawn = apply_rule(start.model, start.period, size + 1, work)
+    overdrawn = False
+    if start.model.whole_year_each_trial:
+        overdrawn = _run_whole_year(start, size + 1, work)
+        work.filled_at[0] = math.nan
+    elif math.isnan(work.filled_at[0]):
+        open_year(start.model, start.period, work, start.numbers, start.earlier_recruits)
+    expose_to_fleets(start.model, work)
+    return overdrawn
+
+
+@inner
+def _run_whole_year(start: YearStart, rows: int, work: Work) -> bool:
+    overdrawn = survive(start.model, start.period, rows, work)
     run_year(
         start.model,
         start.period,
-        size + 1,
+        rows,
         work,
         start.numbers,
         start.curve,
@@ -154,6 +169,8 @@ def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
         elif sectors:
             tally_catch(model, period, size + 1, work, start.counted, basis, reached[size])
         status = improve(solver, scratch.equations, sectors, size)
+    if not model.whole_year_each_trial:
+        _run_whole_year(start, min(size + 1, 1), work)
     if overdrawn:
         return Status.OVERDRAWN.value
     if status == Status.MET.value or amount != 0:

@@ -16,7 +16,7 @@ from forecaster.engine.solve import (
     YearStart,
     copy_unknown,
 )
-from forecaster.engine.totals import record_catch
+from forecaster.engine.within_year import record_catch
 from forecaster.jit import inner, merged
 
 
@@ -38,15 +38,14 @@ class Step(IntEnum):
 
 
 @merged
-def steps_needed(inputs: ProjectionInputs, year: int) -> tuple[int, int]:
+def steps_needed(inputs: ProjectionInputs, year: int, start: YearStart) -> tuple[int, int]:
     """Return a year's first and last steps. Even asking for the others would slow a plain year."""
     policy = inputs.policy
     first = Step.AIM.value if policy.ramp.kind == Ramp.NONE.value else Step.RAMP.value
-    cuts = len(policy.cap_fleets) > 0 or len(policy.fleet_catch) > 0
-    for fleet in range(len(policy.fleet_fraction)):
-        cuts |= policy.fleet_fraction[fleet] != 1
+    cuts = policy.cuts_fleets or len(policy.fleet_catch) > 0
     keeps_f = policy.holds_f and inputs.problems.interim[year]
-    more = cuts or keeps_f or policy.catch_fraction[year] != 1 or _errs(inputs, year)
+    errs = _errs(start, inputs.problems.sectors[year])
+    more = cuts or keeps_f or errs or policy.catch_fraction[year] != 1
     return first, Step.FLEET_CATCHES.value if more else Step.AIM.value
 
 
@@ -64,6 +63,7 @@ def pose_step(
     problems, policy = inputs.problems, inputs.policy
     given = problems.total[year] >= 0
     by_rate = not (given or policy.catch[year] >= 0)
+    by_quota = policy.quotas and not (given or by_rate)
     keeps_f = policy.holds_f and problems.interim[year] and by_rate
     # With F held, a buffer cuts each fleet's catch, as in SS3. Among several sectors it cuts the
     # total instead, which keeps the relative effort inside each.
@@ -84,20 +84,28 @@ def pose_step(
         else:
             request = Request(sectors, size, policy.catch[year], policy.basis)
         _ask(trace, year, request)
+        if by_quota:
+            request = _pose_quotas(request, start, scratch.unknowns)
     elif step == Step.INTERIM.value:
         if keeps_f:
             request = _pose_interim(problems, year, scratch)
     elif not given:
         closed = trace.asked_rate[year] == 0 or trace.asked_catch[year] == 0
         buffers = step == Step.BUFFER.value and buffer != 1 and not by_fleet
-        errs = step == Step.ERROR.value and not closed and _errs(inputs, year)
-        cuts = step == Step.FLEET_CATCHES.value and (policy.holds_f or len(policy.fleet_catch) > 0)
+        errs = (
+            step == Step.ERROR.value
+            and not (closed or by_quota)
+            and _errs(start, problems.sectors[year])
+        )
+        cuts = step == Step.FLEET_CATCHES.value and (
+            policy.cuts_fleets or len(policy.fleet_catch) > 0
+        )
         if buffers or errs or cuts:
             record_catch(start.model, start.period, scratch.work, trace.catch[year])
         if buffers and problems.sectors[year]:
             request = _pose_buffer(inputs, year, trace)
         elif errs:
-            request = _pose_errors(inputs, year, trace, scratch.unknowns)
+            request = _pose_errors(problems, year, start, trace, scratch.unknowns)
         elif cuts and cut_fleet_catches(inputs, year, buffer if by_fleet else 1.0, trace, scratch):
             trace.asked_rate[year] = 0.0 if closed else math.nan
             request = pose_fleet_catches(inputs, year, trace, scratch)
@@ -115,6 +123,14 @@ def _pose_ramp(
         sectors = size = 0
     read_at = inputs.policy.ramp.read_at
     return Request(sectors, size, read_at if read_at >= 0 else search.rate, BY_RATE)
+
+
+@inner
+def _pose_quotas(total: Request, start: YearStart, unknowns: Unknowns) -> Request:
+    """Turn each sector's share of a total into a catch of its own, with its error."""
+    for k in range(total.sectors):
+        unknowns.goal[k] *= total.amount * start.catch_error[k]
+    return Request(0, total.size, math.nan, BY_RATE)
 
 
 @inner
@@ -141,19 +157,21 @@ def _pose_buffer(inputs: ProjectionInputs, year: int, trace: Trace) -> Request:
 
 
 @merged
-def _errs(inputs: ProjectionInputs, year: int) -> bool:
+def _errs(start: YearStart, sectors: int) -> bool:
     errs = False
-    for k in range(inputs.problems.sectors[year]):
-        errs |= inputs.forcing.catch_error[year, k] != 1
+    for k in range(sectors):
+        errs |= start.catch_error[k] != 1
     return errs
 
 
 @inner
-def _pose_errors(inputs: ProjectionInputs, year: int, trace: Trace, unknowns: Unknowns) -> Request:
-    sectors, size = _copy_year(inputs.problems, year, unknowns)
+def _pose_errors(
+    problems: ProblemArrays, year: int, start: YearStart, trace: Trace, unknowns: Unknowns
+) -> Request:
+    sectors, size = _copy_year(problems, year, unknowns)
     for k in range(sectors):
         planned = _tally(trace, year, unknowns.weights[k], unknowns.basis[k])
-        unknowns.goal[k] = planned * inputs.forcing.catch_error[year, k]
+        unknowns.goal[k] = planned * start.catch_error[k]
     return Request(0, size, math.nan, BY_RATE)
 
 

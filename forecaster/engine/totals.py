@@ -1,55 +1,14 @@
-"""Sums over a year that has been run: catches and the harvest rate, with derivatives."""
+"""The harvest rate of a year that has been run, in each of its measures, with derivatives."""
 
 import math
 
 from forecaster.arrays import Floats
 from forecaster.engine.model import Model, Work
+from forecaster.engine.within_year import tally_catch
+from forecaster.engine.year import dot
 from forecaster.jit import inner
 from forecaster.stock.measure import Intensity
 from forecaster.stock.stock import Basis, WithinYear
-
-
-@inner
-def dot(left: Floats, right: Floats) -> float:
-    """Return the sum of products of two vectors."""
-    total = 0.0
-    for index in range(len(left)):
-        total += left[index] * right[index]
-    return total
-
-
-@inner
-def record_catch(model: Model, period: int, work: Work, catch: Floats) -> None:
-    """Write every catch into ``catch`` [season, fleet, basis]."""
-    seasons, fleets, bases = catch.shape
-    for season in range(seasons):
-        for fleet in range(fleets):
-            for basis in range(bases):
-                per_f = dot(model.catch[period, season, fleet, basis], work.exposed[0, season])
-                catch[season, fleet, basis] = work.f[0, season, fleet] * per_f
-
-
-@inner
-def tally_catch(
-    model: Model, period: int, rows: int, work: Work, weights: Floats, basis: int, out: Floats
-) -> None:
-    """Write the catch summed with ``weights`` [season, fleet], and its derivatives."""
-    for row in range(rows):
-        out[row] = 0.0
-    for season in range(weights.shape[0]):
-        for fleet in range(weights.shape[1]):
-            weight = weights[season, fleet]
-            if weight == 0:
-                continue
-            per_fish = model.catch[period, season, fleet, basis]
-            per_f = 0.0
-            for row in range(rows):
-                product = dot(per_fish, work.exposed[row, season])
-                out[row] += weight * work.f[0, season, fleet] * product
-                if row == 0:
-                    per_f = product
-                else:
-                    out[row] += weight * work.f[row, season, fleet] * per_f
 
 
 @inner
@@ -98,9 +57,10 @@ def harvest_rate(
             unfished = fished = 0.0
             for youngest in range(first, cells, ages):
                 for cell in range(youngest, youngest + count // pools):
-                    deaths = work.extra_mortality[cell]
+                    deaths = 0.0
                     for season in range(len(model.durations)):
                         deaths += model.durations[season] * model.mortality[period, season, cell]
+                    deaths = deaths * work.mortality_multiplier[0] + work.extra_mortality[cell]
                     unfished += work.opening[row, cell] * math.exp(-deaths)
                     fished += work.numbers[row, cell]
             if row == 0:

@@ -10,6 +10,29 @@ SSB, RECRUITS = 0, 1
 
 
 @inner
+def dot(left: Floats, right: Floats) -> float:
+    """Return the sum of products of two vectors."""
+    total = 0.0
+    for index in range(len(left)):
+        total += left[index] * right[index]
+    return total
+
+
+@inner
+def open_year(
+    model: Model, period: int, work: Work, start: Floats, earlier_recruits: Floats
+) -> None:
+    """Fill ``opening`` alone, for a year whose only settlers were spawned in earlier years."""
+    opening = work.opening[0]
+    for cell in range(len(start)):
+        opening[cell] = start[cell]
+    for event in range(len(model.events)):
+        recruits, age = earlier_recruits[-model.events[event, 0]], model.events[event, 2]
+        for group in range(len(model.partner)):
+            opening[group * model.ages + age] += recruits * model.settlement[period, event, group]
+
+
+@inner
 def run_year(
     model: Model,
     period: int,
@@ -20,7 +43,7 @@ def run_year(
     multiplier: float,
     earlier_recruits: Floats,
 ) -> None:
-    """Carry ``start`` through the seasons, after ``apply_rule``, up to but not over ageing.
+    """Carry ``start`` through the seasons, once ``survive`` has run. Ageing comes later.
 
     Fills ``opening``, ``exposed``, ``totals`` and ``numbers``, each with its derivatives.
     ``earlier_recruits`` ends with last year's.

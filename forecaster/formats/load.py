@@ -30,24 +30,22 @@ def _load_assessment(folder: Path) -> Case:
 def _load_case_file(path: Path) -> Case:
     from forecaster.formats.case.decisions import apply_decisions
     from forecaster.formats.case.document import Document
-    from forecaster.formats.case.native import native_case
+    from forecaster.formats.case.native.case import native_case
     from forecaster.formats.case.schema import CaseFile
 
     document = Document(path)
-    if document.kind == "yield":
-        raise InputError(f"{path} is a yield assessment. Use `forecaster yield` for it.")
     file = document.validate(CaseFile)
     if file.assessment is not None:
-        if file.stock or file.recruitment or file.fleets:
+        if own := {"stock", "mortality", "recruitment", "start", "fleets"} & file.model_fields_set:
             raise document.error(
-                "assessment", "it supplies [stock], [recruitment] and [[fleets]]. Remove those."
+                "assessment", f"it supplies the stock and fleets. Remove [{min(own)}]."
             )
         folder = document.folder / file.assessment.replace("\\", "/")
         if not _is_folder(folder):
             raise document.error("assessment", f"there is no folder {folder}. Correct the path.")
         case = _load_assessment(folder)
     elif file.stock and file.recruitment and file.fleets:
-        case = native_case(document, file.stock, file.recruitment, file.fleets)
+        case = native_case(document, file)
     else:
         raise document.error(
             "", "give either an assessment, or all of [stock], [recruitment] and [[fleets]]."

@@ -22,8 +22,7 @@ def preflight(path: Path) -> None:
         from forecaster.formats.case.document import Document
         from forecaster.formats.case.schema import CaseFile
 
-        if (document := Document(toml)).kind != "yield":
-            document.validate(CaseFile)
+        Document(toml).validate(CaseFile)
         return
     for name, limit in _SIZES.items():
         if file := find_file(path, name):

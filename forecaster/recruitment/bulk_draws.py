@@ -47,6 +47,15 @@ def draw_odds(generator: Generator, first: float, second: float, shape: Shape) -
     return values
 
 
+def correlate(scores: Floats, autocorrelation: float) -> Floats:
+    """Turn standard normal scores, in place, into an autoregression along their last axis."""
+    if autocorrelation:
+        scores[..., 1:] *= math.sqrt(1 - autocorrelation**2)
+        for year in range(1, scores.shape[-1]):
+            scores[..., year] += autocorrelation * scores[..., year - 1]
+    return scores
+
+
 def _key(generator: Generator) -> int:
     return int(generator.random() * 2**53)
 

@@ -11,6 +11,9 @@ from forecaster.arrays import Floats
 from forecaster.errors import InputError
 from forecaster.jit import inner
 
+UNFISHED_SSB = 2
+"""The place of the unfished SSB in a ``Curve.row``."""
+
 
 class Form(IntEnum):
     """The shape of a curve."""
@@ -30,6 +33,9 @@ class Form(IntEnum):
     is the power."""
     SHEPHERD = 7
     """``shape`` is the power."""
+    BROKEN_STICK = 8
+    """The Generalised Yield Model's: constant, but in proportion to SSB once depletion is below
+    ``steepness``."""
 
 
 @dataclass(frozen=True)
@@ -151,4 +157,6 @@ def recruits_from(curve: Floats | tuple[float, ...], ssb: float) -> float:
         slope = 1 + (steepness - 0.2) / 0.8 * (1 / fifth - 1)
         relative = slope * (1 - fifth) * depletion
         relative /= 1 - slope * fifth + (slope - 1) * depletion**shape
+    elif form == Form.BROKEN_STICK.value:
+        relative = min(depletion / steepness, 1.0)
     return float(curve[1] * relative)

@@ -1,10 +1,11 @@
-"""Recruitment that does not follow a stock-recruit curve, as the Generalised Yield Model has it.
+"""Random recruitment: the distributions that stochastic runs draw their recruits from.
 
-Equations are those of Constable, Williamson and de la Mare, "Generalised Yield Model: User's
-manual and specifications".
+Equation numbers are those of Constable, Williamson and de la Mare, "Generalised Yield Model:
+User's manual and specifications".
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from forecaster.arrays import Floats, Integers
-from forecaster.jit import inner
-from forecaster.recruitment.bulk_draws import Shape, draw_lognormal
+from forecaster.recruitment.bulk_draws import Shape, correlate, draw_lognormal
+from forecaster.recruitment.curves import Curve
 from forecaster.recruitment.proportional.fitting import (
     Resample,
+    Resampling,
     fit_by_formula,
     fit_by_simulation,
+    mean_mortality,
     resample,
 )
 from forecaster.recruitment.proportional.model import ProportionalModel
@@ -48,7 +51,6 @@ def bootstrap(
     return lognormal(generator, series[chosen], cvs[chosen]) if cvs.any() else series[chosen]
 
 
-@inner
 def reduction(ssb: float, critical_ssb: float) -> float:
     """Return the fraction of recruits left when SSB is below a critical level (equation 28)."""
     return ssb / critical_ssb if ssb < critical_ssb else 1.0
@@ -56,90 +58,165 @@ def reduction(ssb: float, critical_ssb: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class KnownRecruits:
-    """Estimates of past recruitment.
+    """Estimates of past recruitment, by the year in which the recruits join the stock.
+
+    An estimate made from older fish depends on how many died before they were counted.
 
     Attributes:
-        recruits: at an M of zero.
-        exposure: the slope of log recruits in M, as estimates from surveys have one.
+        recruits: the estimates if no fish had died.
+        deaths: the natural mortality between recruitment and the count, at the stock's mean M.
     """
 
     years: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
     recruits: Floats = field(default_factory=lambda: np.zeros(0))
     cv: Floats = field(default_factory=lambda: np.zeros(0))
-    exposure: Floats | float = 0.0
+    deaths: Floats | float = 0.0
 
-    def at(self, m: ArrayLike) -> Floats:
-        """Return the estimates, [run, year], under each run's natural mortality."""
-        return np.asarray(self.recruits * np.exp(np.expand_dims(m, -1) * self.exposure))
+    def at(self, multiplier: ArrayLike) -> Floats:
+        """Return the estimates, [run, year], given each run's multiplier on M."""
+        return np.asarray(self.recruits * np.exp(np.expand_dims(multiplier, -1) * self.deaths))
 
 
-class Recruits(NamedTuple):
-    """Some runs' distributions of recruits."""
+class RunRecruits(NamedTuple):
+    """The distribution of recruits in each of some runs."""
 
     draw: Callable[[Generator, Shape, int], Floats]
-    """for one of the runs; the last axis is successive years"""
+    """Draws recruits for the run with this index. The last axis is successive years."""
     mean: Floats
     median: Callable[[], Floats]
 
 
 @dataclass(frozen=True)
-class Lognormal:
-    """Independent lognormal recruits. Each run draws its CV from a range.
+class Deviations:
+    """Lognormal multipliers on the forecast's recruitment, as a stock assessment assumes them.
 
-    With ``estimates``, the number behind the mean, each run also draws the mean (equation 10).
+    Their logs are a stationary first-order autoregression with standard deviation ``sigma``.
     """
 
-    mean: float
+    sigma: float
+    autocorrelation: float = 0.0
+    bias_correction: bool = True
+
+    def draw(self, generators: Sequence[Generator], shape: Shape) -> Floats:
+        """Return the multipliers of each generator's run. The last axis is successive years."""
+        scores = np.array([generator.standard_normal(shape) for generator in generators])
+        return self._typical * np.exp(self.sigma * correlate(scores, self.autocorrelation))
+
+    def in_runs(self, mean: float, runs: int) -> RunRecruits:
+        """Return the distribution of recruits about a mean, which is the same in every run."""
+        return RunRecruits(
+            lambda generator, shape, _: mean * self.draw([generator], shape)[0],
+            np.full(runs, mean * self._typical * math.exp(self.sigma**2 / 2)),
+            lambda: np.full(runs, mean * self._typical),
+        )
+
+    @property
+    def _typical(self) -> float:
+        return math.exp(-self.bias_correction * self.sigma**2 / 2)
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        if not self.sigma:
+            return "Recruitment does not vary."
+        centre = "mean (bias-corrected)" if self.bias_correction else "median (no bias correction)"
+        return (
+            f"Recruitment is lognormal, with sigma R {self.sigma:.4g} and autocorrelation "
+            f"{self.autocorrelation:.4g}. The forecast's recruitment is its {centre}."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """Multipliers on ``curve``, drawn with replacement. They replace the forecast's recruitment."""
+
+    curve: Curve
+    values: Floats
+    description: str
+
+    def draw(self, generators: Sequence[Generator], shape: Shape) -> Floats:
+        """Return the multipliers of each generator's run."""
+        return np.array([bootstrap(generator, self.values, shape) for generator in generators])
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        return self.description
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """Independent lognormal recruits, whose own parameters are uncertain.
+
+    Attributes:
+        cv: the range from which each run draws its CV.
+        estimates: how many estimates the mean rests on. If given, each run also draws its mean
+            (equation 10).
+    """
+
     cv: tuple[float, float] = (0.0, 0.0)
     estimates: int | None = None
 
-    def in_runs(self, for_cv: Generator, for_mean: Generator, runs: int) -> Recruits:
+    def in_runs(
+        self, mean: float, for_cv: Generator, for_mean: Generator, runs: int
+    ) -> RunRecruits:
         """Draw each run's parameters."""
-        variance, mean = np.log1p(for_cv.uniform(*self.cv, runs) ** 2), np.full(runs, self.mean)
+        variance, means = np.log1p(for_cv.uniform(*self.cv, runs) ** 2), np.full(runs, mean)
         if self.estimates:
-            mean = mean * np.exp(for_mean.normal(0, np.sqrt(variance / self.estimates)))
-        median = mean * np.exp(-variance / 2)
+            means = means * np.exp(for_mean.normal(0, np.sqrt(variance / self.estimates)))
+        median = means * np.exp(-variance / 2)
 
         def draw(generator: Generator, shape: Shape, run: int) -> Floats:
-            if not (variance[run] and mean[run]):
-                return np.full(shape, mean[run])
+            if not (variance[run] and means[run]):
+                return np.full(shape, means[run])
             return draw_lognormal(generator, np.log(median[run]), variance[run] ** 0.5, shape)
 
-        return Recruits(draw, mean, lambda: median)
+        return RunRecruits(draw, means, lambda: median)
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        low, high = self.cv
+        if not high:
+            return "Recruitment does not vary."
+        cv = f"of {low:.4g}" if low == high else f"from {low:.4g} to {high:.4g}"
+        mean = " Each run also draws its mean." if self.estimates else ""
+        return f"Recruitment is lognormal, with a CV {cv}.{mean}"
 
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """Recruits drawn from the known series, with each estimate's error if ``use_cv``."""
+    """Recruits drawn from the known series, each with its estimate's error if ``use_cv``."""
 
     use_cv: bool = False
 
-    def in_runs(self, known: KnownRecruits, m: Floats) -> Recruits:
-        """Return the distribution under each run's natural mortality."""
-        series, cv = known.at(m), known.cv * self.use_cv
-        return Recruits(
+    def in_runs(self, known: KnownRecruits, multiplier: Floats) -> RunRecruits:
+        """Return the distribution in each run, given its multiplier on M."""
+        series, cv = known.at(multiplier), known.cv * self.use_cv
+        return RunRecruits(
             lambda generator, shape, run: bootstrap(generator, series[run], shape, cv),
             series.mean(axis=1),
             lambda: np.median(series / np.sqrt(1 + cv**2), axis=1),
         )
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        return "Recruits are drawn with replacement from the known recruitments."
 
 
 @dataclass(frozen=True)
 class Proportional:
     """Recruits and M from surveyed proportions, or from parameter sets fitted elsewhere.
 
-    ``fit`` is a way to resample, which gives each run its own set; or "formula" or
-    "best_simulation", which give all runs one.
+    Attributes:
+        fit: a way to resample, which gives each run its own set. Or "formula" or
+            "best_simulation", which give all runs the same one.
     """
 
     source: ProportionalModel | RecruitmentSets
-    mean: float = 1.0
     fit: str = "simulation"
 
     def sets(
         self, runs: int, generator: Generator, threads: int | None = 1, progress: bool = False
     ) -> Resample:
-        """Return the parameter sets. Runs take them in turn."""
+        """Return the parameter sets, which the runs take in turn."""
         if isinstance(self.source, RecruitmentSets):
             return Resample(self.source, 0)
         if self.fit == "formula":
@@ -148,8 +225,21 @@ class Proportional:
             return Resample(fit_by_simulation(self.source, generator), 0)
         return resample(self.source, runs, generator, self.fit, threads=threads, progress=progress)
 
-    def in_runs(self, sets: RecruitmentSets) -> Recruits:
-        """Return the distributions, given each run's parameter set."""
-        scaled = replace(sets, q_mean=sets.q_mean / self.mean)
-        mean, half = np.full(len(sets), self.mean), np.full(len(sets), 0.5)
-        return Recruits(scaled.draw, mean, lambda: scaled.quantile(half))
+    def mean_mortality(self) -> float:
+        """Return the mean M of the parameter sets. It does not depend on any run's seed."""
+        generator = np.random.default_rng(0)
+        if isinstance(self.source, ProportionalModel) and self.fit in set(Resampling):
+            return mean_mortality(self.source, generator, Resampling(self.fit))
+        return float(self.sets(1, generator).sets.natural_mortality.mean())
+
+    def in_runs(self, mean: float, sets: RecruitmentSets) -> RunRecruits:
+        """Return the distribution in each run, given its parameter set."""
+        scaled, half = replace(sets, q_mean=sets.q_mean / mean), np.full(len(sets), 0.5)
+        return RunRecruits(scaled.draw, np.full(len(sets), mean), lambda: scaled.quantile(half))
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        return (
+            f"Recruitment is proportional ({self.source.distribution.replace('_', ' ')}), which "
+            "also gives each run its M."
+        )

@@ -44,7 +44,7 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
     yield "Method", f"{settings.method}, with {_RULES[stock.rule]}"
     areas, morphs, _ = stock.numbers.shape
     steps = "grid point" if stock.rule == WithinYear.GRID else "season"
-    counts = {"area": areas, "growth morph": morphs, steps: len(stock.durations)}
+    counts = {"area": areas, "growth morph": morphs, steps: len(stock.time_weights)}
     parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items()]
     yield "Stock", f"ages {stock.ages[0]} to {stock.ages[-1]}, {', '.join(parts)}"
     units = case.units

@@ -1,1 +1,4 @@
-"""Stochastic runs: risk, rebuilding plans and CCAMLR's decision rules."""
+"""Stochastic runs of a case: risk, rebuilding plans and CCAMLR's yield assessments.
+
+runner.py makes the runs for all of them, from what sampler.py and stock_sampler.py draw.
+"""

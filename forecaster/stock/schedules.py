@@ -1,12 +1,16 @@
 """Growth, weight, maturity and selectivity curves: plain functions on arrays.
 
-Every argument broadcasts. An ogive's ``x`` is an age or a length, as the caller chooses.
+Every argument broadcasts. The ``x`` of a maturity or selectivity curve (an ogive) is an age or a
+length, as the caller chooses.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from forecaster.arrays import Floats
+
+Window = tuple[int, int]
+"""The first and last point of part of a fine-grid year, both included."""
 
 
 def von_bertalanffy(
@@ -73,7 +77,10 @@ def ramp(x: ArrayLike, x50: float, width: float) -> Floats:
     """
     if width == 0:
         return _floats(_floats(x) >= x50)
-    return _floats(np.clip((_floats(x) - x50) / width + 0.5, 0.0, 1.0))
+    rise = _floats(_floats(x) - x50)
+    rise /= width
+    rise += 0.5
+    return np.clip(rise, 0.0, 1.0, out=rise)
 
 
 @np.errstate(over="ignore")
@@ -101,7 +108,7 @@ def piecewise_linear(x: ArrayLike, points: ArrayLike, values: ArrayLike) -> Floa
     return _floats(np.interp(_floats(x), _floats(points), _floats(values)))
 
 
-def trapezoid_weights(steps: int, window: tuple[int, int] | None = None) -> Floats:
+def trapezoid_weights(steps: int, window: Window | None = None) -> Floats:
     """Return weights for a year's ``steps + 1`` points that give a trapezoid mean.
 
     The mean is over the whole year, where it is also the integral, or over the points of
@@ -114,6 +121,13 @@ def trapezoid_weights(steps: int, window: tuple[int, int] | None = None) -> Floa
         weights[[first, last]] = 0.5
         weights /= last - first
     return weights
+
+
+def running_total(rates: Floats) -> Floats:
+    """Return the trapezoid integral of [..., point, age] from the year's start to each point."""
+    totals = np.cumsum(rates, axis=-2, dtype=float)
+    totals -= (rates + rates[..., :1, :]) / 2
+    return _floats(totals / (rates.shape[-2] - 1))
 
 
 def _floats(values: ArrayLike) -> Floats:

@@ -2,9 +2,12 @@
 
 Arrays keep one axis order: season, fleet, basis, area, morph, age. A morph is a group of
 fish that grow alike: a sex, growth pattern, platoon or settlement event.
+
+On a fine grid the whole year is one season, with one F for each fleet. The tables of ``Rates``
+then have a row for each point of the grid in place of each season.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -12,6 +15,8 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Flags, Floats
 from forecaster.errors import InputError
+from forecaster.stock.drawn import DrawnCurve
+from forecaster.stock.schedules import trapezoid_weights
 
 
 class Basis(IntEnum):
@@ -31,7 +36,7 @@ class WithinYear(IntEnum):
     POPE = 1
     """Seasons with the catch taken at the middle. F is the fraction taken."""
     GRID = 2
-    """Grym's fine grid. The "seasons" are its points, joined by trapezoid sums."""
+    """Grym's fine grid of points, joined by trapezoid sums. F is a rate over the whole year."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,36 @@ class Transfers:
 
 
 @dataclass(frozen=True, eq=False)
+class Monitoring:
+    """What a yield assessment reports of a fine-grid stock, as weights on its numbers.
+
+    Attributes:
+        spawners: [point, age] gives the mean number of mature fish in the spawning window.
+        biomass: [point, age] gives the mean biomass in the survey's window.
+        exploitable: [fleet, point, age] gives the mean biomass that each fleet selects.
+    """
+
+    spawners: Floats
+    biomass: Floats
+    exploitable: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnRates:
+    """How stochastic runs remake a fine-grid year's rates from curves that they draw.
+
+    Attributes:
+        without: the rates with those curves left out.
+        maturity: the curves that multiply its fecundity and spawners.
+        selectivity: for each fleet, those that multiply its catch and exploitable biomass.
+    """
+
+    without: "Rates"
+    maturity: tuple[DrawnCurve, ...]
+    selectivity: tuple[tuple[DrawnCurve, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Rates:
     """One year's biology and selectivity.
 
@@ -81,12 +116,14 @@ class Rates:
             it includes each point's weight in the mean over the spawning window.
         weight: [morph, age] at the start of the year.
         catch: [season, fleet, basis, area, morph, age] catch per fish per unit of F. The
-            dead-number rows are the selectivity that kills.
+            dead-number rows are the selectivity that kills. On a fine grid it includes the
+            fleet's effort at each point, scaled to a mean of 1 over the year.
         settlement: [event, area, morph] fish that settle this year, per recruit.
         transfers: sex change and movement.
         spr_transfers: transfers to use in SPR instead, where an assessment defines SPR
             with other rates than it projects with.
-        spr_fecundity: likewise.
+        spr_fecundity: the fecundity to use in SPR instead, for the same reason.
+        drawn: given where runs draw some curves. The tables here have each at its middle.
     """
 
     natural_mortality: Floats
@@ -97,6 +134,19 @@ class Rates:
     transfers: Transfers = Transfers()
     spr_transfers: Transfers | None = None
     spr_fecundity: Floats | None = None
+    monitoring: Monitoring | None = None
+    drawn: DrawnRates | None = None
+
+    def by_season(self, stock: "Stock") -> "Rates":
+        """Return the rates with a row for each season, summing a fine grid's points into one."""
+        if stock.rule != WithinYear.GRID:
+            return self
+        return replace(
+            self,
+            natural_mortality=np.tensordot(stock.time_weights, self.natural_mortality, 1)[None],
+            fecundity=self.fecundity.sum(axis=0, keepdims=True),
+            catch=np.tensordot(stock.time_weights, self.catch, 1)[None],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +160,10 @@ class Stock:
             Years that are alike should share one object.
         fleets: in the order of the fleet axis.
         unfished_ssb: the SSB that depletion is a fraction of.
-        durations: [season] in years. On a fine grid, the trapezoid weight of each point.
+        durations: [season] in years.
         spawning_season: the season in which SSB is complete and recruitment is set.
-        spawning_time: years from the start of that season to spawning.
+        spawning_time: years from the start of that season to spawning. On a fine grid it is
+            the end of the spawning window, when recruits with no lag settle.
         settlements: one for each event of ``Rates.settlement``.
         earlier_recruits: of the years before the first, oldest first, for lagged settlement.
         sex_change_to: [morph] the morph that each turns into.
@@ -145,6 +196,7 @@ class Stock:
         """Check the shapes and values that the kernels take on trust."""
         areas, morphs, ages = self.numbers.shape
         seasons, fleets = len(self.durations), len(self.fleets)
+        times = len(self.time_weights) if self.rates else 0
         limits.require_at_most(ages, limits.AGES, "ages")
         limits.require_at_most(fleets, limits.FLEETS, "fleets")
         _require("numbers at age", self.numbers, self.numbers.shape)
@@ -161,12 +213,12 @@ class Stock:
                 raise InputError("Recruits must settle after spawning and below the oldest age.")
         for rates in self.distinct_rates:
             cells = (areas, morphs, ages)
-            _require("natural mortality", rates.natural_mortality, (seasons, *cells))
-            _require("fecundity", rates.fecundity, (seasons, morphs, ages))
+            _require("natural mortality", rates.natural_mortality, (times, *cells))
+            _require("fecundity", rates.fecundity, (times, morphs, ages))
             if rates.spr_fecundity is not None:
                 _require("fecundity", rates.spr_fecundity, (seasons, morphs, ages))
             _require("weight at age", rates.weight, (morphs, ages))
-            _require("selectivity", rates.catch, (seasons, fleets, len(Basis), *cells))
+            _require("selectivity", rates.catch, (times, fleets, len(Basis), *cells))
             _require("settlement", rates.settlement, (len(self.settlements), areas, morphs))
             for moves in (rates.transfers, rates.spr_transfers or Transfers()):
                 if moves.movement is not None:
@@ -180,6 +232,24 @@ class Stock:
     def distinct_rates(self) -> tuple[Rates, ...]:
         """The different ``Rates`` objects, in order of first use."""
         return tuple(dict.fromkeys(self.rates))
+
+    @property
+    def steps(self) -> int:
+        """The number of steps in a fine grid's year, which has one more point than that."""
+        return len(self.rates[0].natural_mortality) - 1
+
+    @property
+    def time_weights(self) -> Floats:
+        """The part of the year that each row of the rates stands for: a season, or a point."""
+        on_grid = self.rule == WithinYear.GRID
+        return trapezoid_weights(self.steps) if on_grid else np.array(self.durations)
+
+    @property
+    def drawn_curves(self) -> tuple[DrawnCurve, ...]:
+        """The curves that each run draws, in the order of their draws."""
+        drawn = [rates.drawn for rates in self.distinct_rates if rates.drawn]
+        groups = (group for each in drawn for group in (each.maturity, *each.selectivity))
+        return tuple(dict.fromkeys(curve for group in groups for curve in group))
 
     @property
     def ages(self) -> range:

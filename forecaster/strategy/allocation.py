@@ -19,7 +19,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.case.fixed_inputs import catches_fish, directed
 from forecaster.stock.fishery import Cap, Fishery, Fixed, FixedTotal, Sector
-from forecaster.stock.stock import Basis, Stock, WithinYear
+from forecaster.stock.stock import Basis, Stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,8 +200,5 @@ def _unknown(
     goal: float,
     sector: Sector | None = None,
 ) -> Unknown:
-    # The largest F limits a year's F on the fine grid, and each season's F otherwise.
-    peak = (
-        np.array(stock.durations) @ direction if stock.rule == WithinYear.GRID else direction
-    ).max()
+    peak = direction.max()
     return Unknown(direction, weights, basis, goal, stock.max_f / peak if peak else 0.0, sector)

@@ -11,7 +11,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.fixed_inputs import directed
-from forecaster.engine.engine import Engine
+from forecaster.engine.engine import project_years
 from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.stock.fishery import Cap
 from forecaster.strategy.allocation import YearProblem, pose_year
@@ -26,7 +26,6 @@ class CappedYear:
     """Year ``index`` of a projection. ``problem`` has no cap; ``inputs.problems`` is scratch."""
 
     case: Case
-    engine: Engine
     inputs: ProjectionInputs
     trace: Trace
     index: int
@@ -72,7 +71,7 @@ class CappedYear:
             posed = pose_year(stock, fishery, year, problem.fixed, problem.totals, held)
             problem = replace(posed, interim=problem.interim)
         write_problem(inputs.problems, index, problem)
-        self.engine.project(inputs, trace, index, index + 1)
+        project_years(inputs, trace, index, index + 1)
         if overall:
             # A cap on every directed fleet lowers the total, and leaves the shares alone.
             asked, cap = (trace.asked_rate[index], trace.asked_catch[index]), overall[-1]
@@ -85,8 +84,6 @@ class CappedYear:
                 basis=int(fishery.basis),
             )
             exact = inputs.forcing._replace(catch_error=np.ones_like(errors))
-            self.engine.project(
-                inputs._replace(policy=at_cap, forcing=exact), trace, index, index + 1
-            )
+            project_years(inputs._replace(policy=at_cap, forcing=exact), trace, index, index + 1)
             trace.asked_rate[index], trace.asked_catch[index] = asked
         return replace(problem, capped=True) if binding else problem

@@ -5,14 +5,15 @@ to fall as F rises.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
 
 from forecaster.arrays import Floats
-from forecaster.engine.engine import Engine
-from forecaster.engine.equations import improve, new_equations
+from forecaster.engine.engine import Engine, PerRecruit
+from forecaster.engine.equations import improve_once, new_equations
 from forecaster.engine.newton import RUNNING, Status, begin, new_solver
 from forecaster.recruitment.curves import Curve
 from forecaster.stock.stock import Basis
@@ -127,6 +128,14 @@ class Equilibria:
             lighter = heavier
         return found
 
+    def at_summed_f(self, total: float) -> Equilibrium:
+        """Return the equilibrium at which the fleets' Fs have this sum. It takes no fixed catch."""
+        shares = self.problem.shares
+        self._equations.goals[:] = (*(unknown.goal for unknown in shares), total)
+        self._solver.upper[:] = [unknown.upper for unknown in shares]
+        f, status = self._iterate(lambda f, _: self.engine.stock.summed_f(f), 0)
+        return equilibrium_at(self.engine, self.curve, f, status)
+
     def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
         """Solve per recruit. A fixed catch needs the recruits, which the level all but sets."""
         recruits = self.curve.equilibrium_recruits(min(fraction, 1.0) * self.unfished)
@@ -143,16 +152,22 @@ class Equilibria:
     ) -> tuple[Floats, Status]:
         problem, solver = self.problem, self._solver
         sectors = len(problem.shares)
-        # -log(SPR) is nearly proportional to F, so Newton needs few steps.
+
+        def depth(f: Floats, found: PerRecruit) -> Floats:
+            left = self.engine.spr(f) if by_spr_model else found.ssb / self.unfished
+            return 1 - np.log(np.maximum(left, 1e-300))
+
+        # -log(SPR) is nearly proportional to F, so Newton needs few steps. Adding 1 keeps the
+        # solver's relative tolerance above rounding error when the fishing is very light.
         self._equations.goals[:] = (
             *(unknown.goal for unknown in problem.shares),
             *(unknown.goal / recruits for unknown in problem.catches),
-            -math.log(min(fraction, 1.0)),
+            1 - math.log(min(fraction, 1.0)),
         )
         solver.upper[:] = [unknown.upper for unknown in problem.unknowns]
         if fraction >= 1:
             solver.upper[:sectors] = 0
-        f, status = self._iterate(by_spr_model, 0)
+        f, status = self._iterate(depth, 0)
         if status != Status.NOT_CONVERGED or sectors < 2:
             return f, status
         # A sector past the top of its own yield dome can have an answer that Newton cannot
@@ -160,16 +175,21 @@ class Equilibria:
         start, goal = solver.x.copy(), self._equations.goals[-1]
         scales = np.geomspace(1e-3, 1, 60) * solver.upper[:sectors].min()
         tried = problem.fixed_f + scales[:, None, None] * self._directions[:sectors].sum(axis=0)
-        start[:sectors] = np.interp(goal, -np.log(self.engine.spr(tried) + 1e-300), scales)
+        start[:sectors] = np.interp(goal, 1 - np.log(self.engine.spr(tried) + 1e-300), scales)
         for lead in range(sectors):
             solver.x[:] = start
-            again = self._iterate(by_spr_model, lead)
+            again = self._iterate(depth, lead)
             if again[1] == Status.MET:
                 return again
         return f, status
 
-    def _iterate(self, by_spr_model: bool, lead: int) -> tuple[Floats, Status]:
-        """Run Newton from the solver's point, with a Jacobian of finite differences."""
+    def _iterate(
+        self, level: Callable[[Floats, PerRecruit], Floats], lead: int
+    ) -> tuple[Floats, Status]:
+        """Run Newton from the solver's point, with a Jacobian of finite differences.
+
+        ``level`` measures how hard the stock is fished, at each of some Fs and their equilibria.
+        """
         problem, solver, equations = self.problem, self._solver, self._equations
         sectors, size, reached = len(problem.shares), len(problem.unknowns), equations.reached
         equations.lead[:] = lead, 0
@@ -180,11 +200,10 @@ class Equilibria:
             points = solver.x + np.vstack([np.zeros(size), np.diag(steps)])
             f = problem.fixed_f + np.einsum("pk,ksf->psf", points, self._directions)
             found = self.engine.per_recruit(f)
-            left = self.engine.spr(f) if by_spr_model else found.ssb / self.unfished
             reached[:size] = np.einsum("ksfb,psfb->kp", self._weights, found.catch)
-            reached[size] = -np.log(np.maximum(left, 1e-300))
+            reached[size] = level(f, found)
             reached[:, 1:] = (reached[:, 1:] - reached[:, :1]) / steps
-            status = improve(solver, equations, sectors, size)
+            status = improve_once(solver, equations, sectors, size)
         if not sectors and status == Status.MET:
             beyond = reached[size, 0] >= equations.goals[size]
             status = Status.AT_ZERO if beyond else Status.AT_MAX_F

@@ -27,6 +27,8 @@ class Policy:
         catch: a total catch to take instead, in the years where it is not NaN.
         catch_fraction: the part of the rate's catch to take: a buffer on catch.
         basis: of those totals, which count every fleet in the yield; None for the fishery's.
+        quotas: whether each sector takes its share of ``catch`` whatever the others manage, and
+            fixed inputs come on top. Otherwise the shares hold, and the total falls short.
         ramp: lowers the rate when SSB is low.
         ceiling: the highest rate allowed, after the ramp.
         escapement: the ceiling is lowered where that is needed to leave this SSB a year later.
@@ -42,6 +44,7 @@ class Policy:
     catch: ByYear = math.nan
     catch_fraction: ByYear = 1.0
     basis: Basis | None = None
+    quotas: bool = False
     ramp: RampLevels = RampLevels()
     ceiling: ByYear = math.inf
     escapement: float = 0.0
@@ -65,7 +68,8 @@ def policy_arrays(policy: Policy, case: Case, years: Integers, standing: Floats)
     for index, cap in enumerate(caps):
         cap_fleets[index, list(cap.fleets)] = 1
         cap_limit[:, index] = np.where(years >= cap.first_year, cap.limit, np.inf)
-    given = policy.fleet_catch
+    given, fleet_fraction = policy.fleet_catch, fishery.acl_fractions if trims else np.ones(fleets)
+    cuts = caps or (fraction != 1).any() or (fleet_fraction != 1).any()
     return PolicyArrays(
         rate=rate,
         standing_rate=standing,
@@ -77,7 +81,9 @@ def policy_arrays(policy: Policy, case: Case, years: Integers, standing: Floats)
         ramp=policy.ramp,
         holds_f=settings.rules.holds_f,
         buffers_inputs=trims and settings.control_rule.buffers_inputs,
-        fleet_fraction=fishery.acl_fractions if trims else np.ones(fleets),
+        quotas=policy.quotas,
+        cuts_fleets=bool(settings.rules.holds_f and cuts),
+        fleet_fraction=fleet_fraction,
         fleet_catch=np.zeros((0, seasons, fleets))
         if given is None
         else hold_last(given, len(years)),

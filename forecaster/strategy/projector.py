@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from forecaster import limits
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.case.case import Case
 from forecaster.case.fixed_inputs import FixedInputs, directed
-from forecaster.engine.engine import Engine
+from forecaster.engine.engine import Engine, new_trace, project_years
 from forecaster.engine.records import (
     Forcing,
+    Futures,
     PolicyArrays,
     ProblemArrays,
     ProjectionInputs,
@@ -36,7 +38,10 @@ LONGEST_INTERIM = 5
 class Projection:
     """A projection's results. Arrays are [year] unless they say otherwise.
 
+    Those of several runs at once have a leading axis of runs.
+
     Attributes:
+        futures: the stock that it started from, and what happened to it besides fishing.
         limit: each year of this stock fished at the policy's ``limit``, if it has one.
         expected: where the catches were set on a stock with expected recruitment, as SS3 sets
             them, the projection of that stock through SS3's last year.
@@ -46,7 +51,7 @@ class Projection:
     trace: Trace
     policy: PolicyArrays
     problems: Sequence[YearProblem]
-    forcing: Forcing
+    futures: Futures
     limit: "Projection | None" = None
     expected: "Projection | None" = None
 
@@ -58,7 +63,7 @@ class Projection:
     @property
     def recruits(self) -> Floats:
         """Recruits, by the year in which they are spawned."""
-        return self.trace.recruits[-len(self.years) :]
+        return self.trace.recruits[..., -len(self.years) :]
 
     @property
     def harvest_rate(self) -> Floats:
@@ -68,7 +73,7 @@ class Projection:
     @property
     def catch(self) -> Floats:
         """[year, fleet, basis]"""
-        return np.asarray(self.trace.catch.sum(axis=1))
+        return np.asarray(self.trace.catch.sum(axis=-3))
 
     @property
     def limit_catch(self) -> Floats:
@@ -84,9 +89,8 @@ class Projector:
         open_problems: the same without the interim catches, for a year's OFL and ABC.
         advised: [year] whether any catch is left to the policy.
         interim: [year] whether the catch of any fleet that lands fish is fixed in advance.
-        forcing: the case's own recruitment, with no episodic mortality or catch error.
-            Pass a changed copy (``forcing._replace``) to ``project`` for a stochastic run.
-            Column k of its ``catch_error`` is for ``problems[year].shares[k]``.
+        futures: the case's own stock and recruitment, with nothing random. Column k of its
+            ``catch_error`` is for ``problems[year].shares[k]``.
     """
 
     def __init__(self, case: Case, years: int | None = None, engine: Engine | None = None) -> None:
@@ -119,13 +123,17 @@ class Projector:
         if case.settings.rules.holds_f and case.settings.measure.kind == Intensity.SUMMED_F:
             self.standing_rate = case.stock.summed_f(self.open_arrays.fixed_f)
         curves, multipliers = case.recruitment.tables(count)
-        self.forcing = Forcing(
+        forcing = Forcing(
             curves=curves,
             recruit_multiplier=multipliers,
+            mortality_multiplier=np.ones(count),
+            variant=periods,
             episodic_mortality=np.zeros(count),
             vulnerability=np.ones(case.stock.numbers.size),
             catch_error=np.ones(self.arrays.goal.shape),
         )
+        start = case.stock.numbers.ravel(), np.array(case.stock.earlier_recruits, float)
+        self.futures = Futures(self.engine.model, forcing, *start)
 
     def problem(self, year: int | None) -> YearProblem:
         """Return a year's unknowns, or with None the benchmark's. Like years share one."""
@@ -154,21 +162,32 @@ class Projector:
         policy: Policy,
         *,
         years: int | None = None,
-        forcing: Forcing | None = None,
-        abundance: float = 1.0,
+        futures: Futures | None = None,
         arrays: ProblemArrays | None = None,
+        monitored: int = 0,
     ) -> Projection:
-        """Project the first ``years`` years, from ``abundance`` times the stock's numbers."""
+        """Project the first ``years`` years of the case's own stock, or of some drawn ``futures``.
+
+        Args:
+            arrays: problems to solve in place of the case's own.
+            monitored: how many quantities ``Trace.monitored`` has, if the futures monitor any.
+        """
         count = min(years or len(self.years), len(self.years))
-        if forcing is None and policy.sets_acl and self.case.sets_catch_on_expected_stock:
+        if futures and futures.numbers.ndim > 1 and (policy.escapement or self._searches_caps):
+            # These take steps in Python between the years, so the runs go one at a time.
+            runs = map(futures.take, range(len(futures.numbers)))
+            each = [self.project(policy, years=count, futures=run, arrays=arrays) for run in runs]
+            return _stacked(each, futures)
+        if futures is None and policy.sets_acl and self.case.sets_catch_on_expected_stock:
             found = self._project_in_two_passes(replace(policy, limit=None), count)
         elif policy.escapement:
-            found = self._one_year_longer._project_ahead(policy, count, forcing, abundance)
+            found = self._one_year_longer._project_ahead(policy, count, futures)
         else:
-            trace = self.engine.new_trace(count, abundance)
-            inputs = self.kernel_inputs(policy, forcing, arrays)
-            problems = self._fill(inputs, trace, self.problems[:count], range(count))
-            found = Projection(self.years[:count], trace, inputs.policy, problems, inputs.forcing)
+            futures = futures or self.futures
+            trace = new_trace(futures, count, monitored)
+            inputs = self.kernel_inputs(policy, futures, arrays)
+            problems = self._fill(inputs, trace, self.problems[:count], range(futures.first, count))
+            found = Projection(self.years[:count], trace, inputs.policy, problems, futures)
         if policy.limit is None:
             return found
         return replace(found, limit=self.beside(found, policy.limit))
@@ -182,7 +201,8 @@ class Projector:
         count = len(path.years)
         if same_policy and not self.arrays.interim[:count].any():
             return replace(path, limit=None)
-        exact = path.forcing._replace(catch_error=np.ones(self.open_arrays.goal.shape))
+        no_error = np.ones((*path.ssb.shape[:-1], *self.open_arrays.goal.shape))
+        exact = path.futures._replace(forcing=path.futures.forcing._replace(catch_error=no_error))
         inputs = self.kernel_inputs(policy, exact, self.open_arrays)._replace(advances=False)
         trace = Trace._make(array.copy() for array in path.trace)
         problems, indices = self.open_problems[:count], range(count)
@@ -199,15 +219,16 @@ class Projector:
         return Projection(path.years, trace, inputs.policy, problems, exact)
 
     def kernel_inputs(
-        self, policy: Policy, forcing: Forcing | None = None, arrays: ProblemArrays | None = None
+        self, policy: Policy, futures: Futures | None = None, arrays: ProblemArrays | None = None
     ) -> ProjectionInputs:
         """Return all that the engine needs to project under a policy."""
+        futures = futures or self.futures
         return ProjectionInputs(
-            self.engine.model,
+            futures.model,
             arrays or self.arrays,
             self.open_arrays,
             policy_arrays(policy, self.case, self.years, self.standing_rate),
-            forcing or self.forcing,
+            futures.forcing,
             True,
         )
 
@@ -219,16 +240,16 @@ class Projector:
         indices: Iterable[int],
     ) -> list[YearProblem]:
         """Solve some years into the trace. Return the problems, with any cap that binds."""
-        if self.case.fishery.caps and not self.case.settings.rules.holds_f:
+        if self._searches_caps:
             inputs = inputs._replace(problems=copy_arrays(inputs.problems))
             for index in indices:
-                year = CappedYear(self.case, self.engine, inputs, trace, index, problems[index])
+                year = CappedYear(self.case, inputs, trace, index, problems[index])
                 problems[index] = year.project()
         elif isinstance(indices, range):
-            self.engine.project(inputs, trace, indices.start, indices.stop)
+            project_years(inputs, trace, indices.start, indices.stop)
         else:
             for index in indices:
-                self.engine.project(inputs, trace, index, index + 1)
+                project_years(inputs, trace, index, index + 1)
         return problems
 
     def _project_in_two_passes(self, policy: Policy, count: int) -> Projection:
@@ -237,31 +258,35 @@ class Projector:
         Later years follow the policy on the stock as it is, or the two would drift apart.
         """
         multipliers = np.array(self.case.recruitment.expected)
-        mean = self.forcing._replace(recruit_multiplier=hold_last(multipliers, len(self.years)))
-        first = self.project(policy, years=min(count, len(multipliers)), forcing=mean)
+        by_year = hold_last(multipliers, len(self.years))
+        mean = self.futures._replace(
+            forcing=self.futures.forcing._replace(recruit_multiplier=by_year)
+        )
+        first = self.project(policy, years=min(count, len(multipliers)), futures=mean)
         catches = np.full(self.arrays.fixed_f.shape, np.nan)
         catches[: len(first.years)] = first.trace.catch[..., first.policy.basis]
         found = self.project(
-            replace(policy, fleet_catch=catches), years=count, forcing=self.forcing
+            replace(policy, fleet_catch=catches), years=count, futures=self.futures
         )
         return replace(found, expected=first)
+
+    @property
+    def _searches_caps(self) -> bool:
+        return bool(self.case.fishery.caps) and not self.case.settings.rules.holds_f
 
     @cached_property
     def _one_year_longer(self) -> "Projector":
         return Projector(self.case, len(self.years) + 1, self.engine)
 
-    def _project_ahead(
-        self, policy: Policy, count: int, forcing: Forcing | None, abundance: float
-    ) -> Projection:
+    def _project_ahead(self, policy: Policy, count: int, futures: Futures | None) -> Projection:
         """Project ``count`` years under a policy that needs to see the year after each."""
-        if forcing is not None:
-            by_year = forcing._asdict().keys() - {"vulnerability"}
-            longer = {name: hold_last(getattr(forcing, name), len(self.years)) for name in by_year}
-            forcing = forcing._replace(**longer)
-        inputs, trace = (
-            self.kernel_inputs(policy, forcing),
-            self.engine.new_trace(count + 1, abundance),
-        )
+        futures = futures or self.futures
+        by_year = futures.forcing.by_year().items()
+        longer: dict[str, Any] = {
+            name: hold_last(array, len(self.years)) for name, array in by_year
+        }
+        futures = futures._replace(forcing=futures.forcing._replace(**longer))
+        inputs, trace = self.kernel_inputs(policy, futures), new_trace(futures, count + 1)
         problems = self.problems[: count + 1]
 
         def fill(first: int, stop: int) -> None:
@@ -270,7 +295,7 @@ class Projector:
 
         keep_escapement(policy.escapement, fill, trace, inputs.policy.ceiling, self.advised)
         trace = Trace._make(array[:-1] for array in trace)
-        return Projection(self.years[:count], trace, inputs.policy, problems[:-1], inputs.forcing)
+        return Projection(self.years[:count], trace, inputs.policy, problems[:-1], futures)
 
     def _fixes_landings(self, index: int) -> bool:
         problem, lands = self.problems[index], directed(self.case.stock, int(self.years[index]))
@@ -305,3 +330,11 @@ class Projector:
             posed = pose_year(stock, fishery, year, fixed, totals)
             self._posed[key] = replace(posed, interim=True) if interim else posed
         return self._posed[key]
+
+
+def _stacked(runs: Sequence[Projection], futures: Futures) -> Projection:
+    """Join the projections of single runs into one with a leading axis of runs."""
+    trace = Trace._make(map(np.stack, zip(*(run.trace for run in runs), strict=True)))
+    at_limit = [run.limit for run in runs if run.limit is not None]
+    limit = _stacked(at_limit, futures) if at_limit else None
+    return replace(runs[0], trace=trace, futures=futures, limit=limit)

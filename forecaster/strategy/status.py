@@ -85,10 +85,15 @@ def assessed_rates(case: Case, measure: Measure) -> Floats | None:
     return case.reference.past_rates.get(measure) if case.reference else None
 
 
-def stock_status(projector: Projector, benchmark: Benchmark, first_ssb: float) -> StockStatus:
-    """Return the status, given the SSB of the first forecast year."""
+def stock_status(projector: Projector, benchmark: Benchmark, path: Floats) -> StockStatus:
+    """Return the status, given the SSB of each forecast year.
+
+    A stock with a past of known catches is judged at the end of that past.
+    """
     case, settings, history = projector.case, projector.case.settings, projector.case.history
-    year, ssb = case.stock.first_year, first_ssb
+    has_past = case.variation is not None and case.variation.unfished_year is not None
+    index = projector.first_advice if has_past else 0
+    year, ssb = case.stock.first_year + index, float(path[index])
     known = history is not None and len(history.years) and np.isfinite(history.ssb[-1])
     if history is not None and known and settings.rules.status_year == "assessed":
         year, ssb = int(history.years[-1]), float(history.ssb[-1])

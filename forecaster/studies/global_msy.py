@@ -39,7 +39,7 @@ def unselected_weight(stock: Stock) -> Floats:
     the largest of the young fish, it is held to the population's weight, read at mid-season
     from a line between the weights at the start of each age.
     """
-    rates, durations = stock.rates_in(None), np.array(stock.durations)
+    rates, durations = stock.rates_in(None), stock.time_weights
     older = np.concatenate([rates.weight[:, 1:], rates.weight[:, -1:]], axis=1)
     middles = (durations.cumsum() - durations / 2)[:, None, None, None]
     population = rates.weight + middles * (older - rates.weight)
@@ -82,7 +82,7 @@ def msy_by_fleet(case: Case, engine: Engine) -> dict[str, Peak]:
 def _peak(case: Case, engine: Engine, pattern: Floats) -> Peak:
     """Search in F itself, since fishing one old age hardly moves the SPR."""
     stock, basis, durations = engine.stock, yield_basis(case), np.array(case.stock.durations)
-    pattern = pattern / (durations @ pattern if stock.rule == WithinYear.GRID else pattern).max()
+    pattern = pattern / pattern.max()
     largest = min(stock.max_f, 1.0) if stock.rule == WithinYear.POPE else stock.max_f
 
     def at(f: float) -> Equilibrium:

@@ -134,7 +134,7 @@ class _ShareSearch:
         self.lattice = [self.trial(np.sum(rows, axis=0)) for rows in choices]
         exact = [limit.quantity == "share" for limit in objective.limits]
         self.margin = TOLERANCE * ~np.array([*exact, *[False] * self.free.shape[1]])
-        self.programme = _Step(size, len(self.margin))
+        self.programme = _StepProgramme(size, len(self.margin))
         self.tops: list[Trial] = []
 
     def trial(self, weights: Floats) -> Trial:
@@ -145,7 +145,7 @@ class _ShareSearch:
         found = allocation.benchmark.equilibrium
         excess = [limit.excess(np.array(key), found.catch) for limit in self.objective.limits]
         f = found.f * self.free
-        peak = np.array(stock.durations) @ f if stock.rule == WithinYear.GRID else f.max(axis=0)
+        peak = f.max(axis=0)
         over = np.append(excess, peak / stock.max_f - 1 + TOLERANCE)
         return Trial(allocation, self.objective.worth(self.case, found.catch), over)
 
@@ -210,7 +210,7 @@ class _ShareSearch:
         return trial
 
 
-class _Step:
+class _StepProgramme:
     """The linear programme of one step, in units of the trust region's radius."""
 
     def __init__(self, sectors: int, rows: int) -> None:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.engine.engine import new_trace, project_years
 from forecaster.engine.records import SetBy
 from forecaster.stock.fishery import Fishery
 from forecaster.strategy.allocation import YearProblem
@@ -20,23 +21,26 @@ from forecaster.strategy.projector import Projection, Projector
 
 def project_sequentially(projector: Projector, multiplier: float, rate: float) -> Projection:
     """Project at ``multiplier`` times the recent Fs, which is meant to give harvest ``rate``."""
-    case, engine, arrays = projector.case, projector.engine, copy_arrays(projector.arrays)
-    trace, wanted = engine.new_trace(len(projector.years)), np.zeros(arrays.fixed_f.shape)
+    case, arrays = projector.case, copy_arrays(projector.arrays)
+    trace, wanted = (
+        new_trace(projector.futures, len(projector.years)),
+        np.zeros(arrays.fixed_f.shape),
+    )
     at_f = projector.kernel_inputs(Policy(rate), arrays=arrays)
     at_catches = at_f._replace(policy=at_f.policy._replace(fleet_catch=wanted))
     for index, problem in enumerate(projector.problems):
         if problem.advised:
             fixed_f = problem.fixed_f + multiplier * problem.free_effort
             write_problem(arrays, index, replace(problem, fixed_f=fixed_f, shares=()))
-        engine.project(at_f, trace, index, index + 1)
+        project_years(at_f, trace, index, index + 1)
         catch = trace.catch[index, :, :, case.fishery.basis]
         wanted[index] = _reallocate(case.fishery, problem, catch)
         # Like SS3, keep the catch of a fleet outside the shares, rather than its F.
         arrays.set_by[index] = SetBy.POLICY
         asked = trace.asked_rate[index]
-        engine.project(at_catches, trace, index, index + 1)
+        project_years(at_catches, trace, index, index + 1)
         trace.asked_rate[index], trace.asked_fleet_catch[index] = asked, np.nan
-    return Projection(projector.years, trace, at_f.policy, projector.problems, at_f.forcing)
+    return Projection(projector.years, trace, at_f.policy, projector.problems, projector.futures)
 
 
 def _reallocate(fishery: Fishery, problem: YearProblem, catch: Floats) -> Floats:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.benchmarks.harness import ROOT
 
-AREAS = ("forecast", "ss3", "decisions", "risk", "grym")
+AREAS = ("forecast", "ss3", "decisions", "risk", "yields", "elementary")
 
 
 def resolved(text):

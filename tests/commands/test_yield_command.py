@@ -34,7 +34,7 @@ def test_the_fleets_take_their_shares_of_the_limit(command, cases, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "change", [{"rules": {"escapement": 2}}, {"projection": {"max_f": 0.01}}], ids=["0", "none"]
+    "change", [{"ccamlr": {"escapement": 2}}, {"forecast": {"max_f": 0.01}}], ids=["0", "none"]
 )
 def test_rules_that_give_no_limit_exit_with_3_and_say_why(command, tmp_path, change):
     case = write(tmp_path / "case", changed(SMALL, **change))
@@ -57,7 +57,7 @@ def test_names_stay_text(command, tmp_path):
 @pytest.mark.parametrize(
     "folder, flags, message",
     [
-        ("absent", (), "no case.toml"),
+        ("absent", (), "does not exist"),
         ("krill", ("--runs", 10**7), "Too many runs"),
         ("krill", ("--level", "nan"), "0 or more"),
     ],

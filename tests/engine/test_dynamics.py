@@ -6,11 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from forecaster.engine.engine import new_trace
 from forecaster.engine.newton import Status
-from forecaster.engine.projection import project_years
+from forecaster.engine.projection import project_runs
 from forecaster.engine.solve import new_scratch
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.simulation.runner import Runner
+from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.stock.fishery import Fixed
 from forecaster.stock.measure import Intensity, Measure
 from forecaster.stock.stock import Basis, Transfers, WithinYear
@@ -52,7 +55,7 @@ def test_each_measure_of_fishing_intensity_is_held_constant(seed, measure):
     found = Projector(case).project(Policy(0.05))
     year = {k: v[0] for k, v in oracle.project(stock, case.recruitment, found.trace.f).items()}
     dead = year["catch"].sum(axis=(0, 1))
-    m = np.tensordot(stock.durations, stock.rates[0].natural_mortality, 1)
+    m = np.tensordot(stock.time_weights, stock.rates[0].natural_mortality, 1)
     unfished = (year["opening"] * np.exp(-m)).sum(axis=(0, 1))[2:6]
     fished = year["survivors"].sum(axis=(0, 1))[2:6]
     lengths = np.ones(len(stock.durations)) if stock.rule == WithinYear.POPE else stock.durations
@@ -73,14 +76,16 @@ def test_the_jacobian_equals_finite_differences(seed, measure):
     case = with_fishery(case, fixed=(Fixed(FIRST_YEAR, 0, 5.0, Basis.DEAD_NUMBER),))
     projector = Projector(case)
     plan, engine, size = projector.arrays, projector.engine, int(projector.arrays.size[0])
+    runner = Runner(projector, Uncertainty(sigma_r=0), runs=1, seed=1)
+    one_run = runner.futures(runner.draw(range(1)))
 
     def evaluate(x):
         """With upper bounds of zero, the kernel evaluates the given Fs once."""
         f = plan.fixed_f + np.einsum("k,yksf->ysf", x, plan.direction)
         held = plan._replace(fixed_f=f, upper=0 * plan.upper)
         scratch = new_scratch(engine.model, size)
-        inputs = projector.kernel_inputs(Policy(0.1), arrays=held)
-        project_years(inputs, engine.new_trace(1), scratch, 0, 1)
+        inputs = projector.kernel_inputs(Policy(0.1), one_run, held)
+        project_runs(inputs, new_trace(one_run, 1), scratch, 0, 1)
         return scratch.equations.reached
 
     x = 0.01 * plan.upper[0]

@@ -18,9 +18,9 @@ def test_every_curve_passes_through_the_unfished_point(form):
 
 @pytest.mark.parametrize("form", Form)
 def test_equilibrium_recruitment_replaces_itself(form):
-    recruits = curve(form).equilibrium_recruits(35)
+    recruits = curve(form).equilibrium_recruits(36)
     assert recruits > 1
-    assert curve(form).recruits(35 * recruits) == pytest.approx(recruits, rel=1e-11)
+    assert curve(form).recruits(36 * recruits) == pytest.approx(recruits, rel=1e-11)
 
 
 @pytest.mark.parametrize(

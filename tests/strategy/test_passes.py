@@ -113,26 +113,30 @@ def test_a_buffer_on_catch_is_that_fraction_of_the_ofl_that_follows(amberjack):
     assert not forecast.missed
 
 
+def forced(projector, **changes):
+    return projector.futures._replace(forcing=projector.futures.forcing._replace(**changes))
+
+
 def test_episodic_mortality_adds_to_natural_mortality():
     case = random_case(5, WithinYear.BARANOV, simple=True)
     projector, rates = Projector(case), case.stock.rates[0]
-    forcing = projector.forcing._replace(episodic_mortality=np.full(12, 0.2))
+    futures = forced(projector, episodic_mortality=np.full(12, 0.2))
     harsher = (replace(rates, natural_mortality=rates.natural_mortality + 0.2),)
     expected = Projector(replace(case, stock=replace(case.stock, rates=harsher))).project(
         Policy(0.1)
     )
     assert_allclose(
-        projector.project(Policy(0.1), forcing=forcing).catch, expected.catch, rtol=1e-9
+        projector.project(Policy(0.1), futures=futures).catch, expected.catch, rtol=1e-9
     )
 
 
 def test_catch_error_scales_each_sectors_planned_catch(amberjack):
     projector = Projector(amberjack)
-    error = np.ones_like(projector.forcing.catch_error)
+    error = np.ones_like(projector.futures.forcing.catch_error)
     error[1, :2] = 0.9, 1.3
     planned, taken = (
-        projector.project(Policy(0.1), forcing=forcing).catch[1, :, Basis.RETAINED_WEIGHT]
-        for forcing in (None, projector.forcing._replace(catch_error=error))
+        projector.project(Policy(0.1), futures=futures).catch[1, :, Basis.RETAINED_WEIGHT]
+        for futures in (None, forced(projector, catch_error=error))
     )
     assert_allclose(taken.reshape(2, 2).sum(1) / planned.reshape(2, 2).sum(1), [0.9, 1.3])
 

@@ -6,6 +6,7 @@ from typing import cast
 
 from forecaster import limits
 from forecaster.case.case import Case
+from forecaster.case.ccamlr import UnfishedSsb, YieldSettings
 from forecaster.case.choices import Choices
 from forecaster.case.control_rule import ControlRule
 from forecaster.case.names import fold
@@ -16,7 +17,7 @@ from forecaster.formats.case.kinds import FleetName
 from forecaster.formats.case.schema import CaseFile, FixedSection, SectorSection
 from forecaster.formats.catches import catches_in
 from forecaster.stock.fishery import Cap, Fixed, Sector
-from forecaster.stock.stock import Basis, Stock, WithinYear
+from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.choose import choose_in_file
 
 DEEPEST_SECTOR = 10
@@ -41,6 +42,9 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
         key = f"caps[{index + 1}].fleets"
         fleets = tuple(dict.fromkeys(_fleet(document, stock, key, name) for name in cap.fleets))
         caps += (Cap(", ".join(stock.fleets[fleet].name for fleet in fleets), fleets, cap.limit),)
+    if file.ccamlr and file.ccamlr.years:
+        past = {item.year for item in fishery.fixed} - {None} if file.start else set()
+        settings = replace(settings, years=min(len(past) + file.ccamlr.years, limits.YEARS))
     choices = file.forecast.model_dump() if file.forecast else {}
     if (table := choices.get("catches")) is not None:
         choices["catches"] = catches_in(document.table("forecast.catches", table, "year"))
@@ -60,6 +64,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             name=file.name or case.name,
             fishery=replace(fishery, sectors=sectors, shares=shares, fixed=fixed, caps=caps),
             settings=settings,
+            ccamlr=_yield_settings(case, file),
             units=replace(
                 case.units, **(file.units.model_dump(exclude_none=True) if file.units else {})
             ),
@@ -68,6 +73,20 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
         return choose_in_file(decided, cast(Choices, choices))
     except InputError as error:
         raise document.error("", str(error)) from None
+
+
+def _yield_settings(case: Case, file: CaseFile) -> YieldSettings:
+    """A stock that starts from random cohorts is judged against their median, as CCAMLR does."""
+    given = file.ccamlr.model_dump(exclude_none=True) if file.ccamlr else {}
+    from_cohorts = case.variation is not None and case.variation.starts_unfished
+    settings = YieldSettings(ssb0=UnfishedSsb.MEDIAN if from_cohorts else UnfishedSsb.MEAN)
+    if file.recruitment and file.recruitment.model == "none":
+        settings = YieldSettings(ssb0=UnfishedSsb.FIRST_YEAR)
+        if given.get("ssb0", settings.ssb0) != settings.ssb0:
+            raise InputError(
+                "with no recruits, SSB0 must be the starting SSB. Set ssb0 = 'first_year'."
+            )
+    return replace(settings, **given)
 
 
 def _fleet(document: Document, stock: Stock, key: str, name: FleetName) -> int:
@@ -160,7 +179,7 @@ def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) ->
     given = [name for name in bases if getattr(section, name) is not None]
     if len(given) != 1:
         raise document.error(key, f"give exactly one of: {', '.join(bases)}.")
-    seasons = 0 if stock.rule == WithinYear.GRID else len(stock.durations)
+    seasons = len(stock.durations)
     if (section.season or 0) > seasons:
         raise document.error(f"{key}.season", f"the stock has {seasons} seasons.")
     fleet = _fleet(document, stock, f"{key}.fleet", section.fleet)

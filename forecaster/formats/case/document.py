@@ -3,24 +3,28 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from forecaster import limits
 from forecaster.case.names import fold
 from forecaster.errors import InputError, suggestion
+from forecaster.formats.case.migrations import from_format_1
 from forecaster.formats.table import InputTable, read_table
-from forecaster.formats.text import TextFile, find_case_file, find_file, read_text
+from forecaster.formats.text import TextFile, find_file, read_text
 
-FORMAT = 1
+FORMAT = 2
 
 
 class TomlTable(BaseModel):
     """A table of a case file. Keys match in any letter case; an unknown one is refused."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    companions: ClassVar[Mapping[str, str]] = {}
+    """The keys that would have no effect without another, each to that other."""
 
     @model_validator(mode="before")
     @classmethod
@@ -39,6 +43,29 @@ class TomlTable(BaseModel):
             raise ValueError("a key is given twice, in different spellings. Keep one.")
         return {names[fold(key)]: value for key, value in data.items()}
 
+    @model_validator(mode="after")
+    def _with_companions(self) -> Self:
+        for key, companion in self.companions.items():
+            if key in self.model_fields_set and companion not in self.model_fields_set:
+                raise ValueError(f"'{key}' needs '{companion}'. Set that, or remove it.")
+        return self
+
+    def require_keys(self, choice: str, keys: Mapping[str, str]) -> None:
+        """Check the keys that depend on the value of the key ``choice``.
+
+        ``keys`` lists those of each value, with spaces between. One that ends in ? is optional.
+        """
+        value = getattr(self, choice)
+        own = keys[value].split()
+        for key in own:
+            if not key.endswith("?") and key not in self.model_fields_set:
+                raise ValueError(f"{choice} = '{value}' needs the key '{key}'. Add it.")
+        others = set(" ".join(keys.values()).replace("?", "").split())
+        if unused := (others - {key.rstrip("?") for key in own}) & self.model_fields_set:
+            raise ValueError(
+                f"{choice} = '{value}' does not use the key '{min(unused)}'. Remove it."
+            )
+
 
 Schema = TypeVar("Schema", bound=TomlTable)
 
@@ -47,7 +74,7 @@ class Document:
     """A case.toml and the tables beside it.
 
     Attributes:
-        kind: ``forecast``, or ``yield`` for a CCAMLR yield assessment.
+        data: its keys, brought up to the present format.
         inputs: each file read so far, to its SHA-256.
     """
 
@@ -57,13 +84,15 @@ class Document:
         self.inputs = {str(path): source.sha256}
         self.data = _parse(source)
         head = {fold(key): value for key, value in self.data.items()}
-        self.kind = str(head.get("kind", "forecast")).lower()
+        self._spellings: dict[str, str] = {}
         if "format" not in head:
             raise InputError(f"{path} has no format version. Begin it with: format = {FORMAT}")
-        if head["format"] not in (FORMAT, str(FORMAT)):
+        if head["format"] in (1, "1"):
+            self.data, self._spellings = from_format_1(self.data, self.error)
+        elif head["format"] not in (FORMAT, str(FORMAT)):
             raise InputError(
-                f"{path} has format = {head['format']!r}, and this release reads format {FORMAT}. "
-                "Upgrade Forecaster, or correct the number."
+                f"{path} has format = {head['format']!r}, and this release reads formats 1 to "
+                f"{FORMAT}. Upgrade Forecaster, or correct the number."
             )
 
     def validate(self, schema: type[Schema]) -> Schema:
@@ -75,7 +104,14 @@ class Document:
         # Of a union's alternatives, the one that got furthest is the one that was meant.
         first, _ = self._key(faults[0]["loc"])
         near = [fault for fault in faults if self._key(fault["loc"])[0].startswith(first)]
-        fault = max(near, key=lambda f: (self._key(f["loc"])[1], f["type"] == "value_error"))
+        fault = max(
+            near,
+            key=lambda f: (
+                self._key(f["loc"])[1],
+                f["type"] == "value_error",
+                "unknown key" not in f["msg"],
+            ),
+        )
         key, message = self._key(fault["loc"])[0], fault["msg"].removeprefix("Value error, ")
         if unknown := re.match(r"unknown key '(.*?)'\.", message):
             message = f"{unknown[0]} {_home(schema, unknown[1]) or message[unknown.end() + 1 :]}"
@@ -87,7 +123,16 @@ class Document:
 
     def error(self, key: str, message: str) -> InputError:
         """Return an error about one key."""
-        return InputError(f"{self.path}{', ' if key else ''}{key}: {message}")
+        for new, old in self._spellings.items():
+            message = message.replace(f"key '{new.split('.')[-1]}'", f"key '{old.split('.')[-1]}'")
+        return InputError(f"{self.path}{', ' if key else ''}{self.spelling(key)}: {message}")
+
+    def spelling(self, key: str) -> str:
+        """Return a key of the present format as this file's own format has it."""
+        for new, old in self._spellings.items():
+            if re.search(rf"{re.escape(new)}\b", key):
+                return key.replace(new, old, 1)
+        return key
 
     def table(self, key: str, name: str, key_column: str) -> InputTable:
         """Read the CSV file ``name`` that ``key`` refers to."""
@@ -123,12 +168,6 @@ def _home(schema: type[TomlTable], key: str) -> str | None:
             if isinstance(kind, type) and fold(key) in getattr(kind, "model_fields", ()):
                 return f"It belongs under [{name}]."
     return None
-
-
-def find_document(path: Path) -> Document | None:
-    """Open ``path`` if it is a TOML file, or the case.toml in it, or return None."""
-    found = find_case_file(path)
-    return None if found is None else Document(found)
 
 
 def _parse(source: TextFile) -> dict[str, Any]:

@@ -1,95 +1,21 @@
-"""The keys of a forecast case.toml, format 1. docs/case-format.md explains each."""
+"""The keys of a case.toml, format 2. docs/case-format.md explains each."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from forecaster import limits
+from forecaster.case.ccamlr import Escapement, Harvest, UnfishedSsb
 from forecaster.formats.case.choice_keys import ControlRuleSection, ForecastSection
 from forecaster.formats.case.document import TomlTable
-from forecaster.formats.case.kinds import Age, Amount, FleetName, Fraction, Positive, Word, Year
-
-GRID_STEPS = 365
-
-
-class Ogive(TomlTable):
-    """A curve of age or length."""
-
-    shape: Annotated[Literal["logistic", "ramp", "dome"], Word]
-    of: Annotated[Literal["age", "length"], Word] = "age"
-    midpoint: float
-    width: Amount
-    right_width: Positive | None = None
-
-
-AtAge = Amount | list[Amount] | Ogive | str
-"""One value for all ages, a value for each, a curve, or a column of the stock's table."""
-
-
-class Growth(TomlTable):
-    """Von Bertalanffy length at age."""
-
-    l_inf: Positive
-    k: Positive
-    t0: float = 0.0
-
-
-class LengthWeight(TomlTable):
-    """Weight as a * length ** b."""
-
-    a: Positive
-    b: Annotated[float, Field(gt=0, le=10)]
-
-
-class StockSection(TomlTable):
-    """A one-area stock."""
-
-    first_year: Year
-    ages: tuple[Age, Age]
-    plus_group: bool = True
-    summary_age: Age = 0
-    rule: Annotated[Literal["baranov", "pope", "grid"], Word] = "baranov"
-    steps: Annotated[int, Field(ge=1, le=limits.STEPS)] | None = None
-    table: str | None = None
-    history: str | None = None
-    natural_mortality: AtAge
-    growth: Growth | None = None
-    weight: Amount | list[Amount] | LengthWeight | str
-    maturity: AtAge
-    fecundity: AtAge | None = None
-    female_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
-    spawning: Fraction | tuple[Fraction, Fraction] = 0.0
-    numbers: AtAge | None = None
-
-    @property
-    def step_count(self) -> int:
-        """The number of seasons, or of the grid's steps."""
-        return self.steps or (GRID_STEPS if self.rule == "grid" else 1)
-
-
-class RecruitmentSection(TomlTable):
-    """The stock-recruit curve."""
-
-    curve: str = "beverton-holt"
-    unfished_recruits: Positive
-    steepness: Positive | None = None
-    shape: Amount | None = None
-    sigma_r: Amount | None = None
-    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
-
-
-class FleetSection(TomlTable):
-    """A fleet of a native stock."""
-
-    name: Annotated[str, Field(min_length=1)]
-    effort: Amount
-    selectivity: AtAge
-    retention: AtAge = 1.0
-    discard_mortality: AtAge = 1.0
-    weight: AtAge | None = None
-    open: tuple[Fraction, Fraction] = (0.0, 1.0)
-    bycatch: bool = False
-    in_yield: bool | None = None
+from forecaster.formats.case.kinds import Amount, FleetName, Positive, Rate, Word, Year
+from forecaster.formats.case.native.keys import (
+    FleetSection,
+    MortalitySection,
+    RecruitmentSection,
+    StartSection,
+    StockSection,
+)
 
 
 class SectorSection(TomlTable):
@@ -133,11 +59,44 @@ class UnitsSection(TomlTable):
     whole_per_gutted: Annotated[float, Field(ge=1, le=10)] | None = None
 
 
+class CcamlrSection(TomlTable):
+    """The fields of ``YieldSettings``. One that is left out keeps its default."""
+
+    harvest: Annotated[Harvest | None, Word] = None
+    years: Annotated[int, Field(ge=1, le=limits.YEARS)] | None = None
+    levels: Annotated[tuple[Amount, ...], Field(max_length=200)] | None = None
+    survey_cv: Rate | None = None
+    survey_coverage: Annotated[float, Field(ge=1e-3, le=1e3)] | None = None
+    escapement: Annotated[float, Field(gt=0, le=100)] | None = None
+    escapement_definition: Annotated[Escapement | None, Word] = None
+    depletion_level: Annotated[float, Field(ge=0, le=10)] | None = None
+    depletion_probability: Annotated[float, Field(ge=0, lt=1)] | None = None
+    depletion_from: Year | None = None
+    ssb0: Annotated[UnfishedSsb | None, Word] = None
+    ssb0_samples: Annotated[int, Field(ge=1, le=100_000)] | None = None
+
+    @model_validator(mode="after")
+    def _no_unused_keys(self) -> Self:
+        if self.harvest:
+            self.require_keys(
+                "harvest", {"gamma": "survey_cv survey_coverage?", "catch": "", "f": ""}
+            )
+        if self.ssb0:
+            self.require_keys("ssb0", dict.fromkeys(UnfishedSsb, "") | {"median": "ssb0_samples?"})
+        unused = {"depletion_probability", "depletion_from"} & self.model_fields_set
+        if self.depletion_level == 0 and unused:
+            raise ValueError(
+                f"'{min(unused)}' needs 'depletion_level' above 0. Set that, or remove it."
+            )
+        return self
+
+    companions: ClassVar = {"survey_cv": "harvest", "survey_coverage": "harvest"}
+
+
 class CaseFile(TomlTable):
     """A whole file: either ``assessment``, or ``stock``, ``recruitment`` and ``fleets``."""
 
     format: int
-    kind: Annotated[Literal["forecast"], Word] = "forecast"
     name: str | None = None
     assessment: str | None = None
     share_basis: Annotated[
@@ -145,9 +104,12 @@ class CaseFile(TomlTable):
     ] = None
     forecast: ForecastSection | None = None
     control_rule: ControlRuleSection | None = None
+    ccamlr: CcamlrSection | None = None
     units: UnitsSection | None = None
     stock: StockSection | None = None
+    mortality: MortalitySection = Field(default_factory=MortalitySection)
     recruitment: RecruitmentSection | None = None
+    start: StartSection | None = None
     fleets: Annotated[list[FleetSection], Field(max_length=limits.FLEETS)] | None = None
     sectors: Annotated[list[SectorSection], Field(max_length=limits.SECTORS)] | None = None
     fixed: list[FixedSection] | None = None

@@ -16,7 +16,7 @@ def case_template(case: Case, assessment_path: str, rules: str) -> str:
     lines = [
         "# The analyst's choices for a Stock Synthesis model. Remove a # to use a line.",
         "# Whatever is left out is taken from the model's forecast.ss.",
-        "format = 1",
+        "format = 2",
         f"assessment = {_quoted(assessment_path)}",
         f"# name = {_quoted(case.name)}",
         "",

@@ -100,7 +100,7 @@ def resample(
     """
     require_whole(count, 1, limits.RUNS, "number of parameter sets")
     draw_batch = _batch_drawer(model, Resampling(method), generator)
-    size = int(np.clip(_BATCH_VALUES // (model.surveys * model.cohorts), 1, _BATCH_SETS))
+    size = _batch_size(model)
     parts, flags = [], []
     found = tried = 0
 
@@ -112,9 +112,7 @@ def resample(
 
     with progress_bar(count, "Fitting recruitment" if progress else None, "set") as bar:
         while found < count:
-            if tried >= _FAIR_TRIAL and found * _MOST_ATTEMPTS_A_SET < tried:
-                problem = f"Only {found:,} of {tried:,} resamples have a fit"
-                raise _no_fit(model, problem, "Try another distribution, or check")
+            _require_some_fits(model, found, tried)
             for sets, fitted in map_ahead(batches(), threads):
                 parts.append(sets)
                 flags.append(fitted)
@@ -122,6 +120,18 @@ def resample(
                 found, tried = found + len(sets), tried + size
     needed = int(np.flatnonzero(np.concatenate(flags))[count - 1]) + 1
     return Resample(parts[0].followed_by(parts[1:]).take(slice(count)), needed - count)
+
+
+def mean_mortality(
+    model: ProportionalModel, generator: np.random.Generator, method: Resampling
+) -> float:
+    """Return the mean M of about 1,000 resampled sets, or of fewer where fits are rare."""
+    draw_batch, size = _batch_drawer(model, method, generator), _batch_size(model)
+    found, tried = np.zeros(0), 0
+    while len(found) < 0.9 * _BATCH_SETS and tried < _FAIR_TRIAL:
+        found, tried = np.append(found, draw_batch(size)()[0].natural_mortality), tried + size
+    _require_some_fits(model, len(found), tried)
+    return float(found.mean())
 
 
 def simulate_proportions(
@@ -139,6 +149,16 @@ def simulate_proportions(
     recruits = sets.draw(generator, (1, surveys, model.cohorts), index)
     proportions = model.proportions(sets.natural_mortality[[index]], recruits)
     return proportions[~np.isnan(proportions)]
+
+
+def _batch_size(model: ProportionalModel) -> int:
+    return int(np.clip(_BATCH_VALUES // (model.surveys * model.cohorts), 1, _BATCH_SETS))
+
+
+def _require_some_fits(model: ProportionalModel, found: int, tried: int) -> None:
+    if tried >= _FAIR_TRIAL and found * _MOST_ATTEMPTS_A_SET < tried:
+        problem = f"Only {found:,} of {tried:,} resamples have a fit"
+        raise _no_fit(model, problem, "Try another distribution, or check")
 
 
 def _batch_drawer(

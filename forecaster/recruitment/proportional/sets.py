@@ -1,6 +1,5 @@
 """Parameter sets of proportional recruitment, and the recruits that they give."""
 
-import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
@@ -11,7 +10,7 @@ from scipy import special
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.errors import InputError, suggestion
-from forecaster.recruitment.bulk_draws import Shape, draw_lognormal, draw_odds
+from forecaster.recruitment.bulk_draws import Shape, correlate, draw_lognormal, draw_odds
 
 
 class Choice(StrEnum):
@@ -215,11 +214,7 @@ def draw_uniforms(
     """Draw uniform deviates whose normal scores are AR(1) along the last axis (equation 12)."""
     if not autocorrelation:
         return generator.random(shape)
-    scores = generator.standard_normal(shape)
-    scores[..., 1:] *= math.sqrt(1 - autocorrelation**2)
-    for year in range(1, shape[-1]):
-        scores[..., year] += autocorrelation * scores[..., year - 1]
-    return np.asarray(special.ndtr(scores))
+    return np.asarray(special.ndtr(correlate(generator.standard_normal(shape), autocorrelation)))
 
 
 def _draw_odds(

@@ -75,7 +75,7 @@ def selectivity_chart(forecast: Forecast) -> Panels:
 def selectivity_at_age(forecast: Forecast, fleet: int) -> Floats:
     """Return [basis, age], with seasons weighted by effort and the rest by numbers of fish."""
     stock, effort = forecast.case.stock, forecast.case.fishery.effort[:, fleet]
-    rates = stock.rates_in(None)
+    rates = stock.rates_in(None).by_season(stock)
     seasons = np.array(stock.durations) * (effort if effort.any() else 1.0)
     catch = np.average(rates.catch[:, fleet], axis=0, weights=seasons)
     # An age with no fish yet, such as the recruits', is weighted as its group is overall.

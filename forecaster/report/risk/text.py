@@ -44,7 +44,7 @@ def title(ensemble: Ensemble) -> str:
 
 def uncertainty_notes(ensemble: Ensemble) -> list[str]:
     """Return what varies between runs."""
-    return _by_case(ensemble, [list(member.sampler.describe()) for member in ensemble.members])
+    return _by_case(ensemble, [list(member.runner.describe()) for member in ensemble.members])
 
 
 def assessment_cautions(ensemble: Ensemble) -> list[str]:
@@ -117,7 +117,7 @@ def trouble_lines(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[
             lines.append(f"Runs of {ensemble.runs:,} in which {words} in some year: {listed}.")
     if not any(summary.troubled["catch_short"] for summary in summaries.values()):
         lines.append("Every catch could be taken in every run.")
-    if any(member.sampler.errs for member in ensemble.members):
+    if any(member.runner.errs for member in ensemble.members):
         lines.append("Shares hold for planned catches; true catches depart from them, as asked.")
     elif len(ensemble.case.fishery.leaves) > 1 and ensemble.free.any():
         worst = max(summary.share_error for summary in summaries.values())

@@ -114,6 +114,6 @@ def _limits_at(ensemble: Ensemble, jobs: list[Job], ofls: Floats, level: float) 
     by_year = []
     for index, run in enumerate(ensemble.sample.runs_at(ofls, level).tolist()):
         k = ensemble.member_of(run)
-        catch = ensemble.members[k].project(jobs[k]._replace(years=index + 1), run).limit_catch
+        catch = ensemble.project_one(jobs[k]._replace(years=index + 1), run).limit_catch
         by_year.append(_limits(ensemble.members[k], catch[-1:], catch[-1:]))
     return np.concatenate(by_year, axis=1)

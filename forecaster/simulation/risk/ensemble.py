@@ -15,10 +15,11 @@ from forecaster.parallel import map_chunks, with_progress
 from forecaster.simulation.cluster import Cluster
 from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
 from forecaster.simulation.risk.sample import Sample
-from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.simulation.runner import Runner
+from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projection
 
-CHUNK = 25
 FEWEST_RUNS = 2
 """Of each case: a Monte Carlo error needs two."""
 MOST_CASES = 1000
@@ -70,7 +71,15 @@ class Ensemble:
         self.names, self.forecasts = list(forecasts), list(forecasts.values())
         self.numbers = share_out_runs(runs, weights)
         self.weights = [weight / sum(weights) for weight in weights]
-        self.members = [Member(forecast, uncertainty) for forecast in self.forecasts]
+        self.members = [
+            Member(
+                found,
+                Runner(found.projector, uncertainty, runs, seed, threads=threads, progress=True),
+            )
+            for found in self.forecasts
+        ]
+        by_member = zip(self.members, self.numbers, strict=True)
+        self._parts = [part for member, own in by_member for part in member.runner.chunks(own)]
         self.uncertainty, self.runs, self.seed, self._threads = uncertainty, runs, seed, threads
         self.case, self.years = self.members[0].case, self.members[0].projector.years
         self.sector_columns = self.members[0].sector_columns
@@ -88,6 +97,12 @@ class Ensemble:
         """Return the index of the case that a run belongs to."""
         return self._owner[run]
 
+    def project_one(self, job: Job, run: int) -> Projection:
+        """Return one run in full, with no axis of runs."""
+        member, part = self.members[self.member_of(run)], next(p for p in self._parts if run in p)
+        futures = member.runner.futures(member.runner.draw(part, job.seed))
+        return member.project(job, futures.take(run - part.start))
+
     def average(self, values: Sequence[float] | Sequence[Floats]) -> Floats:
         """Return the weighted mean of one value, or array, for each case."""
         return np.asarray(np.average(np.array(values), axis=0, weights=self.weights))
@@ -102,8 +117,7 @@ class Ensemble:
         found = Runs(
             np.empty((self._width, *shape)), np.empty((len(EVENTS) + len(TROUBLES), *shape), bool)
         )
-        parts = [each[k : k + CHUNK] for each in self.numbers for k in range(0, len(each), CHUNK)]
-        for part, chunk in zip(parts, self._spread(jobs, parts, label), strict=True):
+        for part, chunk in zip(self._parts, self._spread(jobs, self._parts, label), strict=True):
             place = found.take(part)
             place.values[:], place.flags[:] = chunk.values, chunk.flags
         return found

@@ -10,9 +10,9 @@ from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Floats
 from forecaster.checks.audit import EXACT
 from forecaster.engine.newton import Status
+from forecaster.engine.records import Futures
 from forecaster.errors import InputError
-from forecaster.simulation.risk.sampler import Sampler
-from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.simulation.runner import Runner
 from forecaster.stock.stock import Basis
 from forecaster.strategy.passes import ofl_policy
 from forecaster.strategy.policy import Policy
@@ -76,7 +76,7 @@ class Member:
         sector_columns: the sector and basis of each quantity after ``QUANTITIES``.
     """
 
-    def __init__(self, forecast: Forecast, uncertainty: Uncertainty) -> None:
+    def __init__(self, forecast: Forecast, runner: Runner) -> None:
         self.projector, self.case = forecast.projector, forecast.case
         self.limit, self.ofl_policy = (
             forecast.benchmark.rate,
@@ -88,7 +88,7 @@ class Member:
                 f"{self.case.name} collapses at the benchmark {forecast.benchmark.target}, so "
                 "there is no SSB to judge runs against. Choose a lighter --target."
             )
-        self.sampler = Sampler(self.projector, uncertainty)
+        self.runner = runner
         self.free: Flags = self.projector.advised
         accounts, basis = sector_accounts(self.case), self.case.fishery.basis
         bases = dict.fromkeys((Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT, basis))
@@ -98,13 +98,12 @@ class Member:
         self._in_yield = self.case.stock.in_yield
 
     def total(self, catch: Floats) -> Floats:
-        """Return each year's total that a catch stream counts, from [year, fleet, basis]."""
-        total: Floats = (catch[:, :, self.case.fishery.basis] * self._in_yield).sum(axis=1)
+        """Return each year's total that a catch stream counts, from [..., year, fleet, basis]."""
+        total: Floats = (catch[..., self.case.fishery.basis] * self._in_yield).sum(axis=-1)
         return total
 
-    def project(self, job: Job, run: int) -> Projection:
-        """Return one run in full."""
-        forcing, abundance = self.sampler.draw(job.seed, run)
+    def project(self, job: Job, futures: Futures) -> Projection:
+        """Project drawn runs as a job says."""
         arrays = self.projector.arrays
         if job.closed_from is not None:
             is_open = np.arange(len(arrays.size)) < job.closed_from
@@ -115,17 +114,12 @@ class Member:
                 interim=arrays.interim & is_open,
                 total=np.where(is_open, arrays.total, np.nan),
             )
-        return self.projector.project(
-            job.policy, years=job.years, forcing=forcing, abundance=abundance, arrays=arrays
-        )
+        return self.projector.project(job.policy, years=job.years, futures=futures, arrays=arrays)
 
     def simulate(self, job: Job, runs: range) -> Runs:
         """Return the runs with these numbers."""
-        values = np.empty((len(QUANTITIES) + len(self.sector_columns), job.years, len(runs)))
-        status = np.empty((job.years, len(runs)), np.int64)
-        for column, run in enumerate(runs):
-            found = self.project(job, run)
-            values[..., column], status[:, column] = self._values(found), found.trace.status
+        found = self.project(job, self.runner.futures(self.runner.draw(runs, job.seed)))
+        values, status = np.array(self._values(found)).swapaxes(1, 2), found.trace.status.T
         if not np.isfinite(values).all():
             raise InputError(f"A run of {self.case.name} overflows. Lower its uncertainty.")
         named = dict(zip(QUANTITIES, values, strict=False))
@@ -138,7 +132,7 @@ class Member:
             np.logical_or.accumulate(rebuilt, axis=0),
             (status == Status.AT_MAX_F) | (status == Status.OVERDRAWN),
             status == Status.AT_ZERO,
-            (named["share_error"] > EXACT) & (not self.sampler.errs),
+            (named["share_error"] > EXACT) & (not self.runner.errs),
             status == Status.NOT_CONVERGED,
         ]
         return Runs(values, np.array(flags))
@@ -146,19 +140,19 @@ class Member:
     def _values(self, found: Projection) -> list[Floats]:
         # einsum, unlike BLAS, adds in one order however many threads there are.
         catch = found.catch
-        by_sector = np.einsum("af,yfb->aby", self._members, catch[:, :, self._bases])
+        by_sector = np.einsum("af,ryfb->abry", self._members, catch[..., self._bases])
         return [
             found.ssb,
             found.ssb / self.case.stock.unfished_ssb,
             found.recruits,
             found.harvest_rate,
-            catch[:, :, Basis.RETAINED_WEIGHT].sum(axis=1),
-            catch[:, :, Basis.DEAD_WEIGHT].sum(axis=1),
+            catch[..., Basis.RETAINED_WEIGHT].sum(axis=-1),
+            catch[..., Basis.DEAD_WEIGHT].sum(axis=-1),
             self.total(catch),
             self.total(found.limit_catch),
             found.ssb / self.rebuilt_ssb,
             self._share_error(found),
-            *by_sector.reshape(-1, len(found.years)),
+            *by_sector.reshape(-1, *found.ssb.shape),
         ]
 
     def _share_error(self, found: Projection) -> Floats:
@@ -166,10 +160,10 @@ class Member:
         arrays, trace, years = self.projector.arrays, found.trace, len(found.years)
         shared = np.arange(arrays.goal.shape[1]) < arrays.sectors[:years, None]
         catch = trace.catch[..., self.case.fishery.basis]
-        tally = np.einsum("yksf,ysf->yk", arrays.weights[:years], catch) * shared
-        due = arrays.goal[:years] * tally.sum(axis=1, keepdims=True)
+        tally = np.einsum("yksf,rysf->ryk", arrays.weights[:years], catch) * shared
+        due = arrays.goal[:years] * tally.sum(axis=-1, keepdims=True)
         is_open = (trace.asked_rate != 0) & (trace.asked_catch != 0)
         is_open &= ~(arrays.interim[:years] & found.policy.holds_f)
-        judged = shared & is_open[:, None] & (due > 1e-200)
+        judged = shared & is_open[..., None] & (due > 1e-200)
         error: Floats = np.abs(np.divide(tally, due, out=np.ones_like(due), where=judged) - 1)
-        return np.asarray(error.max(axis=1))
+        return np.asarray(error.max(axis=-1))

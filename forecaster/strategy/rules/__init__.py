@@ -4,7 +4,7 @@ from forecaster.case.case import Case
 from forecaster.case.choices import Choices
 from forecaster.case.names import fold
 from forecaster.errors import InputError, suggestion
-from forecaster.strategy.rules import assessment, gulf, ices, north_pacific, pacific
+from forecaster.strategy.rules import assessment, ccamlr, gulf, ices, north_pacific, pacific
 from forecaster.strategy.rules.council import Council
 
 COUNCILS = {
@@ -16,6 +16,7 @@ COUNCILS = {
         pacific.PACIFIC_FLATFISH,
         north_pacific.NORTH_PACIFIC,
         ices.ICES,
+        ccamlr.CCAMLR,
     )
 }
 

@@ -6,14 +6,15 @@ import math
 import pandas as pd
 import pytest
 
+from forecaster.case.words import year_ranges
 from forecaster.checks.replay import Difference, Replay
-from forecaster.report.assumptions import year_ranges
 from forecaster.report.layout.charts import YEAR, Axis, Chart, Level, Line, Panels, Stack
 from forecaster.report.layout.markup import report_files
 from forecaster.report.layout.page import Page, Section
 from forecaster.report.layout.shown import Column, Table, cell_text, figure
 from forecaster.report.sections import alerts, replay_section
-from forecaster.strategy.projector import Policy, Projector
+from forecaster.strategy.policy import Policy
+from forecaster.strategy.projector import Projector
 from tests.stocks import random_case
 
 

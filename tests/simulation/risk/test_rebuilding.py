@@ -8,7 +8,7 @@ from forecaster.advice.forecast import solve_case
 from forecaster.api.risk import rebuild, risk
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.rebuilding import tmax_methods
-from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.stock.fishery import Fixed
 from forecaster.strategy.policy import Policy
 from tests.stocks import with_fishery, with_settings

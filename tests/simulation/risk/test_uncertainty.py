@@ -5,8 +5,9 @@ import pytest
 
 from forecaster import InputError, forecast
 from forecaster.api.risk import risk
-from forecaster.simulation.risk.sampler import Sampler
-from forecaster.simulation.risk.uncertainty import Uncertainty
+from forecaster.simulation.recruits import random_recruitment
+from forecaster.simulation.runner import Runner
+from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis
 from forecaster.strategy.projector import Projector
@@ -20,8 +21,9 @@ def by_run(found, name, scenario="ofl"):
 
 
 def forcings(case, runs, years=100, **uncertainty):
-    sampler = Sampler(Projector(case, years), Uncertainty(**uncertainty))
-    return [sampler.draw(1, run)[0] for run in range(runs)]
+    runner = Runner(Projector(case, years), Uncertainty(**uncertainty), runs, 1)
+    futures = runner.futures(runner.draw(range(runs)))
+    return [futures.take(run).forcing for run in range(runs)]
 
 
 @pytest.mark.parametrize("rho", [0.0, 0.7, -0.4])
@@ -51,9 +53,9 @@ def test_the_forecasts_recruitment_is_the_mean_or_without_correction_the_median(
 
 def test_sigma_and_autocorrelation_come_from_the_assessment(amberjack, with_history):
     case = replace(amberjack, history=replace(amberjack.history, autocorrelation=0.4))
-    drawn = Sampler(Projector(case), Uncertainty()).recruitment
+    drawn = random_recruitment(case, Uncertainty())
     assert (drawn.sigma, drawn.autocorrelation) == (0.5, 0.4)
-    estimated = Sampler(Projector(with_history), Uncertainty()).recruitment.sigma
+    estimated = random_recruitment(with_history, Uncertainty()).sigma
     assert estimated == pytest.approx(np.log(np.arange(5, 17)).std(ddof=1))
     with pytest.raises(InputError, match="--sigma-r"):
         risk(replace(amberjack, history=None))

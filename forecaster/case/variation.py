@@ -1,0 +1,104 @@
+"""What a case leaves uncertain about the stock itself, for each stochastic run to draw.
+
+The case's ``Stock`` and ``Recruitment`` hold the mean of everything here, and are what a
+deterministic forecast uses. Equation numbers are those of Constable, Williamson and de la Mare,
+"Generalised Yield Model: User's manual and specifications".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
+from forecaster.stock.schedules import Window
+
+
+@dataclass(frozen=True)
+class MortalityVariation:
+    """How natural mortality M differs between runs, and between the years of a run (equation 33).
+
+    Attributes:
+        mean: the M that the stock's rates are at. A run multiplies them by its own M over this.
+        spread: the most that a run's M differs from the mean. It is drawn uniformly.
+        cv: of the lognormal variation between years.
+        high_probability: the chance of a bad year, in which M is times ``high_multiplier``.
+    """
+
+    mean: float
+    spread: float = 0.0
+    cv: float = 0.0
+    high_probability: float = 0.0
+    high_multiplier: float = 1.0
+
+    @property
+    def varies_by_year(self) -> bool:
+        """Whether the years of one run differ."""
+        return self.cv > 0 or self.high_probability > 0
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """An unfished starting stock, in which each age class comes from its own recruitment.
+
+    Attributes:
+        count: of cohorts. It is more than the number of ages when a plus group pools some.
+        plus_tail: whether the plus group also holds all older cohorts, at the mean recruitment.
+        drawn: how many of the youngest are drawn, while the rest have the median recruitment.
+            None draws them all.
+    """
+
+    count: int
+    plus_tail: bool = False
+    drawn: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A survey in the first year, which the starting stock must match.
+
+    Attributes:
+        numbers: [age] counted over ``window``. Without them the cohorts give the proportions.
+        biomass: measured over ``window``. It sets the scale.
+        weight: [point, age] of one fish, where the survey needs the fine grid.
+    """
+
+    numbers: Floats | None = None
+    numbers_cv: Floats | float = 0.0
+    biomass: float | None = None
+    biomass_cv: float = 0.0
+    window: Window = (0, 0)
+    weight: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """All that a run draws of the stock, besides the curves of ``Stock.drawn_curves``.
+
+    Attributes:
+        recruitment: the distribution of recruits that are not known. None leaves it to sigma R.
+        mean_recruits: before the stock-recruit curve lowers them. It is 0 for a stock with none.
+        cohorts: the unfished stock. It is also the starting stock if ``starts_unfished``.
+        unfished_year: the last year before the known catches and recruitments, in which B0 is
+            measured. None where the stock has no past to project through.
+    """
+
+    mortality: MortalityVariation
+    recruitment: Lognormal | Bootstrap | Proportional | None
+    mean_recruits: float
+    known: KnownRecruits
+    cohorts: Cohorts
+    starts_unfished: bool = False
+    survey: Survey = Survey()
+    unfished_year: int | None = None
+
+    @property
+    def has_one_m(self) -> bool:
+        """Whether every run has the same mean M."""
+        return not (self.mortality.spread or isinstance(self.recruitment, Proportional))
+
+    @property
+    def varies(self) -> bool:
+        """Whether anything here but the recruits differs between runs."""
+        errors = (self.survey.biomass_cv, self.survey.numbers_cv, self.known.cv)
+        return not self.has_one_m or self.mortality.varies_by_year or any(map(np.any, errors))

@@ -1,0 +1,126 @@
+"""Seasons as a within-year rule: the Baranov equation, or Pope's approximation.
+
+For each season and cell, the rule gives the fraction that survives to the next season, and the
+exposure: the catch per fish at the season's start, per unit of F. within_year.py describes the
+public functions, which are compiled through it.
+"""
+
+import math
+
+from forecaster.arrays import Floats
+from forecaster.engine.model import Model, Work
+from forecaster.engine.year import dot
+from forecaster.jit import inner
+from forecaster.stock.stock import Basis, WithinYear
+
+
+def survive(model: Model, period: int, rows: int, work: Work) -> bool:
+    """Fill ``survival``, ``exposure`` and ``to_spawning`` from ``work.f``.
+
+    Returns True when Pope's approximation asked for more fish of an age than exist.
+    """
+    _, seasons, fleets, _, cells = model.catch.shape
+    fishing = work.fishing
+    for row in range(rows):
+        for season in range(seasons):
+            for cell in range(cells):
+                fishing[row, season, cell] = 0.0
+            for fleet in range(fleets):
+                f = work.f[row, season, fleet]
+                if f != 0:
+                    selectivity = model.catch[period, season, fleet, Basis.DEAD_NUMBER.value]
+                    for cell in range(cells):
+                        fishing[row, season, cell] += f * selectivity[cell]
+
+    overdrawn, multiplier = False, work.mortality_multiplier[0]
+    for season in range(seasons):
+        duration = model.durations[season]
+        for cell in range(cells):
+            m = model.mortality[period, season, cell] * multiplier + work.extra_mortality[cell]
+            f = fishing[0, season, cell]
+            if model.rule == WithinYear.BARANOV.value:
+                survival, survival_by_f, exposure, exposure_by_f = _baranov(m + f, duration)
+            else:
+                survival, survival_by_f, exposure, exposure_by_f = _pope(m, f, duration)
+                overdrawn |= f > 1
+            work.survival[0, season, cell] = survival
+            work.exposure[0, season, cell] = exposure
+            for row in range(1, rows):
+                work.survival[row, season, cell] = survival_by_f * fishing[row, season, cell]
+                work.exposure[row, season, cell] = exposure_by_f * fishing[row, season, cell]
+
+    season = model.spawning_season
+    elapsed = model.spawning_time / model.durations[season]
+    for cell in range(cells):
+        survival = max(work.survival[0, season, cell], 1e-300)
+        alive = survival**elapsed if elapsed > 0 else 1.0
+        work.to_spawning[0, cell] = alive
+        for row in range(1, rows):
+            work.to_spawning[row, cell] = (
+                elapsed * alive / survival * work.survival[row, season, cell]
+            )
+    return overdrawn
+
+
+def expose_to_fleets(model: Model, work: Work) -> None:
+    """Do nothing, because ``run_year`` has already filled ``work.exposed``."""
+
+
+def record_catch(model: Model, period: int, work: Work, catch: Floats) -> None:
+    """Write every catch into ``catch`` [season, fleet, basis]."""
+    seasons, fleets, bases = catch.shape
+    for season in range(seasons):
+        for fleet in range(fleets):
+            for basis in range(bases):
+                per_f = dot(model.catch[period, season, fleet, basis], work.exposed[0, season])
+                catch[season, fleet, basis] = work.f[0, season, fleet] * per_f
+
+
+def tally_catch(
+    model: Model, period: int, rows: int, work: Work, weights: Floats, basis: int, out: Floats
+) -> None:
+    """Write the catch summed with ``weights`` [season, fleet], and its derivatives."""
+    for row in range(rows):
+        out[row] = 0.0
+    for season in range(weights.shape[0]):
+        for fleet in range(weights.shape[1]):
+            weight = weights[season, fleet]
+            if weight == 0:
+                continue
+            per_fish = model.catch[period, season, fleet, basis]
+            per_f = 0.0
+            for row in range(rows):
+                product = dot(per_fish, work.exposed[row, season])
+                out[row] += weight * work.f[0, season, fleet] * product
+                if row == 0:
+                    per_f = product
+                else:
+                    out[row] += weight * work.f[row, season, fleet] * per_f
+
+
+def record_monitored(model: Model, work: Work, out: Floats) -> None:
+    """Do nothing, because only a fine grid has windows to monitor."""
+
+
+@inner
+def _baranov(z: float, duration: float) -> tuple[float, float, float, float]:
+    """Return survival, its slope in F, exposure and its slope in F, under constant rates."""
+    deaths = z * duration
+    survival = math.exp(-deaths)
+    if deaths < 1e-3:
+        # The closed form cancels to noise here; this is its series.
+        exposure = duration * (1 - deaths * (1 / 2 - deaths * (1 / 6 - deaths / 24)))
+        slope = -duration * duration * (1 / 2 - deaths * (1 / 3 - deaths / 8))
+    else:
+        exposure = (1 - survival) / z
+        slope = (duration * survival - exposure) / z
+    return survival, -duration * survival, exposure, slope
+
+
+@inner
+def _pope(m: float, taken: float, duration: float) -> tuple[float, float, float, float]:
+    """Return the same four, when the fraction ``taken`` is caught at mid-season."""
+    half = math.exp(-m * duration / 2)
+    if taken > 1:
+        return 0.0, 0.0, half / taken, -half / (taken * taken)
+    return half * half * (1 - taken), -half * half, half, 0.0
