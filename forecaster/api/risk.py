@@ -18,9 +18,12 @@ from forecaster.report.layout.markup import report_files
 from forecaster.report.layout.page import Page
 from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content
+from forecaster.report.rebuilding import tables as rebuilding_tables
+from forecaster.report.rebuilding import text as rebuilding_text
+from forecaster.report.rebuilding.page import rebuilding_page
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
-from forecaster.report.risk.page import rebuilding_page, risk_page
+from forecaster.report.risk.page import risk_page
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import RebuildingResult, analyse_rebuilding
 from forecaster.strategy.choose import unchoose
@@ -190,18 +193,18 @@ class RebuildingAnalysis(Presented):
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        own = risk_text.rebuilding_notes(self._found)
+        own = rebuilding_text.rebuilding_notes(self._found)
         return (*own, *risk_text.all_notes(self._batch.ensemble))
 
     @cached_property
     def times(self) -> dict[str, Any]:
         """The content of rebuilding_times.json: Tmin, the generation time and each Tmax."""
-        return risk_tables.rebuilding_times(self._found)
+        return rebuilding_tables.rebuilding_times(self._found)
 
     @cached_property
     def plans(self) -> pd.DataFrame:
         """The content of rebuilding.csv: the harvest rate for each candidate year."""
-        return risk_tables.plan_table(self._found)
+        return rebuilding_tables.plan_table(self._found)
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -220,7 +223,7 @@ class RebuildingAnalysis(Presented):
             name: [check for check in forecast.missed if check.scenario != "abc"]
             for name, forecast in zip(ensemble.names, ensemble.forecasts, strict=True)
         }
-        own = [f"NOT MET: {line}" for line in risk_text.rebuilding_misses(self._found)]
+        own = [f"NOT MET: {line}" for line in rebuilding_text.rebuilding_misses(self._found)]
         return own + self._batch.faults(missed, self._found.summaries)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
@@ -241,4 +244,4 @@ class RebuildingAnalysis(Presented):
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
-        return "\n".join([*risk_text.rebuilding_summary(self._found), *self._faults])
+        return "\n".join([*rebuilding_text.rebuilding_summary(self._found), *self._faults])

@@ -11,12 +11,10 @@ from forecaster.report.layout.shown import in_words
 from forecaster.report.risk.text import any_overfishing
 from forecaster.report.units import table_units
 from forecaster.simulation.risk.ensemble import Ensemble
-from forecaster.simulation.risk.rebuilding import RebuildingResult
 from forecaster.simulation.risk.summary import Columns, Summary
 
 MOST_LINES = 7
 MOST_PANELS = 12
-PLANS_DRAWN = 4
 _BANDS = "The median, and the band that holds 90% of the runs in each year."
 _MEANINGS = {
     "overfishing": "The harvest rate is above the OFL's.",
@@ -34,7 +32,7 @@ def scenario_words(name: str) -> str:
 def chances(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Chart]:
     """Return the probability of each event by year."""
     events = ["rebuilt", "overfished", *(["overfishing"] if any_overfishing(summaries) else [])]
-    return [_chance(ensemble, summaries, event) for event in events]
+    return [chance(ensemble, summaries, event) for event in events]
 
 
 def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
@@ -70,24 +68,7 @@ def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
     return blocks
 
 
-def rebuilding_paths(found: RebuildingResult) -> list[Block]:
-    """Return the probability of being rebuilt, and the paths, up to the last candidate year."""
-    years = min(len(summary.pooled["p_rebuilt"]) for summary in found.summaries.values())
-    tmax = {found.year_after(each.years) for each in found.tmax if each.applies}
-    plans = [each for each in found.candidates if each.solution.outcome != "impossible"]
-    first = sorted(plans, key=lambda each: not (each.asked_for or each.year in tmax))
-    names = ["no_fishing", *sorted(each.scenario for each in first[:PLANS_DRAWN])]
-    cut = {
-        name: Summary(
-            {k: v[:years] for k, v in found.summaries[name].pooled.items()}, {}, {}, {}, 0
-        )
-        for name in names
-    }
-    chart = _chance(found.ensemble, cut, "rebuilt", Level("Asked", found.probability))
-    return [chart, *paths(found.ensemble, cut)]
-
-
-def _chance(ensemble: Ensemble, summaries: Mapping[str, Summary], event: str, *more: Mark) -> Chart:
+def chance(ensemble: Ensemble, summaries: Mapping[str, Summary], event: str, *more: Mark) -> Chart:
     taken = {SCENARIO_STYLES.get(name) for name in summaries}
     spare = (style for style in count() if style not in taken)
     marks: list[Mark] = []

@@ -1,4 +1,4 @@
-"""The reports of ``forecaster risk`` and ``forecaster rebuild``."""
+"""The report of ``forecaster risk``."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +21,6 @@ from forecaster.report.status_text import rule_alerts
 from forecaster.report.units import Unit, table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
-from forecaster.simulation.risk.rebuilding import RebuildingResult
 from forecaster.simulation.risk.summary import Summary
 
 YEARS_SHOWN = 10
@@ -40,45 +39,28 @@ def risk_page(
     """Return the advice, then the probabilities, the paths and any decision table."""
     ensemble, summaries = found.ensemble, found.summaries
     sections = [
-        Section("Catch advice", [*_status(ensemble), *_advice(found)]),
+        Section("Catch advice", [*status(ensemble), *_advice(found)]),
         Section("Probabilities", [*_outlook(found), *risk_charts.chances(ensemble, summaries)]),
-        *_checks(ensemble, summaries, found.missed, replayed),
+        *check_sections(ensemble, summaries, found.missed, replayed),
         Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
         Section("Decision table", list(_decision(found))),
-        _assumptions(ensemble, inputs),
+        assumptions_section(ensemble, inputs),
     ]
     subtitle = f"Risk analysis: {ensemble.runs:,} runs"
-    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(ensemble, faults))
+    return Page(risk_text.title(ensemble), subtitle, sections, alerts(ensemble, faults))
 
 
-def rebuilding_page(
-    found: RebuildingResult, faults: Sequence[str], inputs: Mapping[str, str], replayed: Replayed
-) -> Page:
-    """Return the rebuilding times, the plans and their paths."""
-    ensemble, summaries = found.ensemble, found.summaries
-    missed = {name: f.missed for name, f in zip(ensemble.names, ensemble.forecasts, strict=True)}
-    sections = [
-        Section("Time to rebuild", [*_status(ensemble), *_times(found)]),
-        Section("Harvest rates that rebuild", list(_plans(found))),
-        *_checks(ensemble, summaries, missed, replayed),
-        Section("Stock and catch", risk_charts.rebuilding_paths(found)),
-        _assumptions(ensemble, inputs),
-    ]
-    subtitle = f"Rebuilding analysis: {ensemble.runs:,} runs"
-    return Page(risk_text.title(ensemble), subtitle, sections, _alerts(ensemble, faults))
-
-
-def _alerts(ensemble: Ensemble, faults: Sequence[str]) -> list[Alert]:
+def alerts(ensemble: Ensemble, faults: Sequence[str]) -> list[Alert]:
     lines = [line.replace("NOT MET: ", "", 1) for line in faults]
     missed = [Alert("A target or a check was not met", lines)] if faults else []
     return [*rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
 
 
-def _unit(ensemble: Ensemble) -> Unit:
+def catch_unit(ensemble: Ensemble) -> Unit:
     return table_units(ensemble.case.units).of(ensemble.case.fishery.basis)
 
 
-def _in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFrame:
+def in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFrame:
     return frame.assign(**{name: frame[name] * unit.factor for name in names})
 
 
@@ -88,12 +70,12 @@ def _spread(name: str, group: str, unit: str = "") -> dict[str, Column]:
 
 
 def _advice(found: RiskAnalysis) -> Iterator[Block]:
-    ensemble, unit = found.ensemble, _unit(found.ensemble)
+    ensemble, unit = found.ensemble, catch_unit(found.ensemble)
     years = ensemble.years[ensemble.first_free :][:YEARS_SHOWN]
     words = BASIS_WORDS[ensemble.case.fishery.basis]
     after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
     totals = risk_tables.abc_table(found)
-    totals = _in_unit(totals[totals["year"].isin(years)], ("ofl", "abc", *after), unit)
+    totals = in_unit(totals[totals["year"].isin(years)], ("ofl", "abc", *after), unit)
     for name in ("ofl", "abc"):
         value = figure(totals[name].iloc[0])
         yield KeyFigure(f"{name.upper()}, {years[0]}", value, f"{unit.label}, {words}")
@@ -117,7 +99,7 @@ def _advice(found: RiskAnalysis) -> Iterator[Block]:
     limits = risk_tables.limit_table(found)
     limits = limits[limits["year"].isin(years[:SECTOR_YEARS])].sort_values("year", kind="stable")
     catches: Shown = {name: Column(unit=unit.label) for name in (*LIMITS, "ofl_after_abc")}
-    by_sector = _in_unit(limits, catches, unit)
+    by_sector = in_unit(limits, catches, unit)
     note = "risk_limits.csv has every year."
     yield Table(
         f"Limits on {words} by sector", by_sector, {"year": "", "sector": ""} | catches, note
@@ -127,8 +109,8 @@ def _advice(found: RiskAnalysis) -> Iterator[Block]:
 def _in_outlook_year(
     ensemble: Ensemble, what: str, frame: pd.DataFrame, leading: Shown, file: str
 ) -> Table:
-    year, unit = ensemble.years[risk_text.outlook_index(ensemble)], _unit(ensemble)
-    frame = _in_unit(frame[frame["year"] == year], ["catch_q50"], unit)
+    year, unit = ensemble.years[risk_text.outlook_index(ensemble)], catch_unit(ensemble)
+    frame = in_unit(frame[frame["year"] == year], ["catch_q50"], unit)
     catch = Column(f"Median {BASIS_WORDS[ensemble.case.fishery.basis]}", unit.label)
     shown = leading | _CHANCES | _spread("depletion", "SSB over unfished") | {"catch_q50": catch}
     worst = frame[[f"{name}_se" for name in _CHANCES]].to_numpy().max()
@@ -153,57 +135,12 @@ def _decision(found: RiskAnalysis) -> Iterator[Block]:
         yield _in_outlook_year(found.ensemble, what, frame, leading, "decision.csv")
 
 
-def _times(found: RebuildingResult) -> Iterator[Block]:
-    def time(years: float | None) -> str:
-        return risk_text.time_in_words(found, years)
-
-    yield KeyFigure("Tmin", time(found.tmin), f"from {found.start_year}, with no fishing")
-    yield KeyFigure("Generation time", f"{found.generation_time:.3g} years")
-    for each in found.tmax:
-        if each.applies:
-            yield KeyFigure("Tmax", time(each.years), risk_text.METHOD_WORDS[each.method])
-    soonest, latest = found.tmin_range
-    spread = f" Within two Monte Carlo errors, Tmin is from {time(soonest)} to {time(latest)}."
-    yield (
-        "Under National Standard 1, Tmax is 10 years when Tmin is 10 or less; otherwise a council "
-        "chooses one of three methods." + (spread if soonest != latest else "")
-    )
-    if notes := list(risk_text.rebuilding_notes(found)):
-        yield Bullets(notes)
-
-
-def _plans(found: RebuildingResult) -> Iterator[Block]:
-    if not found.candidates:
-        return
-    unit = _unit(found.ensemble)
-    frame = _in_unit(risk_tables.plan_table(found), ["first_catch_q50"], unit)
-    flagged = (frame["outcome"] == "impossible").tolist()
-    frame["outcome"] = frame["outcome"].str.replace("_", " ")
-    frame["tmax"] = frame["tmax"] != "no"
-    words = BASIS_WORDS[found.ensemble.case.fishery.basis]
-    shown: Shown = {
-        "year": "Rebuild by",
-        "tmax": "Is a Tmax",
-        "outcome": "",
-        "harvest_rate": Column("Rate", group="Harvest rate"),
-        "harvest_rate_se": Column("Error", group="Harvest rate", decimals=4),
-        "fraction": Column("Of the OFL's", group="Harvest rate", kind="percent"),
-        "first_catch_q50": Column(f"Median {words}, {found.start_year}", unit.label),
-        "p_achieved": Column("Searched runs", group="Probability", kind="percent"),
-        "p_fresh": Column("Fresh runs", group="Probability", kind="percent"),
-        "p_fresh_se": Column("Error", group="Probability", kind="percent"),
-    }
-    note = "Errors are Monte Carlo standard errors. Fresh runs use the next seed. "
-    note += risk_text.fresh_margin(found)
-    yield Table(f"With a probability of {found.probability:.1%}", frame, shown, note, flagged)
-
-
-def _status(ensemble: Ensemble) -> list[KeyFigure]:
+def status(ensemble: Ensemble) -> list[KeyFigure]:
     """Return the stock's status. An ensemble has no one status."""
     return list(status_figures(ensemble.forecasts[0])) if len(ensemble.names) == 1 else []
 
 
-def _checks(
+def check_sections(
     ensemble: Ensemble,
     summaries: Mapping[str, Summary],
     missed: Mapping[str, Sequence[Check]],
@@ -225,7 +162,7 @@ def _checks(
         yield replay_section(replayed)
 
 
-def _assumptions(ensemble: Ensemble, inputs: Mapping[str, str]) -> Section:
+def assumptions_section(ensemble: Ensemble, inputs: Mapping[str, str]) -> Section:
     settings = [("Runs", f"{ensemble.runs:,}"), ("Seed", str(ensemble.seed))]
     each = [list(describe_settings(member.case)) for member in ensemble.members]
     common = [pair for pair in each[0] if all(pair in pairs for pairs in each)]
