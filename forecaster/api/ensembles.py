@@ -23,6 +23,7 @@ from forecaster.formats.choices import apply_choices
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
+from forecaster.simulation.catch_bias import TypedBias
 from forecaster.simulation.cluster import connect
 from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
@@ -52,7 +53,7 @@ class Options(_RunOptions, Choices, total=False):
     resample: str | None
     abundance_cv: float
     implementation_cv: BySector
-    implementation_bias: BySector
+    implementation_bias: TypedBias
     episodic_probability: float
     episodic_mortality: float
     episodic_cv: float

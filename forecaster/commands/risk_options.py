@@ -10,15 +10,16 @@ from forecaster.commands.options import CasePath, Command, at_most
 
 def _by_sector(
     context: click.Context, flag: click.Parameter, given: tuple[str, ...]
-) -> dict[str, float] | None:
+) -> dict[str, float | str] | None:
     """Read ``0.2`` and ``Recreational=0.3``. The name "" stands for every other sector."""
-    values: dict[str, float] = {}
+    values: dict[str, float | str] = {}
     for text in given:
         name, _, number = text.rpartition("=")
         if name.strip().casefold() in map(str.casefold, values):
             raise click.BadParameter(f"'{text}' repeats an earlier value. Give each sector one.")
+        is_change = flag.name == "implementation_bias" and number.strip().endswith("%")
         try:
-            values[name.strip()] = float(number)
+            values[name.strip()] = number if is_change else float(number)
         except ValueError:
             raise click.BadParameter(f"write a number or SECTOR=NUMBER, not '{text}'.") from None
     return values or None
@@ -47,7 +48,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--abundance-cv": {"type": float, "help": "CV of the starting stock."},
     "--implementation-cv": _BY_SECTOR | {"help": "CV of a sector's true catch. Repeatable."},
-    "--implementation-bias": _BY_SECTOR | {"help": "Mean true over planned catch. Repeatable."},
+    "--implementation-bias": _BY_SECTOR
+    | {"help": "Mean true over planned catch: 1.1 or +10% is 10% over. Repeatable."},
     "--episodic-probability": {"type": float, "help": "Of an event, such as red tide, each year."},
     "--episodic-mortality": {"type": float, "help": "The mean M that an event adds."},
     "--episodic-cv": {"type": float, "help": "CV of that M."},

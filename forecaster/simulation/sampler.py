@@ -15,6 +15,7 @@ from forecaster.engine.records import Forcing
 from forecaster.errors import InputError, suggestion
 from forecaster.parallel import generator
 from forecaster.recruitment.random import Deviations, Resampled, lognormal
+from forecaster.simulation.catch_bias import bias_ratios
 from forecaster.simulation.recruits import RandomRecruitment
 from forecaster.simulation.uncertainty import BySector, Uncertainty
 from forecaster.stock.fishery import Sector
@@ -51,7 +52,7 @@ class Sampler:
         leaves = case.fishery.leaves
         self._names = [leaf.name for leaf in leaves] or ["all fleets"]
         self._cv = _by_leaf(case, uncertainty.implementation_cv, 0.0)
-        self._bias = _by_leaf(case, uncertainty.implementation_bias, 1.0)
+        self._bias = _by_leaf(case, bias_ratios(uncertainty.implementation_bias), 1.0)
         self.errs = bool(self._cv.any() or (self._bias != 1).any())
         self.varies = bool(
             self._cv.any() or uncertainty.abundance_cv or uncertainty.episodic_probability

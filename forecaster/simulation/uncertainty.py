@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from forecaster.errors import InputError
+from forecaster.simulation.catch_bias import TypedBias, bias_ratios
 
 BySector = float | Mapping[str, float]
 """One value for every sector, or values by name. The name "" stands for the rest."""
@@ -20,7 +21,7 @@ class Uncertainty:
         resample: ``deviations`` or ``recruits``, with or without ``:FIRST-LAST``.
         abundance_cv: of one lognormal factor on the whole starting stock.
         implementation_cv: of a sector's true catch, drawn anew each year.
-        implementation_bias: a sector's mean true catch over its planned catch.
+        implementation_bias: a sector's mean true catch over its planned catch, or as ``+10%``.
         episodic_probability: of an event in any one year.
         episodic_mortality: the mean natural mortality that an event adds.
         episodic_cv: of that mortality.
@@ -34,7 +35,7 @@ class Uncertainty:
     resample: str | None = None
     abundance_cv: float = 0.0
     implementation_cv: BySector = 0.0
-    implementation_bias: BySector = 1.0
+    implementation_bias: TypedBias = 1.0
     episodic_probability: float = 0.0
     episodic_mortality: float = 0.0
     episodic_cv: float = 0.0
@@ -47,7 +48,7 @@ class Uncertainty:
         _require_within("--autocorrelation", self.autocorrelation or 0.0, -0.999, 0.999)
         _require_within("--abundance-cv", self.abundance_cv, 0, 3)
         _require_within("--implementation-cv", self.implementation_cv, 0, 3)
-        _require_within("--implementation-bias", self.implementation_bias, 0.01, 10)
+        bias_ratios(self.implementation_bias)
         _require_within("--episodic-probability", self.episodic_probability, 0, 1)
         _require_within("--episodic-mortality", self.episodic_mortality, 0, 10)
         _require_within("--episodic-cv", self.episodic_cv, 0, 3)

@@ -53,7 +53,9 @@ def risk_page(
 def alerts(ensemble: Ensemble, faults: Sequence[str]) -> list[Alert]:
     lines = [line.replace("NOT MET: ", "", 1) for line in faults]
     missed = [Alert("A target or a check was not met", lines)] if faults else []
-    return [*rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
+    slips = risk_text.input_cautions(ensemble)
+    typed = [Alert("Check what was asked", slips, "caution")] if slips else []
+    return [*typed, *rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
 
 
 def catch_unit(ensemble: Ensemble) -> Unit:

@@ -7,6 +7,7 @@ from forecaster.case.ramp import Ramp
 from forecaster.case.words import BASIS_WORDS
 from forecaster.report.terminal import columns, describe_rule, number, wrapped
 from forecaster.report.units import table_units
+from forecaster.simulation.catch_bias import bias_cautions
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.summary import Summary
@@ -46,9 +47,18 @@ def assessment_cautions(ensemble: Ensemble) -> list[str]:
     return _by_case(ensemble, cautions)
 
 
+def input_cautions(ensemble: Ensemble) -> list[str]:
+    """Return a sentence for each choice that may not do what the analyst meant."""
+    return list(bias_cautions(ensemble.uncertainty.implementation_bias))
+
+
 def all_notes(ensemble: Ensemble) -> list[str]:
     """Return every assumption behind an ensemble's runs."""
-    notes = [*assessment_cautions(ensemble), *uncertainty_notes(ensemble)]
+    notes = [
+        *input_cautions(ensemble),
+        *assessment_cautions(ensemble),
+        *uncertainty_notes(ensemble),
+    ]
     notes.append(
         "Each run is judged against its own case's benchmark. Overfishing is a harvest rate above "
         "the OFL's; overfished is SSB below the MSST; rebuilt is SSB at or above its target."
@@ -167,6 +177,7 @@ def heading(ensemble: Ensemble) -> list[str]:
     rules = ensemble.case.settings.rules
     cautions = wrapped(_few(assessment_cautions(ensemble), 3), "CAUTION: ")
     return [
+        *wrapped(input_cautions(ensemble), "CAUTION: "),
         *cautions,
         head,
         f"Under {rules.title} (--rules {rules.name})",
