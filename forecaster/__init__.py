@@ -8,8 +8,9 @@ from forecaster.version import __version__
 
 if TYPE_CHECKING:
     from forecaster.api.advice import Advice, forecast, load
+    from forecaster.api.rebuilding import RebuildingAnalysis
     from forecaster.api.results import read_results
-    from forecaster.api.risk import RebuildingAnalysis, Risk, rebuild, risk
+    from forecaster.api.risk import Risk, rebuild, risk
     from forecaster.api.studies import Study, compare, optimise, sweep
 
 __all__ = [

@@ -1,64 +1,18 @@
-"""The top-level shares whose benchmark has the most yield or value.
+"""The top-level shares whose benchmark has the most yield or value, within some limits."""
 
-The problem is not convex: each set of shares has its own equilibrium. So a lattice of shares is
-scanned, and a climb starts from each corner and each of the lattice's best peaks. Each step of a
-climb is a linear programme inside a trust region, and stands only if the engine confirms it.
-"""
-
-import itertools
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from forecaster import limits
-from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
-from forecaster.stock.stock import WithinYear
 from forecaster.strategy.choose import choose
 from forecaster.strategy.projector import Projector
 from forecaster.studies.objective import Constraint, Objective
-from forecaster.studies.programmes import OPTIMAL, solve_programme
-from forecaster.studies.trade_off import Allocation, benchmark_with
+from forecaster.studies.share_search import ShareSearch, Trial
+from forecaster.studies.trade_off import Allocation
 
 MOST_SECTORS = 12
-LATTICE_POINTS = 100
-PEAKS = 4
-MOST_STEPS = 80
-TOLERANCE = 1e-7
-"""A limit holds when it is passed by no more than this fraction. Steps aim as far inside it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """One set of shares, solved by the engine.
-
-    Attributes:
-        excess: by what fraction each limit, then each fleet's largest F, is passed.
-    """
-
-    allocation: Allocation
-    worth: float
-    excess: Floats
-
-    @property
-    def shares(self) -> Floats:
-        """[sector]"""
-        return np.array(self.allocation.shares)
-
-    @property
-    def allowed(self) -> bool:
-        """Whether the benchmark is met and every limit holds."""
-        return self.rank[0] == 0
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Lower is better: first how far it breaks a limit, then its worth."""
-        worst = math.inf if self.allocation.missed else float(self.excess.max())
-        return worst if worst > TOLERANCE else 0.0, -self.worth
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,30 +22,27 @@ class Optimum:
     Attributes:
         conflict: when none is allowed, limits that cannot hold together, though they could
             without any one of them. Empty if it is the benchmark that no shares can meet.
-        lattice: the shares scanned.
+        search: the search that found it, with all the shares that it has solved.
     """
 
     best: Trial
     conflict: tuple[Constraint, ...]
-    lattice: Sequence[Trial]
+    search: ShareSearch
 
 
 def find_optimum(case: Case, objective: Objective, engine: Engine) -> Optimum:
     """Return the best top-level shares. The parts of a sector keep their split."""
     _require_choice(case, engine)
     solved: dict[tuple[float, ...], Allocation] = {}
-    search = _ShareSearch(case, objective, engine, solved)
-    best, needed = min(map(search.climb, search.starts()), key=_rank), list(objective.limits)
+    search = ShareSearch(case, objective, engine, solved)
+    best = min(map(search.climb, search.starts()), key=lambda trial: trial.rank)
+    needed = list(objective.limits)
     for limit in () if best.allowed else objective.limits:
         others = tuple(other for other in needed if other is not limit)
-        without = _ShareSearch(case, replace(objective, limits=others), engine, solved)
+        without = ShareSearch(case, replace(objective, limits=others), engine, solved)
         if not any(without.climb(start, until_allowed=True).allowed for start in without.starts()):
             needed.remove(limit)
-    return Optimum(best, () if best.allowed else tuple(needed), search.lattice)
-
-
-def _rank(trial: Trial) -> tuple[float, float]:
-    return trial.rank
+    return Optimum(best, () if best.allowed else tuple(needed), search)
 
 
 def _require_choice(case: Case, engine: Engine) -> None:
@@ -110,133 +61,3 @@ def _require_choice(case: Case, engine: Engine) -> None:
                 f"{top.name} has no free fleet with recent effort and a catch, so its share "
                 "cannot change. Take its fleets out of the sectors."
             )
-
-
-class _ShareSearch:
-    """Climbs towards one objective. ``solved`` keeps the engine's answers between searches."""
-
-    def __init__(
-        self,
-        case: Case,
-        objective: Objective,
-        engine: Engine,
-        solved: dict[tuple[float, ...], Allocation],
-    ) -> None:
-        self.case, self.objective, self.engine, self.solved = case, objective, engine, solved
-        # With room above the largest F, that is one more smooth limit rather than a cliff.
-        room = 1.0 if case.stock.rule == WithinYear.POPE else 2.0
-        self.roomy = replace(case, stock=replace(case.stock, max_f=room * case.stock.max_f))
-        self.free = Projector(case, 1, engine).problem(None).free_effort > 0
-        size = len(case.fishery.sectors)
-        counts = range(1, 21)
-        self.parts = max(n for n in counts if math.comb(n + size - 1, n) <= LATTICE_POINTS)
-        choices = itertools.combinations_with_replacement(np.eye(size), self.parts)
-        self.lattice = [self.trial(np.sum(rows, axis=0)) for rows in choices]
-        exact = [limit.quantity == "share" for limit in objective.limits]
-        self.margin = TOLERANCE * ~np.array([*exact, *[False] * self.free.shape[1]])
-        self.programme = _StepProgramme(size, len(self.margin))
-        self.tops: list[Trial] = []
-
-    def trial(self, weights: Floats) -> Trial:
-        key = tuple(np.round(weights.clip(min=0) / weights.sum(), 12).tolist())
-        if key not in self.solved:
-            self.solved[key] = benchmark_with(self.roomy, self.engine, key)
-        allocation, stock = self.solved[key], self.case.stock
-        found = allocation.benchmark.equilibrium
-        excess = [limit.excess(np.array(key), found.catch) for limit in self.objective.limits]
-        f = found.f * self.free
-        peak = f.max(axis=0)
-        over = np.append(excess, peak / stock.max_f - 1 + TOLERANCE)
-        return Trial(allocation, self.objective.worth(self.case, found.catch), over)
-
-    def starts(self) -> list[Trial]:
-        """Return the lattice's best peaks, the case's own shares and the corners."""
-        points = np.array([trial.shares for trial in self.lattice])
-        near = np.abs(points[:, None] - points).sum(axis=2) < 2.5 / self.parts
-        peaks = [
-            trial
-            for trial, row in zip(self.lattice, near, strict=True)
-            if trial.rank <= min(self.lattice[k].rank for k in np.flatnonzero(row))
-        ]
-        rows = [np.array(self.case.fishery.shares_in(None)), *np.eye(points.shape[1])]
-        found = [*sorted(peaks, key=_rank)[:PEAKS], *map(self.trial, rows)]
-        return list({trial.allocation.shares: trial for trial in found}.values())
-
-    def climb(self, best: Trial, *, until_allowed: bool = False) -> Trial:
-        radius, slopes = 2 / self.parts, None
-        for _ in range(MOST_STEPS):
-            if best.allocation.missed or radius < 1e-7 or (until_allowed and best.allowed):
-                break
-            if any(top.rank <= best.rank and self.beside(top, best) for top in self.tops):
-                return best  # An earlier climb has been here.
-            slopes = self.slopes(best) if slopes is None else slopes
-            trial = self.step(best, slopes, radius)
-            moved = float(np.abs(trial.shares - best.shares).max())
-            if moved < 1e-9:
-                break
-            if trial.rank < best.rank:
-                radius = min(1.5 * radius, 1.0) if moved > 0.9 * radius else radius
-                best, slopes = trial, None
-            else:
-                radius = min(radius, moved) / 4
-        self.tops.append(best)
-        return best
-
-    def beside(self, one: Trial, other: Trial) -> bool:
-        return bool(np.abs(one.shares - other.shares).max() < 0.2 / self.parts)
-
-    def slopes(self, at: Trial) -> Floats:
-        """Return [1 + limit, sector]: how worth and each excess change towards each corner."""
-        here, columns = np.append(at.worth, at.excess), []
-        # The top of a yield curve is found less exactly than an SPR, so it needs a longer step.
-        length = 1e-5 if at.allocation.benchmark.target.value else 2e-4
-        for corner in np.eye(len(at.shares)):
-            step = length
-            there = self.trial(at.shares + step * (corner - at.shares))
-            if there.allocation.missed and at.shares @ corner > step:
-                there, step = self.trial(at.shares - step * (corner - at.shares)), -step
-            columns.append((np.append(there.worth, there.excess) - here) / step)
-        return np.array(columns).T
-
-    def step(self, start: Trial, slopes: Floats, radius: float) -> Trial:
-        """Take one step, and take it again from where a curved limit turned out to lie."""
-        excess, trial = start.excess, start
-        for _ in range(4):
-            move = self.programme.solve(slopes, excess + self.margin, start.shares, radius)
-            last, trial = trial, self.trial(start.shares + move)
-            if trial.allowed or trial.allocation.missed or np.allclose(trial.shares, last.shares):
-                break
-            excess = trial.excess - slopes[1:] @ move
-        return trial
-
-
-class _StepProgramme:
-    """The linear programme of one step, in units of the trust region's radius."""
-
-    def __init__(self, sectors: int, rows: int) -> None:
-        import cvxpy as cp
-
-        self.move, breach = cp.Variable(sectors), cp.Variable(nonneg=True)
-        self.gain, self.lowest = cp.Parameter(sectors), cp.Parameter(sectors)
-        self.slopes, self.excess = cp.Parameter((rows, sectors)), cp.Parameter(rows)
-        rules = [
-            self.excess + self.slopes @ self.move <= breach,
-            cp.sum(self.move) == 0,
-            self.move >= self.lowest,
-            self.move <= 1,
-        ]
-        # No gain is worth any breach that could be avoided.
-        self.problem = cp.Problem(cp.Maximize(self.gain @ self.move - 1e6 * breach), rules)
-
-    def solve(self, slopes: Floats, excess: Floats, shares: Floats, radius: float) -> Floats:
-        """Return the change in the shares that gains most within the straightened limits."""
-        self.gain.value = slopes[0] / (np.abs(slopes[0]).max() or 1.0)
-        self.slopes.value, self.excess.value = slopes[1:], excess / radius
-        self.lowest.value = -np.minimum(shares / radius, 1.0)
-        if (status := solve_programme(self.problem)) != OPTIMAL:
-            # No move is always feasible, so stopping here would pass a poor answer as the best.
-            raise InputError(
-                f"A step of the search ended as {status}. Check the size of each floor, ceiling "
-                "and cap against the landings that `forecaster sweep` gives."
-            )
-        return np.asarray(radius * np.asarray(self.move.value))

@@ -5,13 +5,15 @@ import cvxpy
 import numpy as np
 import pytest
 
-from forecaster import InputError, load
+from forecaster import InputError, load, optimise
 from forecaster.engine.engine import Engine
 from forecaster.stock.fishery import Fixed, Sector
 from forecaster.strategy.choose import choose
+from forecaster.studies.near_best import near_best
 from forecaster.studies.objective import pose_objective
 from forecaster.studies.optimiser import find_optimum
 from forecaster.studies.trade_off import benchmark_with
+from tests.field import flat
 from tests.stocks import with_fishery
 
 THREE = (Sector("Commercial", (0, 1)), Sector("Private", (2,)), Sector("Headboat", (3,)))
@@ -179,3 +181,38 @@ def test_a_case_with_no_share_to_choose_is_refused(three):
     for case, words in ((fixed, "Headboat has no free fleet"), (none, "two or more sectors")):
         with pytest.raises(InputError, match=words):
             find_optimum(case, pose_objective(case, {}, {}, {}, None), three.engine)
+
+
+@pytest.mark.parametrize(
+    ("sectors", "step", "asked"),
+    [
+        ("two", 1 / 400, {}),
+        ("two", 1 / 400, {"prices": {"Commercial": 1, "Recreational": 1.04}}),
+        ("two", 1 / 400, {"prices": {"1": 1, "2": 2}, "floors": {"commercial": 333}}),
+        ("three", 1 / 40, {"prices": {"Commercial": 1, "Private": 1.04, "Headboat": 1.1}}),
+    ],
+)
+def test_the_near_best_shares_are_those_of_a_fine_sweep(request, sectors, step, asked):
+    swept = request.getfixturevalue(sectors)
+    objective, optimum = swept.solve(**asked)
+
+    def is_near(point):
+        shares, catch = np.array(point.shares), point.benchmark.equilibrium.catch
+        allowed = all(limit.excess(shares, catch) <= 0 for limit in objective.limits)
+        return allowed and objective.worth(swept.case, catch) >= 0.99 * optimum.best.worth
+
+    shares = np.array([point.shares for point in swept.points if is_near(point)])
+    found = near_best(optimum)
+    beyond = np.r_[shares.min(axis=0) - found.lowest, found.highest - shares.max(axis=0)]
+    assert beyond.min() > -1e-4 and beyond.max() < (len(found.lowest) - 1) * step
+    assert found.is_flat == (np.ptp(shares, axis=0).max() >= 0.1)
+
+
+def test_a_small_gain_is_called_flat_before_the_best_shares_are_given(two):
+    prices, ceilings = {"Commercial": 1, "Recreational": 1.04}, {"Commercial": 400}
+    study = optimise(two.case, prices=prices, ceilings=ceilings, years=10, units="lb")
+    saved, printed = study.results["optimum"], flat(study)
+    assert saved["best"] / saved["at_own_shares"] < 1.01
+    assert saved["flat"] and saved["own_shares_near_best"]
+    assert printed.index("The optimum is flat") < printed.index("Most value")
+    assert f"landings of Commercial at most {400 / 0.45359237e-3:,.0f} lb" in printed

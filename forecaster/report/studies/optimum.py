@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from forecaster.advice.cautions import rule_cautions
@@ -21,11 +20,14 @@ from forecaster.report.layout.shown import Column, Table, figure
 from forecaster.report.output import Content
 from forecaster.report.sections import targets_section
 from forecaster.report.studies.findings import DISCARDS, Findings, relative_change, sector_changes
-from forecaster.report.terminal import columns, number
+from forecaster.report.studies.share_ranges import range_table, range_values, ranges, verdict
+from forecaster.report.terminal import table_lines, wrapped
 from forecaster.report.units import Unit, table_units
 from forecaster.strategy.benchmarks import yield_basis
-from forecaster.studies.objective import Objective
-from forecaster.studies.optimiser import TOLERANCE, Optimum
+from forecaster.studies.near_best import WITHIN, near_best
+from forecaster.studies.objective import Constraint, Objective
+from forecaster.studies.optimiser import Optimum
+from forecaster.studies.share_search import TOLERANCE
 from forecaster.studies.sweep import format_shares
 from forecaster.studies.trade_off import Allocation
 
@@ -57,6 +59,8 @@ class OptimumReport:
         self.goal = "yield" if objective.prices is None else "value"
         self.allowed = forecast is not None and (self.constraints["status"] == MET).all()
         self.heading = f"Most {self.goal}" if self.allowed else "Nearest, but not allowed"
+        self.near = near_best(optimum) if self.allowed else None
+        self.units = table_units(case.units)
 
     def findings(self) -> Findings:
         """Return the files, the summary and the page."""
@@ -106,14 +110,15 @@ class OptimumReport:
     def _values(self) -> dict[str, Any]:
         names = (sector.name for sector in self.case.fishery.sectors)
         shares = dict(zip(names, self.shares.tolist(), strict=True))
-        if not self.allowed:
+        if self.near is None:
             conflict = [str(limit) for limit in self.optimum.conflict]
             return {"status": "infeasible", "conflict": conflict, "nearest_shares": shares}
         found = {"status": "optimal", "objective": self.goal, "shares": shares}
-        return found | {"best": self.worth, "at_own_shares": self.before}
+        worths = {"best": self.worth, "at_own_shares": self.before}
+        return found | worths | range_values(self.near, self.case)
 
     def _fault(self) -> Alert:
-        conflict = [str(limit) for limit in self.optimum.conflict]
+        conflict = [self._in_words(limit) for limit in self.optimum.conflict]
         if conflict:
             heading = "These cannot all hold" if conflict[1:] else "This cannot hold"
             return Alert(f"{heading} at the benchmark", conflict)
@@ -131,40 +136,42 @@ class OptimumReport:
         change = f"{self.worth / self.before - 1:+z.2%}" if self.before > 0 else "up from nothing"
         return f"{change} against the case's own {format_shares(self.current.shares, 2)}"
 
-    def _summary(self) -> list[str]:
-        rows = [["", "Landings", "Change", "Discards", "Change"]]
-        for row in self.sectors[self.sectors["within"] == ""].to_dict("records"):
-            cells = [row["sector"][:24]]
-            for name in ("retained_weight", DISCARDS):
-                cells += [number(row[name]), number(round(row[f"{name}_change"], 6) + 0.0)]
-            rows.append(cells)
-        unit = f" {self.case.units.weight}" * (self.goal == "yield")
-        lines = [
-            self.case.name,
-            f"{self.heading}: shares of {format_shares(self.shares.tolist(), 4)}",
-            f"  {self.goal.capitalize()} {number(self.worth)}{unit}, {self._gain()}",
-            f"At the benchmark ({self.case.units.weight})",
-            *columns(rows),
-        ]
-        states = self.constraints[["status", "binding"]].to_numpy()
-        for limit, (status, binding) in zip(self.objective.limits, states, strict=True):
-            if status == MET and binding and self.allowed:
-                lines.append(f"Binding: {limit}")
-        return lines
-
     def _unit(self) -> Unit:
         if self.objective.prices is not None:
             return Unit("in the prices' currency")
-        return table_units(self.case.units).of(yield_basis(self.case))
+        return self.units.of(yield_basis(self.case))
+
+    def _sentences(self) -> list[str]:
+        """Return the answer in words. A gain too small to matter is said before the best shares."""
+        unit, names = self._unit(), " : ".join(s.name for s in self.case.fishery.sectors)
+        best = (
+            f"{self.heading}: shares of {format_shares(self.shares.tolist(), 4)} ({names}) give a "
+            f"{self.goal} of {figure(self.worth * unit.factor, 5)} {unit.label}, {self._gain()}."
+        )
+        if self.near is None:
+            return [best]
+        return [*verdict(self.near, self.goal), best, *ranges(self.near, self.case, self.goal)]
+
+    def _summary(self) -> list[str]:
+        lines = [self.case.name, *wrapped(self._sentences()), ""]
+        lines += table_lines(self._sector_table(tops_only=True))
+        states = self.constraints[["status", "binding"]].to_numpy()
+        for limit, (status, binding) in zip(self.objective.limits, states, strict=True):
+            if status == MET and binding and self.allowed:
+                lines.append(f"Binding: {self._in_words(limit)}")
+        return lines
 
     def _sections(self) -> list[Section]:
         unit, names = self._unit(), " : ".join(s.name for s in self.case.fishery.sectors)
         shares, worth = format_shares(self.shares.tolist(), 2), figure(self.worth * unit.factor)
         blocks: list[Block] = [
+            " ".join(self._sentences()),
             KeyFigure(self.heading, shares, names, "good" if self.allowed else "bad"),
             KeyFigure(f"{self.goal.capitalize()} ({unit.label})", worth, self._gain()),
-            self._sector_table(),
         ]
+        if self.near is not None:
+            blocks.append(range_table(self.near, self.case, self.shares, self.goal))
+        blocks.append(self._sector_table())
         if len(self.constraints):
             blocks.append(self._constraint_table())
         sections = [Section("The shares", [*blocks, self._chart()])]
@@ -174,36 +181,49 @@ class OptimumReport:
             sections.append(targets_section(self.forecast.checks))
         return sections
 
-    def _sector_table(self) -> Table:
-        units, frame = table_units(self.case.units), self.sectors[["sector"]].copy()
-        layout: dict[str, Column | str] = {"sector": ""}
+    def _sector_table(self, tops_only: bool = False) -> Table:
+        rows = self.sectors[self.sectors["within"] == ""] if tops_only else self.sectors
+        frame = rows[["sector"]].copy()
+        layout: dict[str, Column | str] = {"sector": Column(indented=True)}
         for name, group, unit in (
-            ("retained_weight", "Landings", units.landings),
-            (DISCARDS, "Dead discards", units.whole),
+            ("retained_weight", "Landings", self.units.landings),
+            (DISCARDS, "Dead discards", self.units.whole),
         ):
-            rows = self.sectors
             frame[f"{name}_own"] = (rows[name] - rows[f"{name}_change"]) * unit.factor
             frame[name] = rows[name] * unit.factor
             frame[f"{name}_change"] = relative_change(rows, name)
             layout[f"{name}_own"] = Column("The case's shares", unit.label, group)
             layout[name] = Column("These shares", unit.label, group)
             layout[f"{name}_change"] = Column("Change", group=group, kind="change")
-        return Table("At the benchmark", frame, layout)
+        depths = {"": -1}
+        for name, within in zip(rows["sector"], rows["within"], strict=True):
+            depths[name] = depths[within] + 1
+        title = "Each sector's catch at the benchmark"
+        return Table(title, frame, layout, depths=[depths[name] for name in rows["sector"]])
+
+    def _unit_of(self, limit: Constraint) -> Unit:
+        units = {"share": Unit("%", 100), "retained_weight": self.units.landings}
+        return units.get(limit.quantity, self.units.whole)
+
+    def _in_words(self, limit: Constraint) -> str:
+        if limit.quantity == "share":
+            return str(limit)
+        unit = self._unit_of(limit)
+        return f"{replace(limit, asked=float(f'{limit.asked * unit.factor:.6g}'))} {unit.label}"
 
     def _constraint_table(self) -> Table:
-        rows = self.constraints
-        percent = np.where(rows["quantity"] == "share", 100, 1)
+        rows, units = self.constraints, [self._unit_of(limit) for limit in self.objective.limits]
         frame = rows.assign(
-            limit=[str(limit) for limit in self.objective.limits],
-            achieved=rows["achieved"] * percent,
+            limit=[self._in_words(limit) for limit in self.objective.limits],
+            achieved=rows["achieved"] * [unit.factor for unit in units],
+            unit=[unit.label for unit in units],
         )
         layout: dict[str, Column | str] = {"limit": "Constraint", "achieved": Column(kind="mixed")}
-        layout |= {"status": "Result", "binding" if self.allowed else "in_conflict": ""}
-        note = f"Weights are in the case's own unit, {self.case.units.weight}."
-        return Table("Constraints", frame, layout, note, (rows["status"] == MISSED).tolist())
+        layout |= {"unit": "", "status": "Result", "binding" if self.allowed else "in_conflict": ""}
+        return Table("Constraints", frame, layout, "", (rows["status"] == MISSED).tolist())
 
     def _chart(self) -> Chart:
-        met = [trial for trial in self.optimum.lattice if not trial.allocation.missed]
+        met = [trial for trial in self.optimum.search.lattice if not trial.allocation.missed]
         scale, marks = self.before or 1.0, list[Mark]()
         for label, allowed, style in (("Allowed", True, 0), ("Breaks a constraint", False, GREY)):
             if trials := [trial for trial in met if trial.allowed == allowed]:
@@ -212,7 +232,10 @@ class OptimumReport:
         gain = (self.worth - self.before) / scale
         marks.append(Points(self.heading, self.shares[:1], [gain], 1, 7))
         marks.append(Level("The case's share", self.current.shares[0], "x"))
+        if self.near is not None:
+            least = ((1 - WITHIN) * self.worth - self.before) / scale
+            marks.append(Level(f"{WITHIN:.0%} below the best", least))
         caption = "Each point is the benchmark under one set of shares."
         x = Axis(f"Share of {self.case.fishery.sectors[0].name}", 0, 1, "percent")
         y = Axis(f"Change in {self.goal}", kind="percent" if self.before else "number")
-        return Chart("The shares scanned", x, y, marks, caption, wide=True)
+        return Chart("The shares scanned", x, y, marks, caption, wide=True, name="shares")
