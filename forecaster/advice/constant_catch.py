@@ -5,15 +5,16 @@ in the first year that is open to advice, and the ABC's rule resumes after its l
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
 from forecaster import limits
+from forecaster.advice.catch_limits import CatchLimits, catch_limits
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Floats, Integers
+from forecaster.case.words import year_ranges
 from forecaster.checks import audit
 from forecaster.errors import InputError
 from forecaster.strategy.passes import abc_policy
@@ -34,6 +35,8 @@ class ConstantCatch:
         years: those in which it is asked for.
         taken: [year] the catch achieved in them.
         ofl: [year] the OFL in them, after the earlier years' constant catch.
+        limits: [year, account, basis] each sector's OFL, ABC, ACL and ACT in them, with the
+            constant catch as the ABC.
         projection: the whole forecast.
         checks: the targets in ``years``, asked against achieved.
     """
@@ -44,6 +47,7 @@ class ConstantCatch:
     years: Integers
     taken: Floats
     ofl: Floats
+    limits: CatchLimits
     projection: Projection
     checks: list[audit.Check]
 
@@ -53,9 +57,14 @@ class ConstantCatch:
         return [int(year) for year in self.years[self.catch > self.ofl * (1 + audit.EXACT)]]
 
     @property
+    def years_missed(self) -> list[int]:
+        """The years in which the catch, or its split between the sectors, cannot be taken."""
+        return sorted({check.year or 0 for check in self.checks if check.status == audit.MISSED})
+
+    @property
     def label(self) -> str:
         """What it is, in words."""
-        span = f"{self.years[0]}-{self.years[-1]}"
+        span = year_ranges(self.years.tolist())
         return {
             "mean": f"Mean ABC, {span}",
             "greatest": f"Greatest within the OFL, {span}",
@@ -63,31 +72,61 @@ class ConstantCatch:
         }[self.kind]
 
 
-def constant_catches(forecast: Forecast, given: Sequence[float] = ()) -> list[ConstantCatch]:
-    """Return the mean ABC over each of ``SPANS``, the greatest safe catches, and those given.
-
-    A span longer than the forecast is left out. The last of the greatest catches, and each
-    given catch, holds to the end of the forecast.
-    """
+def given_catches(forecast: Forecast) -> list[ConstantCatch]:
+    """Return the constant catches that the case gives, each held through ``catch_until``."""
+    given, last = forecast.case.settings.constant_catches, forecast.case.settings.catch_until
     limits.require_at_most(len(given), MOST_CATCHES, "constant catches")
     for catch in given:
         if not 0 <= catch < math.inf:
             raise InputError(f"The constant catch {catch:g} must be a number, 0 or more.")
-    abc = forecast.projections["abc"]
-    if not forecast.projector.advised.any():
-        if given:
-            raise InputError("Every year's catch is fixed, so none can be constant. Add --years.")
+    if not given:
+        if last is not None:
+            raise InputError("--catch-until ends a constant catch. Add --constant-catch CATCH.")
         return []
-    left = len(abc.years) - int(np.argmax(forecast.projector.advised))
-    spans = {span: _Span(forecast, span) for span in (*SPANS, left) if span <= left}
-    means = [(f"mean_{n}", "mean", spans[n], spans[n].mean_abc()) for n in SPANS if n in spans]
-    greatest = [(f"greatest_{n}", "greatest", span, span.greatest()) for n, span in spans.items()]
-    listed = [(f"catch_{c:.12g}", "given", spans[left], float(c)) for c in dict.fromkeys(given)]
-    return [span.result(name, kind, c) for name, kind, span, c in (*means, *greatest, *listed)]
+    if not forecast.projector.advised.any():
+        raise InputError("Every year's catch is fixed, so none can be constant. Add --years.")
+    years = forecast.projector.years[-_years_of_advice(forecast) :].tolist()
+    if last is not None and last not in years:
+        raise InputError(
+            f"--catch-until is {last}, and the years of advice are {years[0]} to {years[-1]}. "
+            "Choose one of them."
+        )
+    span = _Span(forecast, years.index(last or years[-1]) + 1)
+    return [span.result(f"catch_{c:.12g}", "given", float(c)) for c in dict.fromkeys(given)]
+
+
+def mean_catches(forecast: Forecast) -> list[ConstantCatch]:
+    """Return the mean ABC over each of ``SPANS`` that is no longer than the years of advice."""
+    spans = {n: _Span(forecast, n) for n in SPANS if n <= _years_of_advice(forecast)}
+    return [span.result(f"mean_{n}", "mean", span.mean_abc()) for n, span in spans.items()]
+
+
+def greatest_catches(forecast: Forecast) -> list[ConstantCatch]:
+    """Return the greatest catch within every OFL of each of ``SPANS``, and of all the years."""
+    left = _years_of_advice(forecast)
+    spans = {n: _Span(forecast, n) for n in (*SPANS, left) if 0 < n <= left}
+    return [span.result(f"greatest_{n}", "greatest", span.greatest()) for n, span in spans.items()]
+
+
+def with_given_catches(forecast: Forecast) -> Forecast:
+    """Return the forecast with each given constant catch as a further scenario."""
+    if not (given := given_catches(forecast)):
+        return forecast
+    return replace(
+        forecast,
+        projections={**forecast.projections, **{item.scenario: item.projection for item in given}},
+        checks=[*forecast.checks, *(check for item in given for check in item.checks)],
+    )
+
+
+def _years_of_advice(forecast: Forecast) -> int:
+    """Return the number of years from the first in which any catch is free."""
+    advised = forecast.projector.advised
+    return len(advised) - int(np.argmax(advised)) if advised.any() else 0
 
 
 class _Span:
-    """Some years from the first free one. Those that are wholly fixed keep their catch."""
+    """Some years from the first free one. Any that are wholly fixed keep their catch."""
 
     def __init__(self, forecast: Forecast, length: int) -> None:
         self.projector, self.abc = forecast.projector, forecast.projections["abc"]
@@ -132,6 +171,8 @@ class _Span:
     def result(self, scenario: str, kind: str, catch: float) -> ConstantCatch:
         found = self.project(catch)
         years = found.years[self.held]
+        assert found.limit is not None
+        ofl, abc = (each.trace.catch[self.held].sum(axis=1) for each in (found.limit, found))
         checks = audit.audit_projection(self.projector.case, scenario, found)
         return ConstantCatch(
             scenario,
@@ -140,6 +181,7 @@ class _Span:
             years,
             self.total(found.trace.catch),
             self.ofl(found),
+            catch_limits(self.projector.case, ofl, abc),
             found,
             [check for check in checks if years[0] <= (check.year or 0) <= years[-1]],
         )

@@ -116,8 +116,10 @@ def _steps(projector: Projector, as_read: Case, known: int) -> Iterator[tuple[st
         changes.append((cause, {"benchmark_years": "forecast"}))
     if len(case.fishery.leaves) > 1:
         carried = " and the fixed fleets" if FixedInputs(case.stock, case.fishery).carried else ""
+        shares: Choices = {"shares": chosen.get("shares")}
+        shares["shares_within"] = chosen.get("shares_within")
         cause = f"holding the sectors' shares{carried}, in the benchmark too"
-        changes.append((cause, {"shares": chosen.get("shares")}))
+        changes.append((cause, shares))
     if settings.measure != step.settings.measure:
         cause = f"holding {settings.measure} constant, where SS3 holds F"
         changes.append((cause, {"harvest_rate": format_measure(settings.measure)}))
@@ -125,6 +127,9 @@ def _steps(projector: Projector, as_read: Case, known: int) -> Iterator[tuple[st
         changes.append(("the interim catches", {"catches": chosen["catches"]}))
     if "recruitment" in chosen:
         changes.append(("the choice of recruitment", {"recruitment": chosen["recruitment"]}))
+    if by_fleet := settings.discard_mortality:
+        by_name = {case.stock.fleets[fleet].name: value for fleet, value in by_fleet.items()}
+        changes.append(("the choice of discard mortality", {"discard_mortality": by_name}))
     partly_fixed = (projector.interim & projector.advised)[:count].any()
     if not settings.rules.holds_f and (partly_fixed or case.fishery.caps):
         cause = "letting free fleets take up what a fixed or capped fleet leaves"

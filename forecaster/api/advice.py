@@ -1,7 +1,7 @@
 """Load a case, forecast it, and get tables back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from forecaster.advice.cautions import cautions, leading_cautions
-from forecaster.advice.constant_catch import constant_catches
+from forecaster.advice.constant_catch import with_given_catches
 from forecaster.advice.forecast import Forecast, solve_case
 from forecaster.case.case import Case
 from forecaster.case.choices import Choices
@@ -33,18 +33,7 @@ def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "A
     loaded = case if isinstance(case, Case) else load(case)
     chosen = apply_choices(loaded, **choices)
     table_units(chosen.units)  # refuses an unknown conversion before the work
-    solved = solve_case(chosen)
-    if catches := chosen.settings.constant_catches:
-        given = [item for item in constant_catches(solved, catches) if item.kind == "given"]
-        solved = replace(
-            solved,
-            projections={
-                **solved.projections,
-                **{item.scenario: item.projection for item in given},
-            },
-            checks=[*solved.checks, *(check for item in given for check in item.checks)],
-        )
-    return Advice(solved, replay(loaded), choices)
+    return Advice(with_given_catches(solve_case(chosen)), replay(loaded), choices)
 
 
 def protected_folders(case: Case) -> list[Path]:

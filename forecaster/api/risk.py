@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -27,7 +27,7 @@ from forecaster.simulation.risk.rebuilding import analyse_rebuilding
 from forecaster.strategy.choose import unchoose
 
 
-def risk(
+def risk(  # type: ignore[misc]  # catch_until is also a choice, but is pinned as a parameter.
     cases: Cases | Mapping[str, Case],
     *,
     scenarios: str | Sequence[str] = (),
@@ -46,6 +46,8 @@ def risk(
     with open_batch(loaded, options, recorded) as batch:
         constant = (c for m in batch.ensemble.members for c in m.case.settings.constant_catches)
         extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
+        if extra and catch_until is None:
+            catch_until = batch.ensemble.case.settings.catch_until
         found = analyse_risk(
             batch.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
         )
@@ -62,7 +64,7 @@ def rebuild(
     **options: Unpack[Options],
 ) -> RebuildingAnalysis:
     """Find Tmin, Tmax and the rates that rebuild. Options are ``forecaster rebuild``'s flags."""
-    for name in (*OF_THE_ABC, "constant_catch"):
+    for name in (*OF_THE_ABC, "constant_catch", "catch_until"):
         if options.get(name) is not None:
             raise InputError(f"A rebuilding analysis has no ABC or catch stream. Leave out {name}.")
     loaded = _named(cases)
@@ -86,7 +88,7 @@ def _named(cases: Cases | Mapping[str, Case]) -> Mapping[str, Case]:
     return load_cases(cases)
 
 
-def _check_simulated(p_star: float, options: Options) -> None:
+def _check_simulated(p_star: float, options: Mapping[str, Any]) -> None:
     check_p_star(p_star)
     for name in OF_THE_ABC:
         if options.get(name) not in (None, "catch"):

@@ -150,7 +150,7 @@ def optimise(
 
 def _prepare(case: Source, choices: Mapping[str, Any], exact: bool = False) -> tuple[Case, Case]:
     """Return the case as loaded and as chosen, after refusing choices that would be ignored."""
-    if choices.get("constant_catch"):
+    if choices.get("constant_catch") or choices.get("catch_until"):
         raise InputError("Constant catches belong to `forecast`. Leave them out here.")
     if exact and choices.get("method") not in (None, "exact"):
         raise InputError("Comparing and optimising use the exact method. Leave the method out.")

@@ -11,6 +11,7 @@ from forecaster.case.reference import Reference, ReferenceBenchmarks
 from forecaster.case.settings import Settings
 from forecaster.case.variation import Variation
 from forecaster.recruitment.curves import Recruitment
+from forecaster.stock.discards import with_discard_mortality
 from forecaster.stock.fishery import Fishery
 from forecaster.stock.history import History
 from forecaster.stock.stock import Stock
@@ -100,12 +101,13 @@ class Case:
         """Return the case whose last year has the benchmark's biology, selectivity and effort."""
         if (own := self.assessed_benchmarks) is None:
             return self
+        stock = replace(self.stock, rates=own.stock.rates)
         by_curve = self.settings.benchmark_recruitment == "curve"
         # Inside sectors, the four targets keep the forecast's relative effort.
         effort = self.fishery.effort if len(self.fishery.leaves) > 1 else own.effort
         return replace(
             self.with_settings(benchmark_years="forecast"),
-            stock=replace(self.stock, rates=own.stock.rates),
+            stock=with_discard_mortality(stock, self.settings.discard_mortality),
             recruitment=Recruitment(own.curve if by_curve else self.recruitment.curve),
             fishery=replace(self.fishery, effort=effort),
         )

@@ -1,7 +1,7 @@
 """What an analyst may choose on top of a case, and how the typed values are read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 from forecaster.errors import InputError, suggestion
@@ -26,7 +26,9 @@ class Choices(TypedDict, total=False):
     rules: str | None
     target: str | None
     shares: str | Sequence[float] | None
+    shares_within: Mapping[str, str | Sequence[float]] | None
     catches: Any
+    discard_mortality: Mapping[str, float | str] | None
     abc_fraction: float | None
     p_star: float | None
     sigma: float | None
@@ -34,6 +36,7 @@ class Choices(TypedDict, total=False):
     sigma_year: int | None
     buffer_on: Literal["f", "catch"] | None
     constant_catch: Sequence[float] | None
+    catch_until: int | None
     rebuild_year: int | None
     rebuild_target: str | float | None
     years: int | None

@@ -29,6 +29,8 @@ class Settings:
         benchmark_recruitment: whether the benchmark has the stock-recruit curve, or the
             recruitment that the forecast assumes.
         constant_catches: totals to project as scenarios of their own.
+        catch_until: their last year, after which the control rule applies again.
+        discard_mortality: by fleet, the values that were chosen in place of the assessment's.
         given: the further figures that a council's table needs, by the name of their choice.
     """
 
@@ -45,6 +47,8 @@ class Settings:
     benchmark_years: Literal["forecast", "assessment"] = "forecast"
     benchmark_recruitment: Literal["curve", "forecast"] = "curve"
     constant_catches: tuple[float, ...] = ()
+    catch_until: int | None = None
+    discard_mortality: Mapping[int, float] = field(default_factory=dict)
     given: Mapping[str, float] = field(default_factory=dict)
     no_target: str = "The case names no benchmark."
 

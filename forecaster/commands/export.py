@@ -46,6 +46,12 @@ def command(case: Path, out: Path | None, scenario: str, no_report: bool, **choi
     exporter = Exporter(loaded.assessment)
     advice = forecast(loaded, **choices)
     solved = advice._forecast
+    if solved.case.settings.discard_mortality:
+        raise InputError(
+            "An export keeps the model's own discard mortality, so SS3 would not repeat this "
+            "forecast. Leave out --discard-mortality, or give the control file a time block with "
+            "the new value, run SS3, and export from that run."
+        )
     title = f"Forecaster's {scenario} projection, with the benchmark {solved.benchmark.target}"
     export = exporter.export(solved.case, solved.projections[scenario], title)
     lines = [repr(advice), *export.cautions]

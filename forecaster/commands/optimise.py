@@ -1,28 +1,19 @@
 """``forecaster optimise``."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from forecaster.commands.options import case_argument, choice_options, out_option, report_option
+from forecaster.commands.options import (
+    by_name,
+    case_argument,
+    choice_options,
+    out_option,
+    report_option,
+)
 from forecaster.commands.study import run_study
-from forecaster.errors import InputError
 
-
-def _by_name(_: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for text in texts:
-        name, _sign, value = text.rpartition("=")
-        if not name.strip():
-            raise InputError(f"{option.opts[0]} needs NAME=NUMBER; it has '{text}'.")
-        if name in found:
-            raise InputError(f"{option.opts[0]} names '{name}' twice. Give it one value.")
-        found[name] = value
-    return found
-
-
-_NAMED: dict[str, Any] = {"multiple": True, "callback": _by_name, "metavar": "NAME=NUMBER"}
+_NAMED: dict[str, Any] = {"multiple": True, "callback": by_name, "metavar": "NAME=NUMBER"}
 
 
 @click.command("optimise")

@@ -1,6 +1,6 @@
 """The arguments and flags that commands share, and how each command ends."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -43,6 +43,21 @@ def _once(_context: click.Context, _flag: click.Parameter, given: tuple[str, ...
     return given[0] if given else None
 
 
+def by_name(
+    _: click.Context, option: click.Parameter, texts: Sequence[str]
+) -> dict[str, str] | None:
+    """Return the values of a repeatable flag that is written NAME=VALUE, or None without any."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _sign, value = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"{option.opts[0]} needs {option.metavar}; it has '{text}'.")
+        if name in found:
+            raise InputError(f"{option.opts[0]} names '{name}' twice. Give it one value.")
+        found[name] = value
+    return found or None
+
+
 case_argument = click.argument("case", type=CasePath())
 out_option = click.option(
     "--out", metavar="DIR", type=click.Path(path_type=Path), help="Write the results here."
@@ -64,6 +79,19 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "multiple": True,
         "callback": _once,
         "help": "The sectors' shares, as in 51:49, or none to leave the sectors out.",
+    },
+    "shares_within": {
+        "multiple": True,
+        "callback": by_name,
+        "metavar": "SECTOR=SHARES",
+        "help": "The shares of the sectors within a sector, as in Recreational=60:40.",
+    },
+    "discard_mortality": {
+        "multiple": True,
+        "callback": by_name,
+        "metavar": "FLEET=FRACTION",
+        "help": "The fraction of a fleet's or a sector's discards that die, in the forecast years "
+        "and the benchmark. The assessed years stay as they were fitted. Repeatable.",
     },
     "catches": {
         "metavar": "FILE",

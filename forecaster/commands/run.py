@@ -22,7 +22,13 @@ from forecaster.commands.options import (
     "--constant-catch",
     type=float,
     multiple=True,
-    help="Also project this total, in the case's own unit.",
+    help="Also project this total catch, in the case's own unit. Repeatable.",
+)
+@click.option(
+    "--catch-until",
+    type=int,
+    metavar="YEAR",
+    help="The constant catch's last year; the ABC applies after it.  [default: the last year]",
 )
 @report_option
 def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:

@@ -1,6 +1,10 @@
 """Read a table of interim catches: a year, a fleet, and the catch on one of the four bases."""
 
+import csv
+import io
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +12,7 @@ from forecaster import limits
 from forecaster.case.interim import InterimCatch
 from forecaster.errors import InputError
 from forecaster.formats.table import InputTable, read_table
-from forecaster.formats.text import read_text
+from forecaster.formats.text import TextFile, read_text
 from forecaster.stock.stock import Basis
 
 BASES = {basis.name.lower(): basis for basis in Basis}
@@ -18,6 +22,18 @@ def read_catches(path: Path) -> tuple[tuple[InterimCatch, ...], str]:
     """Return a file's rows and its SHA-256."""
     source = read_text(path, limits.CASE_BYTES)
     return catches_in(read_table(source, "year")), source.sha256
+
+
+def catches_from_rows(rows: Sequence[Mapping[str, Any]], place: str) -> tuple[InterimCatch, ...]:
+    """Return catches that are given as rows, each a mapping from a column's name to its value."""
+    if not rows:
+        return ()
+    text = io.StringIO()
+    names = dict.fromkeys(name for row in rows for name in row)
+    writer = csv.DictWriter(text, names, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    writer.writeheader()
+    writer.writerows(rows)
+    return catches_in(read_table(TextFile(Path(place), text.getvalue(), ""), "year"))
 
 
 def catches_in(table: InputTable) -> tuple[InterimCatch, ...]:

@@ -16,6 +16,7 @@ class History:
         autocorrelation: theirs, at a lag of one year.
         spr: the spawning potential ratio of each year's fishing, where the assessment gives it.
         numbers: [year, age] at the start of each year, where the assessment gives them.
+        ssb_sd, recruits_sd: the standard deviations of those estimates, where it gives them.
     """
 
     years: Integers
@@ -29,3 +30,5 @@ class History:
     autocorrelation: float = 0.0
     spr: Floats | None = None
     numbers: Floats | None = None
+    ssb_sd: Floats | None = None
+    recruits_sd: Floats | None = None

@@ -124,6 +124,8 @@ class Rates:
             with other rates than it projects with.
         spr_fecundity: the fecundity to use in SPR instead, for the same reason.
         drawn: given where runs draw some curves. The tables here have each at its middle.
+        selected: [season, fleet, 2, area, morph, age] the weight and then the number that the
+            gear catches per fish per unit of F, including the fish that are released alive.
     """
 
     natural_mortality: Floats
@@ -136,6 +138,7 @@ class Rates:
     spr_fecundity: Floats | None = None
     monitoring: Monitoring | None = None
     drawn: DrawnRates | None = None
+    selected: Floats | None = None
 
     def by_season(self, stock: "Stock") -> "Rates":
         """Return the rates with a row for each season, summing a fine grid's points into one."""
@@ -146,6 +149,7 @@ class Rates:
             natural_mortality=np.tensordot(stock.time_weights, self.natural_mortality, 1)[None],
             fecundity=self.fecundity.sum(axis=0, keepdims=True),
             catch=np.tensordot(stock.time_weights, self.catch, 1)[None],
+            selected=None,
         )
 
 

@@ -98,5 +98,7 @@ def _posed_as_in_ss3(case: Case, own: Projector) -> bool:
     problem, reference = own.problem(None), case.assessed_benchmarks
     if not (reference and case.follows_ss3 and case.settings.benchmark_recruitment == "curve"):
         return False
+    if case.settings.discard_mortality:
+        return False
     same_inputs = not problem.catches and np.array_equal(problem.fixed_f, reference.standing_f)
     return same_inputs and bool(problem.shares)

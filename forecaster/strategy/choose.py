@@ -26,6 +26,11 @@ from forecaster.case.target import SsbLevel, Target
 from forecaster.case.typed_options import typed_options
 from forecaster.errors import InputError, MissingChoiceError
 from forecaster.strategy.buffers import chosen_rule
+from forecaster.strategy.named_choices import (
+    merge_by_name,
+    with_discards_chosen,
+    with_shares_within,
+)
 from forecaster.strategy.recruitment_choice import (
     with_forecast_recruitment_in_benchmark,
     with_recruitment,
@@ -47,6 +52,7 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
     rivals = {"abc_fraction"} if given.keys() & set(OF_P_STAR) else set()
     rivals |= set(OF_P_STAR) if "abc_fraction" in given else set()
     earlier: dict[str, Any] = {k: v for k, v in case.choices.items() if k not in rivals}
+    given |= merge_by_name(earlier, given)
     base = case.origin.case if case.origin else case
     if "rules" in given and "target" in earlier and "target" not in given:
         council = council_for(base, {"rules": given["rules"]})
@@ -92,12 +98,15 @@ def with_shares(case: Case, shares: Iterable[float]) -> Case:
 
 def _made_from(base: Case, choices: Choices) -> Case:
     case, filled = _with_shares_chosen(base, choices), choices
+    if case.fishery.sectors or not base.fishery.sectors:  # `--shares none` leaves none to split.
+        case = with_shares_within(case, choices.get("shares_within") or {})
     if "rules" in choices or not base.settings.rules.name:
         council = council_for(case, choices)
         case, defaults = council.defaults(case.with_settings(rules=council.rules), choices)
         filled = defaults | choices
     case = _with_settings_chosen(case, filled)
     case = _with_stock_chosen(case, filled)
+    case = with_discards_chosen(case, filled.get("discard_mortality") or {})
     if rows := filled.get("catches"):
         case = replace(case, fishery=with_interim_catches(case.stock, case.fishery, rows))
     units = {
@@ -135,6 +144,8 @@ def _with_settings_chosen(case: Case, choices: Choices) -> Case:
         changes["rebuilt"] = SsbLevel.parse(rebuilt, "--rebuild-target")
     if (target := choices.get("target")) is not None:
         changes["target"] = Target.parse(target)
+    if (year := choices.get("catch_until")) is not None:
+        changes["catch_until"] = year
     if (year := choices.get("rebuild_year")) is not None:
         changes["rebuild_year"] = year
     if (measure := choices.get("harvest_rate")) is not None:

@@ -23,4 +23,5 @@ def hold_f(case: Case) -> Case:
 def as_assessed(case: Case) -> Case:
     """Return the case with its benchmarks posed as the assessment itself poses them."""
     alone = replace(case, fishery=replace(case.fishery, sectors=(), shares={}))
+    alone = alone.with_settings(discard_mortality={})
     return hold_f(alone.with_settings(rules=RuleSet(holds_f=True), benchmark_years="assessment"))

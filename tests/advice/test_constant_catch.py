@@ -3,12 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import forecaster
 from forecaster import InputError, load
-from forecaster.advice.constant_catch import constant_catches
+from forecaster.advice.constant_catch import given_catches, greatest_catches, mean_catches
 from forecaster.advice.forecast import solve_case
 from forecaster.checks.audit import MISSED
+from forecaster.stock.stock import Basis
 from forecaster.strategy.choose import choose
 from forecaster.strategy.policy import Policy
+from tests.case_files import edited_case
 
 
 def solved(cases, abundance=1.0, **choices):
@@ -19,8 +22,9 @@ def solved(cases, abundance=1.0, **choices):
     )
 
 
-def by_scenario(forecast, given=()):
-    return {option.scenario: option for option in constant_catches(forecast, given)}
+def by_scenario(found):
+    options = *mean_catches(found), *greatest_catches(found), *given_catches(found)
+    return {option.scenario: option for option in options}
 
 
 @pytest.mark.parametrize("buffer_on", ["f", "catch"])
@@ -56,12 +60,13 @@ def test_the_greatest_catch_touches_the_ofl_and_any_more_exceeds_it(cases, abund
     for name in ("greatest_3", "greatest_5", "greatest_19"):
         assert options[name].years_over_ofl == []
         assert options[name].ofl.min() == pytest.approx(options[name].catch, rel=1e-8)
-    more = constant_catches(forecast, [options["greatest_19"].catch * 1.0001])[-1]
+    catch = options["greatest_19"].catch * 1.0001
+    (more,) = given_catches(solved(cases, abundance, constant_catch=[catch]))
     assert more.years_over_ofl
 
 
 def test_a_catch_that_cannot_be_taken_is_flagged(cases):
-    options = by_scenario(solved(cases), [300, 1e6])
+    options = by_scenario(solved(cases, constant_catch=[300, 1e6]))
     assert options["catch_300"].taken == pytest.approx(300)
     assert all(check.status != MISSED for check in options["catch_300"].checks)
     assert any(c.target == "catch" and c.status == MISSED for c in options["catch_1000000"].checks)
@@ -69,10 +74,36 @@ def test_a_catch_that_cannot_be_taken_is_flagged(cases):
 
 def test_spans_longer_than_the_forecast_are_left_out(cases):
     assert list(by_scenario(solved(cases, years=5))) == ["mean_3", "greatest_3", "greatest_4"]
-    assert constant_catches(solved(cases, years=1)) == []
+    assert by_scenario(solved(cases, years=1)) == {}
 
 
 @pytest.mark.parametrize("catch", [-1.0, float("nan"), float("inf")])
 def test_a_bad_catch_is_refused(cases, catch):
     with pytest.raises(InputError, match="constant catch"):
-        constant_catches(solved(cases), [catch])
+        given_catches(solved(cases, constant_catch=[catch]))
+
+
+def test_a_constant_catch_ends_when_told_and_the_abc_takes_over(cases):
+    assert not forecaster.forecast(cases / "amberjack", constant_catch=[1000]).ok
+    advice = forecaster.forecast(cases / "amberjack", constant_catch=[1000], catch_until=2022)
+    path = advice.annual.query("scenario == 'catch_1000'").set_index("year")
+    assert advice.ok
+    assert path.retained_weight.loc[2020:2022].tolist() == pytest.approx([1000] * 3)
+    assert path.harvest_rate[2023] == pytest.approx(0.75 * advice.benchmarks["harvest_rate"])
+
+
+def test_a_constant_catch_is_split_into_each_sectors_acl(tmp_path):
+    case = edited_case(tmp_path, ('name = "Commercial"', 'name = "Commercial"\nacl_fraction = 0.9'))
+    (given,) = given_catches(solve_case(choose(load(case), constant_catch=[600], catch_until=2022)))
+    assert [account.name for account in given.limits.accounts][::2] == ["Commercial", "Total"]
+    landed = given.limits.acl[:, :, Basis.RETAINED_WEIGHT]
+    assert landed == pytest.approx(np.tile([0.9 * 120, 480, 0.9 * 120 + 480], (3, 1)))
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [({}, "Add --constant-catch"), ({"constant_catch": [500]}, "years of advice are 2020 to 2038")],
+)
+def test_an_end_that_cannot_apply_is_refused(cases, choices, message):
+    with pytest.raises(InputError, match=message):
+        given_catches(solved(cases, catch_until=2019, **choices))

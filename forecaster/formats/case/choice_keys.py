@@ -11,8 +11,10 @@ class ForecastSection(TomlTable):
 
     rules: Annotated[str | None, Word] = None
     target: str | None = None
-    catches: str | None = None
+    catches: str | list[dict[str, float | str]] | None = None
     shares: str | None = None
+    shares_within: dict[str, str] | None = None
+    discard_mortality: dict[str, float | str] | None = None
     abc_fraction: float | None = None
     p_star: float | None = None
     sigma: float | None = None
@@ -20,6 +22,7 @@ class ForecastSection(TomlTable):
     sigma_year: Year | None = None
     buffer_on: Annotated[Literal["f", "catch"] | None, Word] = None
     constant_catch: list[Amount] | None = None
+    catch_until: Year | None = None
     rebuild_year: Year | None = None
     years: int | None = None
     method: Annotated[str | None, Word] = None

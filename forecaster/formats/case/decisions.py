@@ -15,7 +15,7 @@ from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.kinds import FleetName
 from forecaster.formats.case.schema import CaseFile, FixedSection, SectorSection
-from forecaster.formats.catches import catches_in
+from forecaster.formats.catches import catches_from_rows, catches_in
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.choose import choose_in_file
@@ -46,7 +46,9 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
         past = {item.year for item in fishery.fixed} - {None} if file.start else set()
         settings = replace(settings, years=min(len(past) + file.ccamlr.years, limits.YEARS))
     choices = file.forecast.model_dump() if file.forecast else {}
-    if (table := choices.get("catches")) is not None:
+    if isinstance(table := choices.get("catches"), list):
+        choices["catches"] = catches_from_rows(table, f"{document.path}, forecast.catches")
+    elif table is not None:
         choices["catches"] = catches_in(document.table("forecast.catches", table, "year"))
     if file.control_rule is not None and choices.get("abc_fraction") is not None:
         raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")

@@ -18,6 +18,7 @@ def read_history(assessment: Assessment) -> History:
     rows = series.span(layout.start_year, layout.end_year)
     sigma_r = assessment.parameters.get("sr_sigmar", 0.0)
     autocorrelation = assessment.parameters.get("sr_autocorr", 0.0)
+    ssb_sd, recruits_sd = _standard_deviations(assessment)
     return History(
         years=np.arange(layout.start_year, layout.end_year + 1),
         ssb=series.ssb[rows],
@@ -30,7 +31,20 @@ def read_history(assessment: Assessment) -> History:
         autocorrelation=autocorrelation if abs(autocorrelation) < 1 else 0.0,
         spr=_annual(assessment, "SPR"),
         numbers=_numbers_at_age(assessment),
+        ssb_sd=ssb_sd,
+        recruits_sd=recruits_sd,
     )
+
+
+def _standard_deviations(assessment: Assessment) -> list[Floats | None]:
+    """Return those of SSB and of recruits by year, or None where SS3 ran without a Hessian."""
+    by_label = assessment.report.labelled_values("DERIVED_QUANTITIES", offset=1)
+    years = range(assessment.layout.start_year, assessment.layout.end_year + 1)
+    found = (
+        np.array([max(by_label.get(f"{name}_{year}", 0.0) for name in names) for year in years])
+        for names in (("ssb", "spb"), ("recr",))
+    )
+    return [np.where(sd > 0, sd, np.nan) if (sd > 0).any() else None for sd in found]
 
 
 def _numbers_at_age(assessment: Assessment) -> Floats | None:

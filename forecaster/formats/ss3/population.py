@@ -11,7 +11,7 @@ from forecaster.formats.ss3.biology import Biology
 from forecaster.formats.ss3.rounding import alike
 from forecaster.formats.ss3.selectivity import Selectivity
 from forecaster.formats.ss3.transfers import read_transfers
-from forecaster.stock.stock import Fleet, Rates, Stock, WithinYear
+from forecaster.stock.stock import Basis, Fleet, Rates, Stock, WithinYear
 
 
 class Population:
@@ -108,9 +108,10 @@ class Population:
             mortality,
             fecundity,
             weight,
-            catch,
+            catch[:, :, : len(Basis)].copy(),
             settlement,
             transfers.projection,
             transfers.per_recruit,
             None if np.array_equal(for_spr, fecundity) else for_spr,
+            selected=catch[:, :, len(Basis) :].copy(),
         )

@@ -123,14 +123,18 @@ class Report:
             raise self.missing(keyword)
         return table
 
-    def labelled_values(self, keyword: str) -> dict[str, float]:
-        """Return the Label and Value columns of a table, with labels in lower case."""
+    def labelled_values(self, keyword: str, offset: int = 0) -> dict[str, float]:
+        """Return the Label and Value columns of a table, with labels in lower case.
+
+        ``offset`` takes a column that many after Value in its place.
+        """
         table = self.optional_table(keyword, "Value") or self.optional_table(keyword, "VALUE")
         if table is None:
             raise self.missing(keyword)
         column = [name.lower() for name in table.columns].index("value")
-        rows = (line.split(None, column + 1) for line in table.lines)
-        return {row[column - 1].lower(): to_number(row[column]) for row in rows if row[column:]}
+        wanted = column + offset
+        rows = (line.split(None, wanted + 1) for line in table.lines)
+        return {row[column - 1].lower(): to_number(row[wanted]) for row in rows if row[wanted:]}
 
 
 def to_number(text: str) -> float:

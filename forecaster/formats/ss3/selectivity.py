@@ -94,7 +94,7 @@ class Selectivity:
         return np.reshape(rows, (len(layout.durations), len(layout.fleets), -1, layout.ages))
 
     def catch(self, year: int, mean_of: range | None = None) -> Floats:
-        """Return a year's table, with the basis as its first axis.
+        """Return a year's table, whose first axis is the four bases and then ``Rates.selected``.
 
         ``mean_of`` gives assessed years whose mean selectivity and retention it is to have.
         """
@@ -121,7 +121,7 @@ class Selectivity:
                     if mean_of and not self._retains_same_sizes(fates, index):
                         raise NotInReportError(f"the weight of the fish that {fleet.name} retains")
                     self.estimated.setdefault(year, []).append(fleet.name)
-        return result
+        return np.concatenate([result, [selected * weight, selected]])
 
     def _retains_same_sizes(self, fates: Floats, fleet: int) -> bool:
         """Return whether a fleet's retention is the printed year's, times one factor."""

@@ -8,7 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from forecaster.advice.catch_limits import LIMITS, Account, accounts_with_total
-from forecaster.advice.constant_catch import ConstantCatch, constant_catches
+from forecaster.advice.constant_catch import (
+    ConstantCatch,
+    given_catches,
+    greatest_catches,
+    mean_catches,
+)
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
 from forecaster.case.words import BASIS_WORDS, year_ranges
@@ -40,7 +45,11 @@ class Management:
     @cached_property
     def constant_catches(self) -> list[ConstantCatch]:
         """The usual constant catches, and those that the case gives."""
-        return constant_catches(self.forecast, self.case.settings.constant_catches)
+        return [
+            *mean_catches(self.forecast),
+            *greatest_catches(self.forecast),
+            *given_catches(self.forecast),
+        ]
 
     @cached_property
     def annual(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from forecaster.formats.case.native.at_age import AtAgeReader, Schedule
 from forecaster.formats.case.native.calendar import Calendar
 from forecaster.formats.case.native.keys import FleetSection, GearSection, StockSection
 from forecaster.stock.schedules import trapezoid_weights
-from forecaster.stock.stock import DrawnRates, Monitoring, Rates
+from forecaster.stock.stock import Basis, DrawnRates, Monitoring, Rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,14 +101,15 @@ class RatesReader:
         self._maturity = self._at_age.schedule("stock.maturity", stock.maturity, times, most=1)
 
     def _fate_of_selected(self, key: str, fleet: FleetSection) -> Floats:
-        """Return [time, basis, age]: the catch from one fish that the gear selects."""
+        """Return [time, row, age] for one selected fish: the bases, then ``Rates.selected``."""
         at_age, times, weight = self._at_age, self._calendar.times, self.weight
         retained = at_age(f"{key}.retention", fleet.retention, times, most=1)
         dying = at_age(f"{key}.discard_mortality", fleet.discard_mortality, times, most=1)
         dead = retained + (1 - retained) * dying
         if fleet.weight is not None:
             weight = at_age(f"{key}.weight", fleet.weight, times)
-        return np.stack([retained * weight, dead * weight, retained, dead], axis=1)
+        rows = retained * weight, dead * weight, retained, dead, weight, np.ones_like(dead)
+        return np.stack(rows, axis=1)
 
     def _gear(self, key: str, section: GearSection, usual: _Gear | None = None) -> _Gear:
         """Return a gear. Whatever the section leaves out is as in ``usual``."""
@@ -144,12 +145,14 @@ class RatesReader:
         timing = [gear.effort if grid else gear.effort > 0 for gear in gears]
         parts = zip(timing, selectivity, self._per_selected, strict=True)
         catch = [(when[:, None] * selected)[:, None] * fate for when, selected, fate in parts]
+        by_fleet = np.stack(catch, axis=1)[:, :, :, None, None]
         spawners = self._spawning * maturity
         return Rates(
             natural_mortality=mortality[:, None, None],
             fecundity=(spawners * stock.female_fraction * self._output)[:, None],
             weight=self._at_age("stock.weight", stock.weight, np.zeros(1)),
-            catch=np.stack(catch, axis=1)[:, :, :, None, None],
+            catch=by_fleet[:, :, : len(Basis)].copy(),
+            selected=by_fleet[:, :, len(Basis) :].copy(),
             settlement=np.ones((1, 1, 1)),
             monitoring=self._monitoring(spawners, np.array(selectivity)) if grid else None,
         )
