@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from forecaster import limits
-from forecaster.arrays import Flags, Floats, Integers
+from forecaster.arrays import Floats, Integers
 from forecaster.case.case import Case
-from forecaster.case.fixed_inputs import FixedInputs, directed
 from forecaster.engine.engine import Engine, new_trace, project_years
 from forecaster.engine.records import (
     Forcing,
@@ -21,30 +19,26 @@ from forecaster.engine.records import (
     Trace,
 )
 from forecaster.recruitment.curves import hold_last
-from forecaster.stock.fishery import Fixed, FixedTotal
-from forecaster.stock.measure import Intensity
-from forecaster.stock.stock import Basis
-from forecaster.strategy.allocation import YearProblem, pose_year
+from forecaster.strategy.allocation import YearProblem
 from forecaster.strategy.caps import CappedYear
 from forecaster.strategy.escapement import keep_escapement
 from forecaster.strategy.policy import Policy, policy_arrays
-from forecaster.strategy.problem_arrays import copy_arrays, problem_arrays
-
-LONGEST_INTERIM = 5
-"""Partly fixed years that go on for longer are a standing arrangement, and count as advice."""
+from forecaster.strategy.posed_years import PosedYears
+from forecaster.strategy.problem_arrays import copy_arrays
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
     """A projection's results. Arrays are [year] unless they say otherwise.
 
-    Those of several runs at once have a leading axis of runs.
+    The results of several runs at once have a leading axis of runs.
 
     Attributes:
         futures: the stock that it started from, and what happened to it besides fishing.
-        limit: each year of this stock fished at the policy's ``limit``, if it has one.
-        expected: where the catches were set on a stock with expected recruitment, as SS3 sets
-            them, the projection of that stock through SS3's last year.
+        limit: the catch that the policy's ``limit`` would take from this stock in each year. It is
+            how the OFL is found for a stock that is fished at the ACL.
+        expected: SS3 sets its forecast catches before it adds recruitment deviations. Where that is
+            followed, this is the projection without them.
     """
 
     years: Integers
@@ -81,53 +75,24 @@ class Projection:
         return np.zeros_like(self.catch) if self.limit is None else self.limit.catch
 
 
-class Projector:
-    """A case with each year posed. Threads may share it.
+class Projector(PosedYears):
+    """Projects a case under any harvest policy. Threads may share it.
 
     Attributes:
-        problems: each year's unknowns, with all its fixed inputs.
-        open_problems: the same without the interim catches, for a year's OFL and ABC.
-        advised: [year] whether any catch is left to the policy.
-        interim: [year] whether the catch of any fleet that lands fish is fixed in advance.
         futures: the case's own stock and recruitment, with nothing random. Column k of its
             ``catch_error`` is for ``problems[year].shares[k]``.
     """
 
     def __init__(self, case: Case, years: int | None = None, engine: Engine | None = None) -> None:
         """Pose ``years`` years, by default the case's. ``engine`` reuses a packed stock."""
-        self.case = case
-        self.engine = engine or Engine(case.stock, case.settings.measure)
         count = years or case.settings.years
-        self.years = np.arange(count) + case.stock.first_year
-        self.inputs = FixedInputs(case.stock, case.fishery)
-        self._has_effort = bool(case.fishery.effort.any())
-        self._posed: dict[object, YearProblem] = {}
-        fishery = case.fishery
-        unknowns = len(fishery.leaves) + len(fishery.caps) + self.inputs.most_catches
-        limits.require_at_most(
-            count * fishery.effort.size * max(unknowns, len(Basis)),
-            limits.RESULT_VALUES,
-            "years times seasons, fleets and the sectors and catches to solve",
-        )
-        pairs = [self._year(year) for year in self.years.tolist()]
-        self.problems, self.open_problems = [p for p, _ in pairs], [p for _, p in pairs]
-        self.advised: Flags = np.array([problem.advised for problem in self.problems])
-        periods = np.array([self.engine.period(year) for year in self.years.tolist()])
-        self.arrays = self.open_arrays = problem_arrays(self.problems, periods, len(fishery.caps))
-        if self.arrays.interim.any():
-            self.open_arrays = problem_arrays(self.open_problems, periods, len(fishery.caps))
-        self.interim = self.arrays.interim.copy()
-        for index in np.flatnonzero(self.interim).tolist():
-            self.interim[index] = self._fixes_landings(index)
-        self.standing_rate = np.zeros(count)
-        if case.settings.rules.holds_f and case.settings.measure.kind == Intensity.SUMMED_F:
-            self.standing_rate = case.stock.summed_f(self.open_arrays.fixed_f)
+        super().__init__(case, count, engine or Engine(case.stock, case.settings.measure))
         curves, multipliers = case.recruitment.tables(count)
         forcing = Forcing(
             curves=curves,
             recruit_multiplier=multipliers,
             mortality_multiplier=np.ones(count),
-            variant=periods,
+            variant=self.arrays.period,
             episodic_mortality=np.zeros(count),
             vulnerability=np.ones(case.stock.numbers.size),
             catch_error=np.ones(self.arrays.goal.shape),
@@ -135,27 +100,14 @@ class Projector:
         start = case.stock.numbers.ravel(), np.array(case.stock.earlier_recruits, float)
         self.futures = Futures(self.engine.model, forcing, *start)
 
-    def problem(self, year: int | None) -> YearProblem:
-        """Return a year's unknowns, or with None the benchmark's. Like years share one."""
-        if year is None:
-            return self._pose(None, self.inputs.in_year(None), (), False)
-        return self._year(year)[0]
-
     @property
     def for_benchmark(self) -> "Projector":
-        """The projector that poses the benchmark: this one, or one of SS3's benchmark years."""
+        """The projector for the benchmark, which may have the rates of SS3's benchmark years."""
         return self._in_benchmark_years if self.case.assessed_benchmarks else self
 
     @cached_property
     def _in_benchmark_years(self) -> "Projector":
         return Projector(self.case.in_benchmark_years(), 1)
-
-    @property
-    def first_advice(self) -> int:
-        """The index of the first year of advice, which follows the interim years."""
-        start = int(np.argmax(self.advised))
-        whole = np.flatnonzero(~self.interim[start : start + LONGEST_INTERIM + 1])
-        return start + int(whole[0]) if len(whole) else start
 
     def project(
         self,
@@ -193,10 +145,14 @@ class Projector:
         return replace(found, limit=self.beside(found, policy.limit))
 
     def beside(self, path: Projection, policy: Policy, *, same_policy: bool = False) -> Projection:
-        """Fish each year of a projected stock at another policy, without its interim catches.
+        """Return what another policy would catch in each year from the stock along ``path``.
 
-        This gives a limit that is not taken, such as the OFL of a stock fished at the ACL.
-        With ``same_policy`` the path followed this policy, so only its interim years are solved.
+        That catch is not taken, so the stock stays as it is on ``path``. This gives, for example,
+        the OFL of a stock that is fished at the ACL. Interim catches are left out.
+
+        Args:
+            same_policy: whether ``path`` followed this policy too. Then only its interim years can
+                differ, and only they are solved again.
         """
         count = len(path.years)
         if same_policy and not self.arrays.interim[:count].any():
@@ -272,6 +228,7 @@ class Projector:
 
     @property
     def _searches_caps(self) -> bool:
+        """Whether other fleets take up what a cap leaves, which needs a search in each year."""
         return bool(self.case.fishery.caps) and not self.case.settings.rules.holds_f
 
     @cached_property
@@ -296,40 +253,6 @@ class Projector:
         keep_escapement(policy.escapement, fill, trace, inputs.policy.ceiling, self.advised)
         trace = Trace._make(array[:-1] for array in trace)
         return Projection(self.years[:count], trace, inputs.policy, problems[:-1], futures)
-
-    def _fixes_landings(self, index: int) -> bool:
-        problem, lands = self.problems[index], directed(self.case.stock, int(self.years[index]))
-        own = set(problem.fixed) - set(self.open_problems[index].fixed)
-        return bool(problem.totals) or any(lands[:, item.fleet].any() for item in own)
-
-    def _year(self, year: int) -> tuple[YearProblem, YearProblem]:
-        """Return a year's problem, and the same without its interim catches."""
-        fixed, holds_f = self.inputs.in_year(year), self.case.settings.rules.holds_f
-        totals = tuple(total for total in self.case.fishery.totals if total.year == year)
-        # With no effort to scale, as in a replay, there is no OFL to find.
-        lasting = self.inputs.lasting(fixed, holds_f) if self._has_effort else fixed
-        if not totals and lasting is fixed:
-            return (self._pose(year, fixed, (), False),) * 2
-        return self._pose(year, fixed, totals, True), self._pose(year, lasting, (), False)
-
-    def _pose(
-        self,
-        year: int | None,
-        fixed: tuple[Fixed, ...],
-        totals: tuple[FixedTotal, ...],
-        interim: bool,
-    ) -> YearProblem:
-        stock, fishery = self.case.stock, self.case.fishery
-        # A carried input counts as alike in every year, so only whether it has a year matters.
-        inputs = tuple(
-            (i.fleet, i.value, i.basis, i.season, i.adjustable, i.adjustable and not i.year)
-            for i in fixed
-        )
-        key = (stock.rates_in(year), fishery.shares_in(year), inputs, totals, interim)
-        if key not in self._posed:
-            posed = pose_year(stock, fishery, year, fixed, totals)
-            self._posed[key] = replace(posed, interim=True) if interim else posed
-        return self._posed[key]
 
 
 def _stacked(runs: Sequence[Projection], futures: Futures) -> Projection:
