@@ -5,8 +5,8 @@ state and work on tables of [point, age]. docs/from-grym.md sets them beside Gry
 """
 
 from forecaster.api.yields import assess, load_case, simulate
+from forecaster.engine.grid.cohorts import survey_recruits, survey_survival
 from forecaster.engine.grid.start import age_structure, annual_mortality, unfished_ssb
-from forecaster.engine.grid.surveys import survey_recruits, survey_survival
 from forecaster.engine.grid.toolbox import (
     CatchWarning,
     advance,

@@ -1,8 +1,9 @@
 """Compile the numerical kernels with numba, and keep the machine code between runs.
 
 numba's own cache does not notice a change in a function that a kernel calls from another file,
-which would leave stale arithmetic after an upgrade. So each module's machine code is filed under
-a hash of its source and of every module of the package that it imports.
+which would leave stale arithmetic after an upgrade. So each module's machine code is filed under a
+hash of its source and of the package's modules that it imports. Every copy of the same source, such
+as a checkout and the wheel built from it, therefore shares one compilation.
 
 This is the only module that imports numba. tests/test_jit.py fails if a new release of numba
 changes anything that is relied on here.
@@ -21,7 +22,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, errors, event
+from numba.core import caching, cgutils, errors, event
 from numba.core.typing.templates import AttributeTemplate
 from platformdirs import user_cache_path
 
@@ -29,6 +30,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record")
 
 _IMPORT = re.compile(rb"^from (forecaster[\w.]*) import (\w*)", re.MULTILINE)
+_NEVER_IN_KERNELS = {"forecaster.errors", "forecaster.limits"}
+"""Kernels refuse no input, so a change to these modules need not compile them again."""
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
@@ -95,10 +98,11 @@ numba.extending.typeof_impl.register(_Inner)(lambda inner, _: numba.typeof(inner
 
 
 def either(field: str, without: Function, otherwise: Function) -> Function:
-    """Return a function for kernels that is one of two, by a field of its first argument.
+    """Return a function that calls ``without`` or ``otherwise``, as its first argument requires.
 
-    That argument must be passed ``by_reference``. The function is ``without`` where the field is
-    None. The choice is made when the caller is compiled.
+    It calls ``without`` where that argument's ``field`` is None. The choice is made when the
+    calling kernel is compiled, so only one of the two is compiled. Pass the argument
+    ``by_reference``.
     """
 
     def call(first: Any, *others: Any) -> Any:
@@ -112,10 +116,10 @@ def either(field: str, without: Function, otherwise: Function) -> Function:
 
 
 def merged(function: Function) -> Function:
-    """Merge a function into the one kernel that calls it, before either is compiled.
+    """Paste a function into the one kernel that calls it, before either is compiled.
 
-    numba optimises a function again for every function above it, so named steps above a large
-    function would multiply the time that the first run takes.
+    numba optimises a function again inside each of its callers, and their callers. Without this,
+    splitting a kernel into named steps would multiply the time that it takes to compile.
     """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
@@ -180,11 +184,24 @@ def _store_record(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 def _compile_on_first_call(function: Function, folder: Path | None) -> Callable[..., Any]:
     """Return numba's dispatcher for a function, with its machine code kept in ``folder``."""
-    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    config = numba.config
+    usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}._CacheLocator"
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = default
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
+
+
+class _CacheLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Ignores where the source is and when it was saved, since the folder's name has its hash."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return f"numba-{numba.__version__}"
+
+    def get_source_stamp(self) -> int:
+        return 0
 
 
 @cache
@@ -207,7 +224,7 @@ def _fingerprint(module: str) -> str:
     source = path.read_bytes() if path.is_file() else b""
     # The first name that is imported may itself be a module.
     names = (name for pair in _IMPORT.findall(source) for name in (pair[0], b".".join(pair)))
-    imported = (_fingerprint(name.decode()) for name in names)
+    imported = (_fingerprint(n) for n in map(bytes.decode, names) if n not in _NEVER_IN_KERNELS)
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
 
 

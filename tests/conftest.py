@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # The arrays are too small for BLAS threads, which would only compete with the other test process.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As in the command itself: compiling and drawing make many objects, so look for garbage seldom.
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",

@@ -32,11 +32,11 @@ def test_kernels_are_cached_until_one_that_they_call_changes_or_the_cache_is_dam
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(CALLER)
 
-    def run(value, cache="cache"):
+    def run(value, cache="cache", folder=tmp_path):
         (package / "callee.py").write_text(CALLEE.format(value))
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / cache)}
         arguments = [sys.executable, "-B", "-c", SCRIPT]
-        done = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True)
+        done = subprocess.run(arguments, cwd=folder, env=environment, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
         return int(done.stdout), b"Compiling" in done.stderr
 
@@ -45,7 +45,8 @@ def test_kernels_are_cached_until_one_that_they_call_changes_or_the_cache_is_dam
         for path in (tmp_path / "cache").rglob(f"*.{ending}"):
             path.write_bytes(path.read_bytes()[:100])
         assert run(2) == (2, True)
-    assert run(2) == (2, False)
+    shutil.copytree(package, tmp_path / "copy/forecaster", copy_function=shutil.copy)
+    assert run(2, folder=tmp_path / "copy") == (2, False)
     assert run(3, cache="forecaster/caller.py/unwritable") == (3, True)
     assert not [path for path in package.iterdir() if path.suffix != ".py"]
 

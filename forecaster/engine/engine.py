@@ -1,4 +1,4 @@
-"""The engine as Python sees it: a packed stock, and the calls that run its kernels."""
+"""Call the compiled engine from Python: pack a stock, allocate the results and run the kernels."""
 
 from dataclasses import dataclass
 
@@ -20,10 +20,13 @@ _ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
 
 @dataclass(frozen=True, eq=False)
 class PerRecruit:
-    """Equilibria per recruit. Every array's first axis is the entry asked for.
+    """The stock that one recruit a year settles to, under each of several sets of Fs.
+
+    Every array's first axis is the entry, which is one of those sets.
 
     Attributes:
-        numbers: [entry, cell] at the start of the year, before any settlement.
+        overdrawn: whether Pope's approximation asked for more fish of an age than there are.
+        numbers: [entry, cell] at the start of the year, before any recruits join.
         catch: [entry, season, fleet, basis].
     """
 
@@ -57,7 +60,7 @@ class Engine:
             )
 
     def period(self, year: int | None) -> int:
-        """Return the index of a year's rates, or with None of the benchmark's."""
+        """Return the index of a year's rates, or of the benchmark's if ``year`` is None."""
         return self._period[self.stock.rates_in(year)]
 
     def per_recruit(
@@ -90,7 +93,7 @@ class Engine:
         )
 
     def spr(self, f: Floats, periods: Integers | None = None) -> Floats:
-        """Return the spawning potential ratio of each ``f``, as for ``per_recruit``."""
+        """Return the spawning potential ratio under each ``f`` [entry, season, fleet]."""
         unfished = self._unfished[self.period(None) if periods is None else periods]
         spr: Floats = self.per_recruit(f, periods, self.spr_model).ssb / unfished
         return spr
@@ -121,7 +124,7 @@ def new_trace(futures: Futures, years: int, monitored: int = 0) -> Trace:
 
 
 def project_years(inputs: ProjectionInputs, trace: Trace, first: int, stop: int) -> None:
-    """Fill years ``first`` to ``stop`` - 1 of the trace of one run or several, counted from 0."""
+    """Project years ``first`` to ``stop`` - 1, counted from 0, and write them into ``trace``."""
     capacity = max(inputs.problems.goal.shape[1], inputs.open_problems.goal.shape[1])
     if inputs.policy.cuts_fleets or len(inputs.policy.fleet_catch):
         capacity = max(capacity, inputs.policy.counted.size)

@@ -1,11 +1,12 @@
-"""A year's targets as equations for the Newton solver.
+"""Turn a year's harvest rate, shares and fixed catches into equations for the Newton solver.
 
-The first ``sectors`` unknowns are multipliers on the sectors' relative effort. One of them,
-the lead, carries the overall aim (a harvest rate, a total catch or an SPR). Each of the others
-keeps its catch over its share equal to the lead's. The remaining unknowns each meet a catch.
+Each sector has one unknown, a multiplier on its fleets' relative effort. One sector, called the
+lead, adjusts its multiplier until the whole fishery meets the year's aim: a harvest rate, a total
+catch or an SPR. Each other sector adjusts its own until its catch is in the right proportion to the
+lead's. Each fixed catch has one more unknown, which comes after the sectors'.
 
-The lead passes to a sector that cannot keep up, so at the largest F the shares still hold
-and the aim is what falls short.
+If a sector cannot take its share even at the largest F, it becomes the lead. The others then fall
+back in proportion to it, so that the shares still hold and only the aim is missed.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from forecaster.jit import by_reference, inner, kernel
 
 
 class Equations(NamedTuple):
-    """What is asked and what was reached. The aim comes after the ``size`` unknowns."""
+    """What each of ``size`` unknowns must achieve and has achieved. Entry ``size`` is the aim."""
 
     goals: Floats
     """[unknown + 1] a sector's share, a catch, or the aim"""
@@ -36,7 +37,7 @@ def new_equations(capacity: int) -> Equations:
 
 @kernel
 def improve_once(solver: Solver, equations: Equations, sectors: int, size: int) -> int:
-    """Call ``improve`` from Python."""
+    """Take one step of ``improve`` from Python, as the search for an equilibrium does."""
     return improve(by_reference(solver), by_reference(equations), sectors, size)
 
 
@@ -66,8 +67,8 @@ def improve(solver: Solver, equations: Equations, sectors: int, size: int) -> in
     if status == RUNNING or equations.lead[1] >= 2 * sectors:
         return status
 
-    # A follower stuck at its largest F must lead. So must one that fishes while the lead,
-    # held up by its fixed catches, has stopped and still exceeds the aim.
+    # The solve has ended, but it may need another lead. A sector that falls short at its largest F
+    # takes over. So does one that is still fishing when the lead has closed and the aim is passed.
     stopped = solver.x[lead] <= 0 and solver.residual[lead] > TOLERANCE
     successor, lowest = lead, -TOLERANCE
     for k in range(sectors):

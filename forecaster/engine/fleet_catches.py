@@ -16,7 +16,7 @@ from forecaster.jit import inner
 def cut_fleet_catches(
     inputs: ProjectionInputs, year: int, buffer: float, trace: Trace, scratch: Scratch
 ) -> bool:
-    """Fill ``scratch.wanted`` from the catches in the trace. Return whether any of them changes."""
+    """Write each fleet's catch after buffers and caps to ``scratch.wanted``. Say if any changed."""
     policy, wanted, set_by = inputs.policy, scratch.wanted, inputs.problems.set_by[year]
     seasons, fleets = wanted.shape
     by_rate = not policy.catch[year] >= 0
@@ -108,7 +108,7 @@ def _pose_fleet(
     trace: Trace,
     scratch: Scratch,
 ) -> int:
-    """Pose a fleet's catch in one season. Return 1 if it needs an unknown."""
+    """Add the unknown for one fleet's catch in one season. Return 1, or 0 if it needs none."""
     (season, fleet), posed, basis = where, scratch.unknowns, inputs.policy.basis
     catch, goal = trace.catch[year, season, fleet, basis], scratch.wanted[season, fleet]
     if inputs.problems.set_by[year, season, fleet] == SetBy.ANALYST.value or not catch > 0:

@@ -1,7 +1,7 @@
-"""A stock packed for the kernels, and the arrays that they work in.
+"""A stock copied into the flat arrays that compiled code can read, and that code's work space.
 
-A cell is one area, morph and age, flattened in that order; a group is one area and morph.
-A period indexes the stock's distinct years of rates.
+A cell is one area, morph and age, flattened in that order. A group is one area and morph. A period
+is one of the stock's distinct sets of yearly rates: years with the same rates share one.
 """
 
 from typing import NamedTuple
@@ -47,19 +47,23 @@ class Model(NamedTuple):
     settlement: Floats
     """[period, event, group]"""
     sex_change: Floats
-    """[period, season, cell], with no periods when there is none"""
+    """[period, season, cell], or empty if no fish change sex"""
     partner: Integers
-    """[group]"""
+    """[group] the group that its fish join when they change sex"""
     movement: Floats
-    """[period, season, to area, from cell], with no periods when there is none"""
+    """[period, season, to area, from cell], or empty if no fish move"""
     grid: GridTables | None
     """The sums within a fine-grid year, or None for seasons."""
     whole_year_each_trial: bool
-    """False where the catches and the harvest rate follow from the opening numbers alone."""
+    """Whether each trial of the solver must run the whole year, and not only sum its catches."""
 
 
 class Work(NamedTuple):
-    """Scratch arrays. Row 0 holds values, and row k the derivatives by unknown k - 1."""
+    """The intermediate results of one year.
+
+    Row 0 of an array holds the values. Row k holds their derivatives by unknown k - 1, from which
+    the Newton solver gets its Jacobian.
+    """
 
     f: Floats
     """[row, season, fleet]"""
@@ -70,7 +74,7 @@ class Work(NamedTuple):
     extra_mortality: Floats
     """[cell] added to natural mortality this year"""
     has_episode: Flags
-    """[1] whether any is added"""
+    """[1] whether ``extra_mortality`` is above 0 anywhere"""
     survival: Floats
     """[row, season, cell] to the start of the next season"""
     exposure: Floats
@@ -86,7 +90,7 @@ class Work(NamedTuple):
     totals: Floats
     """[row, (SSB, recruits)]"""
     moved: Floats
-    """[cell]"""
+    """[cell] the fish that are changing sex or area"""
     variant: Integers
     """[1] which of a fine grid's packed rates apply this year"""
     alive: Floats
@@ -98,9 +102,10 @@ class Work(NamedTuple):
 def pack(
     stock: Stock, measure: Measure, packer: StockPacker | None = None
 ) -> tuple[Model, Model | None]:
-    """Return the model to project with, and the one for SPR where that differs.
+    """Return the stock as a ``Model``, and a second one for SPR if the stock has rates for that.
 
-    A fine-grid stock is packed by ``packer``, by default with every basis and nothing drawn.
+    A fine-grid stock is packed by ``packer``. The default one records the catch on every basis, and
+    has each drawn curve in the middle of its range.
     """
     if stock.rule == WithinYear.GRID:
         packer = packer or StockPacker(stock)

@@ -1,10 +1,11 @@
-"""The protected Newton solver: the engine's one inner solver.
+"""Newton's method with bounds, which finds every F in the engine.
 
-It extends Liu, Wotherspoon and Maschette, "Multi-fleet stock assessment modelling with the
-Grym". Each unknown lies in [0, upper] and is paired with one equation that rises with it.
-At the answer, each equation holds, or its unknown is at the bound that it pushes against.
+It extends Liu, Wotherspoon and Maschette, "Multi-fleet stock assessment modelling with the Grym".
+Each unknown lies between 0 and an upper bound, and is paired with one equation whose value rises
+with it. The solve ends when each equation holds, or its unknown has reached the bound in the
+direction that it needs to move.
 
-The caller owns the loop, so any within-year rule can use the solver::
+The caller writes the loop, so any within-year rule can use the solver::
 
     begin(solver)
     status = RUNNING
@@ -12,7 +13,8 @@ The caller owns the loop, so any within-year rule can use the solver::
         ...  # fill solver.residual and solver.jacobian at solver.x
         status = advance(solver, size)
 
-When the loop ends, ``solver.x`` is the point last evaluated. Residuals must be relative.
+When the loop ends, ``solver.x`` is the point last evaluated. Each residual must be a fraction of
+its goal, because one tolerance serves them all.
 """
 
 from enum import IntEnum
@@ -26,7 +28,7 @@ from forecaster.jit import inner
 TOLERANCE = 1e-11
 MAX_ITERATIONS = 120
 FULL_STEPS = 25
-"""Later steps are halved, which breaks a cycle."""
+"""After this many iterations most steps are halved, in case the solver is cycling."""
 
 
 class Status(IntEnum):
@@ -36,7 +38,7 @@ class Status(IntEnum):
     AT_MAX_F = 1
     """A target needs more than the largest F."""
     AT_ZERO = 2
-    """A target is exceeded with no fishing of its own."""
+    """A target is exceeded even when the fleets that could adjust have stopped fishing."""
     NOT_CONVERGED = 3
     OVERDRAWN = 4
     """Under Pope's approximation, the fleets together took more fish of an age than exist."""
@@ -110,7 +112,7 @@ def advance(solver: Solver, size: int) -> int:
         return RUNNING
     failed = status == Status.NOT_CONVERGED.value or status == Status.AT_MAX_F.value
     if failed and solver.progress[1]:
-        # Catch can fall again at high F. From zero, Newton climbs to the lowest root.
+        # Catch can fall again at high F. Start again from zero, which leads to the lowest root.
         for k in range(size):
             x[k] = 0.0
         solver.progress[0] = 0

@@ -1,9 +1,9 @@
 """The equilibrium of one recruit a year, under constant Fs."""
 
 from forecaster.arrays import Floats, Integers
+from forecaster.engine.harvest_rate import harvest_rate
 from forecaster.engine.model import Model, Work
 from forecaster.engine.newton import solve_linear
-from forecaster.engine.totals import harvest_rate
 from forecaster.engine.within_year import expose_to_fleets, record_catch, survive
 from forecaster.engine.year import SSB, dot, run_year, transfer
 from forecaster.jit import by_reference, inner, kernel

@@ -2,12 +2,12 @@
 
 import math
 
+from forecaster.engine.harvest_rate import harvest_rate
 from forecaster.engine.newton import Status
 from forecaster.engine.ramp import RampSearch, next_rate
 from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.engine.solve import Scratch, YearStart, solve_year
 from forecaster.engine.steps import Step, pose_step, steps_needed
-from forecaster.engine.totals import harvest_rate
 from forecaster.engine.within_year import record_catch, record_monitored
 from forecaster.engine.year import RECRUITS, SSB, dot, grow_older
 from forecaster.jit import by_reference, kernel, merged
@@ -32,9 +32,10 @@ def project_runs(
 def _project_run(
     inputs: ProjectionInputs, run: int, trace: Trace, scratch: Scratch, first: int, stop: int
 ) -> None:
-    """Take each year through each ``Step`` that applies to it.
+    """Project one run, taking each year through each ``Step`` that applies to it.
 
-    A step poses the year anew from what the last one gave, and the last solve stands.
+    A step may set a new problem from the result of the step before. The year's result is that of
+    the last problem solved.
     """
     policy, totals = inputs.policy, scratch.work.totals
     for year in range(first, stop):
@@ -61,6 +62,7 @@ def _project_run(
 def _start_year(
     inputs: ProjectionInputs, run: int, year: int, trace: Trace, scratch: Scratch
 ) -> YearStart:
+    """Set up a year's natural mortality and recruitment, and return the stock at its start."""
     forcing, work = inputs.forcing, scratch.work
     work.variant[0], work.filled_at[0] = forcing.variant[run, year], math.nan
     work.mortality_multiplier[0] = forcing.mortality_multiplier[run, year]
@@ -87,6 +89,7 @@ def _start_year(
 
 @merged
 def _record_year(start: YearStart, year: int, trace: Trace, scratch: Scratch) -> None:
+    """Copy the solved year from the work arrays into the trace."""
     model, period, work = start.model, start.period, scratch.work
     # A literal 1 would make numba compile the callee a second time.
     one_row, rate = min(len(work.f), 1), trace.harvest_rate[year:]

@@ -1,4 +1,4 @@
-"""The part of a harvest rate that a control rule allows at an SSB."""
+"""Apply a control rule's ramp, which lowers the harvest rate when SSB is low."""
 
 import math
 from typing import NamedTuple
@@ -35,11 +35,12 @@ def spawns_first(inputs: ProjectionInputs) -> bool:
 
 @inner
 def next_rate(search: RampSearch, inputs: ProjectionInputs, year: int, ssb: float) -> RampSearch:
-    """Return the search after a solve that gave this SSB.
+    """Return the next state of the search, given the SSB that the last rate left.
 
-    Where the ramp reads the SSB that its own rate leaves, the allowed rate falls as the rate tried
-    rises, so the two cross once. Each allowed rate is tried next, inside a bracket that guards
-    against a steep ramp.
+    If fish spawn during the year, SSB depends on the harvest rate, and the ramp makes the harvest
+    rate depend on SSB. Fishing harder lowers the rate that is allowed, so exactly one rate allows
+    itself. The search tries the allowed rate next, and bisects if a steep ramp makes that jump
+    about.
     """
     policy, tried = inputs.policy, search.rate
     full, standing = policy.rate[year], policy.standing_rate[year]
@@ -68,7 +69,11 @@ def ramp_fraction(ramp: RampLevels, ssb: float) -> float:
 
 @inner
 def _slope(ramp: RampLevels, ssb: float) -> float:
-    """Return the line from bottom to top. Top over SSB turns a line in F into one in catch."""
+    """Return the fraction of F that is allowed on the sloping part of the ramp.
+
+    A ramp on catch, such as the 40-10 rule, is a straight line in catch. Catch is about F times
+    SSB, so the fraction of F is that line times the top over SSB.
+    """
     fraction = (ssb - ramp.bottom) / (ramp.top - ramp.bottom)
     return fraction * ramp.top / ssb if ramp.kind == Ramp.CATCH.value else fraction
 

@@ -28,7 +28,10 @@ class SetBy(IntEnum):
 
 
 class ProblemArrays(NamedTuple):
-    """Each year's unknowns. F is ``fixed_f`` plus each unknown times its direction."""
+    """What the solver must find in each year.
+
+    A fleet's F is its ``fixed_f``, plus the sum of each unknown times that unknown's ``direction``.
+    """
 
     period: Integers
     """[year] which of the stock's sets of rates applies"""
@@ -53,7 +56,7 @@ class ProblemArrays(NamedTuple):
     interim: Flags
     """[year] whether the year has fixed inputs that its OFL leaves out"""
     total: Floats
-    """[year] a total that is taken whatever the policy, or NaN"""
+    """[year] a fixed total catch or harvest rate, which overrules the policy; otherwise NaN"""
     total_basis: Integers
     """[year] a ``Basis``, or ``BY_RATE``"""
 
@@ -71,7 +74,7 @@ class RampLevels(NamedTuple):
 
 
 class PolicyArrays(NamedTuple):
-    """A harvest policy by year. ``Policy`` explains the fields that it shares."""
+    """A harvest policy with a value for every year. ``strategy.policy.Policy`` explains it."""
 
     rate: Floats
     """[year]"""
@@ -95,7 +98,7 @@ class PolicyArrays(NamedTuple):
     fleet_fraction: Floats
     """[fleet]"""
     fleet_catch: Floats
-    """[year, season, fleet], with no years when none is given"""
+    """[year, season, fleet], or empty if the policy gives none"""
     cap_fleets: Floats
     """[cap, fleet] 1 for the fleets that a cap trims"""
     cap_limit: Floats
@@ -104,7 +107,7 @@ class PolicyArrays(NamedTuple):
 
 
 class Forcing(NamedTuple):
-    """What nature and the fleets' errors bring each year.
+    """What changes from year to year outside the harvest policy: recruits, M and errors in catch.
 
     For several runs at once, every array but ``vulnerability`` has a leading axis of runs.
     """
@@ -164,11 +167,11 @@ class ProjectionInputs(NamedTuple):
     policy: PolicyArrays
     forcing: Forcing
     advances: bool
-    """False to fish each year of a stock that is already projected, and leave it as it is."""
+    """False to find only catches from a stock that is already projected and stays as it is."""
 
 
 class Trace(NamedTuple):
-    """A projection's results. Two arrays also hold the state before the first year."""
+    """A projection's results. ``numbers`` and ``recruits`` also hold the stock at the start."""
 
     numbers: Floats
     """[year + 1, cell] at the start of each year"""

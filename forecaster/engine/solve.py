@@ -7,10 +7,10 @@ import numpy as np
 
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.equations import Equations, improve, new_equations
+from forecaster.engine.harvest_rate import harvest_rate
 from forecaster.engine.model import Model, Work, new_work
 from forecaster.engine.newton import RUNNING, Solver, Status, begin, new_solver
 from forecaster.engine.records import BY_RATE, ProblemArrays
-from forecaster.engine.totals import harvest_rate
 from forecaster.engine.within_year import expose_to_fleets, survive, tally_catch
 from forecaster.engine.year import open_year, run_year
 from forecaster.jit import inner, merged
@@ -28,13 +28,13 @@ class Unknowns(NamedTuple):
 
 
 class Request(NamedTuple):
-    """What to solve the posed unknowns for.
+    """The size of the problem in ``Unknowns``, and the aim that its sectors must meet.
 
     Attributes:
-        sectors: how many of them are sector multipliers; they come first.
-        size: how many there are.
-        amount: the harvest rate or the total catch that the sectors meet together.
-        basis: a ``Basis``, or ``BY_RATE``.
+        sectors: how many of the unknowns are sector multipliers. They come first.
+        size: how many unknowns there are.
+        amount: the aim, which is a harvest rate or a total catch.
+        basis: the ``Basis`` of that catch, or ``BY_RATE`` for a harvest rate.
     """
 
     sectors: int
@@ -130,6 +130,7 @@ def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
 
 @inner
 def _run_whole_year(start: YearStart, rows: int, work: Work) -> bool:
+    """Run the year at the current Fs. Return whether Pope's catch was overdrawn."""
     overdrawn = survive(start.model, start.period, rows, work)
     run_year(
         start.model,

@@ -1,4 +1,8 @@
-"""The steps of a forecast year. Each poses the year for one solve, unless it is not needed."""
+"""The steps that lead from a harvest policy to one year's catches.
+
+To pose a step is to write its problem into ``Scratch.unknowns``, and to return the ``Request`` that
+solve.py then solves. A step that does not apply to the year returns ``NOT_NEEDED``.
+"""
 
 import math
 from enum import IntEnum
@@ -39,7 +43,7 @@ class Step(IntEnum):
 
 @merged
 def steps_needed(inputs: ProjectionInputs, year: int, start: YearStart) -> tuple[int, int]:
-    """Return a year's first and last steps. Even asking for the others would slow a plain year."""
+    """Return a year's first and last steps, so that a plain year spends no time on the others."""
     policy = inputs.policy
     first = Step.AIM.value if policy.ramp.kind == Ramp.NONE.value else Step.RAMP.value
     cuts = policy.cuts_fleets or len(policy.fleet_catch) > 0
@@ -116,7 +120,7 @@ def pose_step(
 def _pose_ramp(
     inputs: ProjectionInputs, year: int, search: RampSearch, unknowns: Unknowns
 ) -> Request:
-    """Fish at the rate whose SSB the ramp reads. If fish spawn first, any fishing will do."""
+    """Pose the fishing that the ramp's SSB depends on, which is none if the fish spawn first."""
     problems = inputs.open_problems if inputs.policy.holds_f else inputs.problems
     sectors, size = _copy_year(problems, year, unknowns)
     if spawns_first(inputs):
@@ -135,6 +139,7 @@ def _pose_quotas(total: Request, start: YearStart, unknowns: Unknowns) -> Reques
 
 @inner
 def _pose_interim(problems: ProblemArrays, year: int, scratch: Scratch) -> Request:
+    """Pose the year's fixed catches, with each free fleet held at the F that it now has."""
     unknowns, sectors = scratch.unknowns, problems.sectors[year]
     for season in range(unknowns.fixed_f.shape[0]):
         for fleet in range(unknowns.fixed_f.shape[1]):
@@ -149,6 +154,7 @@ def _pose_interim(problems: ProblemArrays, year: int, scratch: Scratch) -> Reque
 
 @inner
 def _pose_buffer(inputs: ProjectionInputs, year: int, trace: Trace) -> Request:
+    """Pose a total catch that is the buffer's fraction of the catch just found."""
     policy, problems = inputs.policy, inputs.problems
     total = policy.catch_fraction[year] * _tally(trace, year, policy.counted, policy.basis)
     request = Request(problems.sectors[year], problems.size[year], total, policy.basis)
@@ -158,6 +164,7 @@ def _pose_buffer(inputs: ProjectionInputs, year: int, trace: Trace) -> Request:
 
 @merged
 def _errs(start: YearStart, sectors: int) -> bool:
+    """Say whether any sector's true catch differs from its planned catch this year."""
     errs = False
     for k in range(sectors):
         errs |= start.catch_error[k] != 1
@@ -168,6 +175,7 @@ def _errs(start: YearStart, sectors: int) -> bool:
 def _pose_errors(
     problems: ProblemArrays, year: int, start: YearStart, trace: Trace, unknowns: Unknowns
 ) -> Request:
+    """Pose each sector's true catch: the catch just found for it, times its error."""
     sectors, size = _copy_year(problems, year, unknowns)
     for k in range(sectors):
         planned = _tally(trace, year, unknowns.weights[k], unknowns.basis[k])
@@ -198,5 +206,6 @@ def _tally(trace: Trace, year: int, weights: Floats, basis: int) -> float:
 
 @inner
 def _ask(trace: Trace, year: int, request: Request) -> None:
+    """Record what the year was asked for, so that the audit can compare it with the result."""
     trace.asked_rate[year] = request.amount if request.basis == BY_RATE else math.nan
     trace.asked_catch[year] = math.nan if request.basis == BY_RATE else request.amount

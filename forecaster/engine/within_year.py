@@ -1,13 +1,13 @@
-"""How fishing and natural deaths combine inside a year: the interface that both rules offer.
+"""Choose how fishing and natural deaths combine inside a year.
 
-seasons.py has the Baranov equation and Pope's approximation, as in SS3. grid/year.py has the fine
-grid, as in Grym. Nothing else in the engine knows which is in use, and a kernel is compiled only
-for the rule that its model has. Row 0 of each result is a value, and row k its derivative by
-unknown k - 1.
+There are two rules with the same five functions. seasons/ has the Baranov equation and Pope's
+approximation, as in SS3, and grid/ has the fine grid, as in Grym. The rest of the engine calls the
+functions here, and each kernel is compiled only for the rule that its model has. Row 0 of each
+result is a value, and row k its derivative by unknown k - 1.
 """
 
-from forecaster.engine import seasons
 from forecaster.engine.grid import year as grid
+from forecaster.engine.seasons import year as seasons
 from forecaster.jit import either
 
 survive = either("grid", seasons.survive, grid.survive)

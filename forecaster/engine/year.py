@@ -22,7 +22,10 @@ def dot(left: Floats, right: Floats) -> float:
 def open_year(
     model: Model, period: int, work: Work, start: Floats, earlier_recruits: Floats
 ) -> None:
-    """Fill ``opening`` alone, for a year whose only settlers were spawned in earlier years."""
+    """Fill ``work.opening`` without running the year.
+
+    This is possible only when all the year's recruits were spawned in earlier years.
+    """
     opening = work.opening[0]
     for cell in range(len(start)):
         opening[cell] = start[cell]
@@ -43,10 +46,10 @@ def run_year(
     multiplier: float,
     earlier_recruits: Floats,
 ) -> None:
-    """Carry ``start`` through the seasons, once ``survive`` has run. Ageing comes later.
+    """Take the numbers in ``start`` through the seasons, at the rates that ``survive`` has found.
 
-    Fills ``opening``, ``exposed``, ``totals`` and ``numbers``, each with its derivatives.
-    ``earlier_recruits`` ends with last year's.
+    This fills ``opening``, ``exposed``, ``totals`` and ``numbers`` in ``work``, each with its
+    derivatives. The survivors are not yet a year older. ``earlier_recruits`` ends with last year's.
     """
     numbers, totals = work.numbers, work.totals
     cells = len(start)
@@ -106,7 +109,11 @@ def _spawn(model: Model, period: int, season: int, rows: int, work: Work) -> Non
 def _recruit(
     model: Model, period: int, rows: int, work: Work, curve: Floats, multiplier: float
 ) -> None:
-    """Set this year's recruits. Where they count in the SSB that gives them, solve for both."""
+    """Find this year's recruits from the stock-recruit curve.
+
+    In some SS3 models the new recruits count in the very SSB that produces them. SSB and recruits
+    are then found together, by iteration.
+    """
     totals, season = work.totals, model.spawning_season
     slope = gain = 0.0
     for row in range(rows):
@@ -135,7 +142,7 @@ def _recruit(
 def transfer(
     model: Model, period: int, season: int, numbers: Floats, moved: Floats, first: int, stride: int
 ) -> None:
-    """Change sex, then move, the fish in every ``stride``-th cell from ``first``."""
+    """Apply sex change and then movement to every ``stride``-th cell, starting at ``first``."""
     cells = len(numbers)
     if len(model.sex_change):
         for cell in range(first, cells, stride):
@@ -158,7 +165,7 @@ def transfer(
 
 @inner
 def grow_older(model: Model, survivors: Floats, following: Floats) -> None:
-    """Write next year's starting numbers."""
+    """Make the survivors a year older, which gives next year's starting numbers."""
     ages = model.ages
     for youngest in range(0, len(survivors), ages):
         following[youngest] = 0.0

@@ -97,14 +97,16 @@ class Curve:
 class Recruitment:
     """Recruitment in the forecast: each year's curve times that year's multiplier.
 
+    In ``yearly_curves`` and ``multipliers``, the last entry also applies to all later years.
+
     Attributes:
         curve: the stock-recruit curve, which the benchmark uses.
-        yearly_curves: what each forecast year uses instead (a constant, for a recent mean).
-            The last holds on.
-        multipliers: for deviations and regimes, by forecast year. The last holds on.
+        yearly_curves: the curve of each forecast year, if that differs. A recent mean is a constant
+            curve.
+        multipliers: for deviations and regimes, by forecast year.
         description: the forecast's assumption, in words for the report.
-        expected: the multipliers of SS3's forecast years without deviations or bias adjustment.
-            They are given only where they differ, and SS3 sets its catches from them.
+        expected: the multipliers without deviations or bias adjustment, from which SS3 sets its
+            forecast catches. It is empty where they are the same as ``multipliers``.
     """
 
     curve: Curve

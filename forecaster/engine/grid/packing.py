@@ -1,9 +1,10 @@
 """Turn tables of rates by point and cell into the terms that the kernels sum.
 
-With one fleet, and an M that is the same in every year of a run, the terms are also condensed.
-Each cell's sum is of w exp(-F u) over its points, where u is the fishing so far. That exponential
-equals its polynomial through a few Chebyshev nodes to rounding error, so the weights can be moved
-onto those nodes. A daily year then costs about what a monthly one does.
+A daily grid has 366 terms for each age. They can be condensed to about a dozen when there is one
+fleet, and M is the same in every year of a run. Each age's sum is of w exp(-F u) over its points,
+where w is a weight and u is the fishing so far in the year. To within rounding error, that
+exponential is a polynomial in u, which its values at a few Chebyshev nodes determine. So the sum
+needs only those nodes, each with a weight that is worked out once for the run.
 """
 
 import math
@@ -37,7 +38,10 @@ class Sums(NamedTuple):
 
 
 class _TermLayout(NamedTuple):
-    """The terms of some ``Sums``, before any factor. A place is ``cell * points + point``."""
+    """Which points and cells some ``Sums`` need, and their weights before a run draws its curves.
+
+    A place is a point and cell as one index, ``cell * points + point``.
+    """
 
     starts: Integers
     counts: Integers

@@ -1,4 +1,4 @@
-"""A fine-grid stock's sums, packed for the projection as it stands or as each run draws it."""
+"""Choose the sums that a fine-grid stock needs each year, and prepare them for the projection."""
 
 import math
 from collections.abc import Sequence
@@ -112,7 +112,10 @@ class StockPacker:
 def _distinct_bases(
     catch: Floats, bases: Sequence[Basis], fleets: int
 ) -> tuple[Integers, list[int]]:
-    """Return where each basis's sums begin, and those to pack. Without discards, two are alike."""
+    """Return where each basis's sums begin, and which bases need sums of their own.
+
+    A fishery with no discards has the same retained and dead catch, so those two share their sums.
+    """
     first_sum, distinct = np.full(len(Basis), -1, np.int64), [int(bases[0])]
     for basis in Basis:
         twins = [
@@ -125,7 +128,7 @@ def _distinct_bases(
 
 
 def _entry(stock: Stock) -> Integers:
-    """Return [cell]: the point of spawning for this year's recruits, and otherwise 0."""
+    """Return [cell]: the point at which its fish join the stock, which is 0 except for recruits."""
     entry = np.zeros(stock.numbers.shape, np.int64)
     for event in stock.settlements:
         if event.lag == 0:
@@ -134,7 +137,10 @@ def _entry(stock: Stock) -> Integers:
 
 
 def _spawning_weights(rates: Rates, stock: Stock, monitored: bool) -> Floats:
-    """Return [sum, point, cell]. The engine multiplies the first by the year's whole fecundity."""
+    """Return [sum, point, cell]: the weights for survival to spawning, and for counting spawners.
+
+    The first set adds up to 1 in each cell, because the engine multiplies its sum by the fecundity.
+    """
     fecundity = np.tile(rates.fecundity.reshape(stock.steps + 1, -1), len(stock.numbers))
     spread = fecundity / np.maximum(fecundity.sum(axis=0), 1e-300)
     return np.array(

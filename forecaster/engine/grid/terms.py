@@ -62,7 +62,7 @@ def count_fish(terms: SumTerms, variant: int, numbers: Floats, space: Floats) ->
 
 @inline
 def is_near(most_fishing: float, f: Floats, filled_at: Floats) -> bool:
-    """Say whether ``move_fish`` is exact for this change in F."""
+    """Say whether F has changed so little that ``move_fish`` is exact to rounding error."""
     moved = 0.0
     for fleet in range(len(f)):
         moved += abs(f[fleet] - filled_at[fleet]) * most_fishing

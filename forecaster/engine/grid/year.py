@@ -1,8 +1,8 @@
-"""The fine grid as a within-year rule: catches, survival and spawning at given Fs.
+"""Catches, survival and spawning at given Fs, for a year on the fine grid.
 
-Usually the catches depend only on the numbers at the start of the year. Newton's trials then need
-nothing but the catch's terms, and survival and spawning wait until the Fs are settled.
-within_year.py describes the public functions, which are compiled through it.
+Usually the catches depend only on the numbers at the start of the year. The solver's trials then
+sum only the catches, and survival and spawning are worked out once, at the final Fs. The rest of
+the engine calls these functions through within_year.py, which also compiles them.
 """
 
 import math
@@ -51,7 +51,7 @@ def expose_to_fleets(model: Model, work: Work) -> None:
 
 
 def survive(model: Model, period: int, rows: int, work: Work) -> bool:
-    """Fill ``survival`` and ``to_spawning``, with their derivatives. Nothing is overdrawn."""
+    """Fill ``survival`` and ``to_spawning``. Return False: a grid cannot overdraw the stock."""
     grid = _tables(model)
     variant, survival, spawners = work.variant[0], work.survival[0, 0], work.alive[1]
     _survive(grid.end, work, survival)
@@ -113,7 +113,7 @@ def tally_catch(
 
 
 def record_catch(model: Model, period: int, work: Work, catch: Floats) -> None:
-    """Write every catch into ``catch`` [season, fleet, basis]. One not packed is NaN."""
+    """Write every catch into ``catch`` [season, fleet, basis], or NaN for a basis left out."""
     grid, catch = _tables(model), catch[0]
     fleets, bases = catch.shape
     for fleet in range(fleets):

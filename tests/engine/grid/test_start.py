@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from forecaster.engine.grid.cohorts import survey_recruits, survey_survival
 from forecaster.engine.grid.start import age_structure
-from forecaster.engine.grid.surveys import survey_recruits, survey_survival
 from forecaster.engine.grid.toolbox import advance, project
 from forecaster.errors import InputError
 

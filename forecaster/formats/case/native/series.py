@@ -7,7 +7,7 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.case.names import fold
-from forecaster.engine.grid.surveys import survey_recruits
+from forecaster.engine.grid.cohorts import survey_recruits
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.native.keys import RecruitmentSection

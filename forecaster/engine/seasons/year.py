@@ -1,16 +1,15 @@
-"""Seasons as a within-year rule: the Baranov equation, or Pope's approximation.
+"""Survival and catches at given Fs, for a year of seasons.
 
-For each season and cell, the rule gives the fraction that survives to the next season, and the
-exposure: the catch per fish at the season's start, per unit of F. within_year.py describes the
-public functions, which are compiled through it.
+For each season and cell, this gives the fraction that survives to the next season, and the
+exposure: the catch per fish at the season's start, per unit of F. The rest of the engine calls
+these functions through within_year.py, which also compiles them.
 """
-
-import math
 
 from forecaster.arrays import Floats
 from forecaster.engine.model import Model, Work
+from forecaster.engine.seasons.baranov import baranov
+from forecaster.engine.seasons.pope import pope
 from forecaster.engine.year import dot
-from forecaster.jit import inner
 from forecaster.stock.stock import Basis, WithinYear
 
 
@@ -39,9 +38,9 @@ def survive(model: Model, period: int, rows: int, work: Work) -> bool:
             m = model.mortality[period, season, cell] * multiplier + work.extra_mortality[cell]
             f = fishing[0, season, cell]
             if model.rule == WithinYear.BARANOV.value:
-                survival, survival_by_f, exposure, exposure_by_f = _baranov(m + f, duration)
+                survival, survival_by_f, exposure, exposure_by_f = baranov(m + f, duration)
             else:
-                survival, survival_by_f, exposure, exposure_by_f = _pope(m, f, duration)
+                survival, survival_by_f, exposure, exposure_by_f = pope(m, f, duration)
                 overdrawn |= f > 1
             work.survival[0, season, cell] = survival
             work.exposure[0, season, cell] = exposure
@@ -100,27 +99,3 @@ def tally_catch(
 
 def record_monitored(model: Model, work: Work, out: Floats) -> None:
     """Do nothing, because only a fine grid has windows to monitor."""
-
-
-@inner
-def _baranov(z: float, duration: float) -> tuple[float, float, float, float]:
-    """Return survival, its slope in F, exposure and its slope in F, under constant rates."""
-    deaths = z * duration
-    survival = math.exp(-deaths)
-    if deaths < 1e-3:
-        # The closed form cancels to noise here; this is its series.
-        exposure = duration * (1 - deaths * (1 / 2 - deaths * (1 / 6 - deaths / 24)))
-        slope = -duration * duration * (1 / 2 - deaths * (1 / 3 - deaths / 8))
-    else:
-        exposure = (1 - survival) / z
-        slope = (duration * survival - exposure) / z
-    return survival, -duration * survival, exposure, slope
-
-
-@inner
-def _pope(m: float, taken: float, duration: float) -> tuple[float, float, float, float]:
-    """Return the same four, when the fraction ``taken`` is caught at mid-season."""
-    half = math.exp(-m * duration / 2)
-    if taken > 1:
-        return 0.0, 0.0, half / taken, -half / (taken * taken)
-    return half * half * (1 - taken), -half * half, half, 0.0
