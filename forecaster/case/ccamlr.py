@@ -52,15 +52,16 @@ class YieldSettings:
     """The rules and the fishing. The defaults are those that CCAMLR uses for toothfish.
 
     Attributes:
-        years: to project, after the years whose catches are all fixed.
-        levels: to report beside the limit.
-        survey_cv: of the estimate of B0.
-        survey_coverage: the mean estimate of B0, over the stock's own biomass.
-        escapement: the least that the last year must leave.
-        depletion_level: the stock status below which a run is depleted; 0 for no such rule.
+        years: how many years to project, after those whose catches are all fixed.
+        levels: the levels of fishing to report beside the limit.
+        survey_cv: the CV of the survey's estimate of B0.
+        survey_coverage: the mean of that estimate, as a fraction of the stock's true B0.
+        escapement: the smallest escapement that is allowed in the last year.
+        depletion_level: the stock status below which a run is depleted. Zero turns the rule off.
         depletion_probability: the greatest share of runs that may be depleted.
-        depletion_from: the first year in which that counts; None for the projection's first.
-        ssb0_samples: the age structures behind a median SSB0, in each run.
+        depletion_from: the first year in which depletion counts, or None for the projection's
+            first.
+        ssb0_samples: how many random age structures each run draws to find its median SSB0.
     """
 
     harvest: Harvest = Harvest.CATCH

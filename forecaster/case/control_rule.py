@@ -15,10 +15,11 @@ class ControlRule:
     """A buffer for scientific uncertainty, and a ramp that lowers fishing when SSB is low.
 
     Attributes:
-        buffers: first year to ABC over OFL. The first also holds before its year, and the
-            last holds on.
+        buffers: ABC over OFL, by the year from which each value applies. The first value also
+            applies to any earlier years.
         buffer_on: whether the buffer scales the harvest rate (``f``) or the catch.
-        ramp: what falls in a straight line from ``top`` to nothing at ``bottom``.
+        ramp: whether it is F or the catch that falls in a straight line, from its full value at
+            an SSB of ``top`` to zero at ``bottom``.
         closure: there is no free fishing below this level, whatever the ramp gives.
         anchor: the SSB that the three levels are fractions of.
         sharpness: how sharply SS3 rounds the ramp's corners, per unit of SSB. Infinity leaves

@@ -24,11 +24,14 @@ def directed(stock: Stock, year: int | None) -> Flags:
 
 
 class FixedInputs:
-    """A fishery's fixed inputs, by year.
+    """Says which fixed catches and Fs apply in each year, and which in the benchmark.
+
+    A bycatch or ungrouped fleet that is fixed in the last year of forecast.ss stays fixed after it.
+    Otherwise it would suddenly be scaled with the directed fleets.
 
     Attributes:
-        carried: the inputs of ``last_input_year`` that stay fixed after it.
-        most_catches: at least the number of fixed catches in any one year.
+        carried: the inputs of that last year which stay fixed after it.
+        most_catches: an upper bound on the number of fixed catches in any one year.
     """
 
     def __init__(self, stock: Stock, fishery: Fishery) -> None:
@@ -46,8 +49,8 @@ class FixedInputs:
         landing = set(np.flatnonzero((directed(stock, None) * fishery.effort).any(axis=0)))
         landless = set(np.flatnonzero(~directed(stock, None).any(axis=0)).tolist())
         if landing <= {item.fleet for item in self.carried}:
-            # Catches given for every fleet to the end are a scenario, not a standing rule:
-            # carried on, they would leave nothing to solve for.
+            # If every directed fleet is fixed in the last year, the analyst was trying out a
+            # catch. Carrying it on would leave no fishing to advise on.
             self.carried = [item for item in self.carried if item.fleet not in landing]
         self._carried_fleets = {item.fleet for item in self.carried}
         self._standing_fleets = landless | {item.fleet for item in self.in_year(None)}
@@ -56,11 +59,13 @@ class FixedInputs:
         self.most_catches = len(catches) + len(sectors)
 
     def lasting(self, inputs: tuple[Fixed, ...], holds_f: bool) -> tuple[Fixed, ...]:
-        """Return those of a year's inputs that apply to its OFL, which has no interim catches.
+        """Return the inputs that stay fixed when a year's OFL is worked out.
 
-        They are the benchmark's inputs. A fleet that has one keeps the year's own value, and so
-        does a fleet that lands nothing, except that SS3's OFL heeds no input of forecast.ss.
-        Where all of them last, the same tuple is returned.
+        The OFL is the catch if the directed fleets fished at the limit, so their interim catches
+        are left out. A fleet that is fixed in the benchmark, or that lands nothing, keeps its value
+        for the year. Where F is held, as in SS3, only the fleets in ``carried`` keep theirs, and
+        other fleets take any value that is given for all years. If nothing is left out, ``inputs``
+        itself is returned.
         """
         own = self._carried_fleets if holds_f else self._standing_fleets
         kept = [item for item in inputs if item.fleet in own or item.year is None]
@@ -70,7 +75,10 @@ class FixedInputs:
         return (*kept, *(item for item in self._by_year[None] if item.fleet not in given))
 
     def in_year(self, year: int | None) -> tuple[Fixed, ...]:
-        """Return a year's inputs, or with None the benchmark's. The year's own win."""
+        """Return a year's inputs, or the benchmark's if ``year`` is None.
+
+        An input given for that very year replaces one that is given for all years, or carried on.
+        """
         after = year is None or (self._last_year is not None and year > self._last_year)
         own = [] if year is None else self._by_year[year]
         chosen: dict[tuple[int, int | None], Fixed] = {}

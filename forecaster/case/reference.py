@@ -50,12 +50,13 @@ class ReferenceBenchmarks:
     """The assessment's benchmarks, and all that they were computed from.
 
     Attributes:
-        stock: with the biology and selectivity of the benchmark years.
+        stock: the stock, with the biology and selectivity of the benchmark years.
         effort: [season, fleet] the relative F that the search scales.
-        standing_f: [season, fleet] the F that it leaves alone.
-        msy_limit: the search for MSY stops at this multiple of the F that gives this SSB.
+        standing_f: [season, fleet] the F that the search does not scale, such as bycatch.
+        msy_limit: a multiple and an SSB. The search for MSY goes no higher than that multiple of
+            the F that gives that SSB.
         target_base: the SSB that its biomass target is a fraction of.
-        solved: by the kind of target, where its searches stopped.
+        solved: where each of its searches stopped, by the kind of target.
         caveats: sentences on why they cannot be recomputed exactly.
     """
 

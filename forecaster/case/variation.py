@@ -19,10 +19,10 @@ class MortalityVariation:
     """How natural mortality M differs between runs, and between the years of a run (equation 33).
 
     Attributes:
-        mean: the M that the stock's rates are at. A run multiplies them by its own M over this.
+        mean: the M in the stock's rates. Each run scales those rates by its own M divided by this.
         spread: the most that a run's M differs from the mean. It is drawn uniformly.
         cv: of the lognormal variation between years.
-        high_probability: the chance of a bad year, in which M is times ``high_multiplier``.
+        high_probability: the chance of a bad year, which multiplies M by ``high_multiplier``.
     """
 
     mean: float
@@ -42,7 +42,7 @@ class Cohorts:
     """An unfished starting stock, in which each age class comes from its own recruitment.
 
     Attributes:
-        count: of cohorts. It is more than the number of ages when a plus group pools some.
+        count: how many there are, counting each of those in a plus group.
         plus_tail: whether the plus group also holds all older cohorts, at the mean recruitment.
         drawn: how many of the youngest are drawn, while the rest have the median recruitment.
             None draws them all.
@@ -58,8 +58,8 @@ class Survey:
     """A survey in the first year, which the starting stock must match.
 
     Attributes:
-        numbers: [age] counted over ``window``. Without them the cohorts give the proportions.
-        biomass: measured over ``window``. It sets the scale.
+        numbers: [age] counted during ``window``, or None to use the simulated age structure.
+        biomass: measured during ``window``. The numbers at all ages are scaled to give it.
         weight: [point, age] of one fish, where the survey needs the fine grid.
     """
 
@@ -76,8 +76,9 @@ class Variation:
     """All that a run draws of the stock, besides the curves of ``Stock.drawn_curves``.
 
     Attributes:
-        recruitment: the distribution of recruits that are not known. None leaves it to sigma R.
-        mean_recruits: before the stock-recruit curve lowers them. It is 0 for a stock with none.
+        recruitment: the distribution of the recruits that are not known. If it is None, they are
+            lognormal with the case's sigma R.
+        mean_recruits: the mean for the unfished stock, or 0 if the stock has no recruitment.
         cohorts: the unfished stock. It is also the starting stock if ``starts_unfished``.
         unfished_year: the last year before the known catches and recruitments, in which B0 is
             measured. None where the stock has no past to project through.

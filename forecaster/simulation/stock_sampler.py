@@ -35,7 +35,7 @@ _MANY_DISCARDED = 0.1
 
 
 class Use(IntEnum):
-    """Each use has a random stream of its own, so adding one leaves the others' draws alone."""
+    """The things that a run draws. Each has its own random stream, so none disturbs another."""
 
     MEAN_M = auto()
     YEARLY_M = auto()
@@ -63,7 +63,7 @@ class StockDraws(NamedTuple):
     mean_m: Floats
     """a multiplier on the stock's natural mortality"""
     m: Floats
-    """[run, year] the same for each year"""
+    """[run, year] that multiplier in each year"""
     shifts: Floats
     """[run, drawn curve]"""
     recruits: Floats
@@ -74,9 +74,9 @@ class StockDraws(NamedTuple):
     mean_ssb: Floats
     """the unfished SSB under the run's mean recruitment"""
     ssb0: Floats
-    """as the case's decision rules define it; ``mean_ssb`` if it was not asked for"""
+    """the unfished SSB as the decision rules define it, or ``mean_ssb`` if that is not needed"""
     ssb0_cv: Floats
-    """of the SSBs that a median SSB0 is taken from, and otherwise 0"""
+    """the CV of the SSBs whose median is SSB0, or 0 if SSB0 is not a median"""
 
 
 class StockSampler:
@@ -114,7 +114,8 @@ class StockSampler:
 
         Args:
             with_ssb0: whether to find each run's SSB0, which is most of the work.
-            with_last: whether to draw the last recruits, which are spawned but join too late.
+            with_last: whether to draw the recruits that are spawned in the last years. They join
+                the stock after the projection ends, so they matter only if they are reported.
         """
         stock, variation, stream = self._case.stock, self._variation, streams_of(seed, runs)
         count, older = len(runs), variation.cohorts.count - 1

@@ -18,10 +18,10 @@ class Sector:
     Attributes:
         fleets: indices of its own fleets; empty when it has ``parts``.
         parts: the sectors within it.
-        share: a part's weight among the parts of its parent.
+        share: its share of its parent's catch, at any scale. Top-level shares are in ``Fishery``.
         acl_fraction: annual catch limit (ACL) over its share of the ABC, or for a part over
             its share of its parent's ACL.
-        act_fraction: annual catch target (ACT) over its ACL; None for its parent's.
+        act_fraction: annual catch target (ACT) over its ACL, or None to use its parent's.
     """
 
     name: str
@@ -48,7 +48,7 @@ class Fixed:
     """A catch or an F that is taken as given.
 
     Attributes:
-        year: None for every year that has no input of its own, and for the benchmark.
+        year: when it applies. None means the benchmark, and each year with no input of its own.
         basis: what ``value`` counts; None when it is an apical F.
         season: None for the whole year, spread as the fleet's effort is.
         may_carry: whether ``Fishery.last_input_year`` applies to it. It does to the inputs of
@@ -71,7 +71,7 @@ class FixedTotal:
 
     Attributes:
         basis: what ``value`` counts; None when it is the harvest rate of all fleets.
-        sector: one with no parts; None for all fleets, which then keep their shares.
+        sector: an innermost sector, or None for all fleets, which then keep their shares.
     """
 
     year: int
@@ -100,10 +100,11 @@ class Fishery:
     Attributes:
         effort: [season, fleet] recent F. Its ratios are the relative effort.
         sectors: the top-level sectors.
-        shares: first year to the weight of each top-level sector, at any scale. The first
-            row also holds before its year, and the last row holds on.
+        shares: the top-level sectors' shares, at any scale, by the year from which each row
+            applies. The first row also applies to any earlier years.
         basis: what shares and caps count.
-        last_input_year: a bycatch or ungrouped fleet fixed in this year stays fixed after it.
+        last_input_year: a bycatch or ungrouped fleet that is fixed in this year stays fixed after
+            it.
     """
 
     effort: Floats
@@ -170,7 +171,7 @@ class Fishery:
         return fractions
 
     def shares_in(self, year: int | None) -> tuple[float, ...]:
-        """Return a year's top-level shares as fractions, or with None the benchmark's."""
+        """Return a year's top-level shares as fractions, or the benchmark's if ``year`` is None."""
         if not self.shares:
             return ()
         begun = [start for start in self.shares if year is None or start <= year]

@@ -29,7 +29,8 @@ class Unknown:
     Attributes:
         direction: [season, fleet] F per unit of the multiplier.
         weights: [season, fleet] the catches that count towards ``goal``.
-        sector: the sector whose share it is; None for a catch, or with no sectors.
+        upper: the multiplier at which some fleet reaches the largest F.
+        sector: the sector whose share it is. It is None for a catch, or if there are no sectors.
     """
 
     direction: Floats
@@ -47,7 +48,7 @@ class YearProblem:
     Attributes:
         fixed_f: [season, fleet] F that is given.
         free_effort: [season, fleet] recent F, where nothing is fixed.
-        shares: the sectors' unknowns; with none, the year has no harvest rate to meet.
+        shares: the sectors' unknowns. If there are none, the year has no harvest rate to meet.
         catches: the unknowns of fixed catches and of binding caps.
         fixed: the inputs that apply.
         dropped: sectors with a share, but no free fleet that lands fish.
@@ -90,7 +91,12 @@ def pose_year(
     totals: tuple[FixedTotal, ...] = (),
     capped: Sequence[tuple[Cap, Floats]] = (),
 ) -> YearProblem:
-    """Pose a year, or with None the benchmark. Each binding cap comes with the Fs it scales."""
+    """Return the unknowns of a year, or of the benchmark if ``year`` is None.
+
+    Args:
+        capped: each cap that binds, with the Fs [season, fleet] that must be scaled down to meet
+            it.
+    """
     fixed_f, free = np.zeros_like(fishery.effort, float), fishery.effort.astype(float)
     catches = []
     for item in fixed:
@@ -116,7 +122,7 @@ def pose_year(
         free *= 1 - where
     shares, dropped = _pose_shares(stock, fishery, year, free)
     if not shares:
-        # Fleets that land nothing do not swell to fill the harvest rate on their own.
+        # With every directed fleet fixed, the fleets that land nothing stay at their recent F.
         fixed_f += np.min([free, *(f for _, f in capped)], axis=0) * ~directed(stock, year)
     return YearProblem(fixed_f, free, shares, tuple(catches), fixed, dropped, totals)
 
@@ -150,10 +156,10 @@ def _pose_shares(
 def _split(
     fishery: Fishery, sectors: Sequence[Sector], weights: Sequence[float], able: Floats
 ) -> Iterator[tuple[Sector, float, Floats]]:
-    """Yield each able innermost sector, its share among them, and the catches it answers for.
+    """Yield each innermost sector that can fish, its share, and the catches that count towards it.
 
-    The catch of a part that drops out is spread over the other parts, so that their parent's
-    share still holds.
+    ``able`` [fleet] marks the free fleets that land fish. If part of a sector has none, its fixed
+    catch is counted against the other parts in proportion, so that the parent's share still holds.
     """
     live = []
     for sector, weight in zip(sectors, weights, strict=True):

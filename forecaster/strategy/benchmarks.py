@@ -1,4 +1,4 @@
-"""The equilibrium benchmark, with the shares kept: an SPR, an SSB, a given F, MSY or a proxy."""
+"""Find the benchmark: the equilibrium that meets the target with the sectors at their shares."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ from forecaster.strategy.equilibrium import Equilibria, Equilibrium
 from forecaster.strategy.projector import Projector
 
 DOME_POINTS = 20
-"""Levels scanned before the search, so that a lesser second peak cannot hold it."""
+"""The levels that are scanned before the search, so that it does not settle on a lower peak."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Benchmark:
         at_bound: the yield was still rising where the search had to stop.
         forecast_rate: the OFL's harvest rate, where it is not exactly the equilibrium's.
         ssb_goal: the SSB that a target of depletion or SSB stands for.
-        stock: with the biology of the assessment's benchmark years, where those were used.
+        stock: the stock in the assessment's benchmark years, if the benchmark uses those.
         adopted: whether the OFL's F is the one at which the assessment's own search stopped.
         discrepancy: how far an equilibrium of the assessment's benchmark years is from its own,
             as a relative difference in SSB at the same F.
@@ -127,6 +127,8 @@ def _search(case: Case, equilibria: Equilibria, target: Target, goal: float | No
 
 
 def _top_of_dome(case: Case, equilibria: Equilibria, target: Target, highest: float) -> Benchmark:
+    """Find MSY or Fmax. ``highest`` is the SPR when only the fixed fleets fish."""
+
     def loss(fraction: float) -> float:
         found = equilibria.at_fraction(fraction)
         if found.status != Status.MET:
@@ -169,10 +171,11 @@ def _tenth_of_slope(
 
 
 def lighter_equilibrium(projector: Projector, benchmark: Benchmark) -> Equilibrium | None:
-    """Return a lighter equilibrium with the benchmark's harvest rate, if that rate is falling.
+    """Return an equilibrium with less fishing but the same harvest rate as the benchmark, if any.
 
-    Heavy fishing can leave mostly fish that no fleet catches, which lowers the harvest rate.
-    A projection at that rate then settles here, and not at the benchmark.
+    Heavy fishing can leave mostly fish that no fleet catches, which lowers the harvest rate. A
+    projection at the benchmark's rate then settles at this other equilibrium, and misses the
+    target.
     """
     found, equilibria = benchmark.equilibrium, equilibria_of(projector)
     if found.status != Status.MET or projector.case.settings.method != "exact":

@@ -23,7 +23,10 @@ Binding = dict[Cap, Floats]
 
 @dataclass(frozen=True, eq=False)
 class CappedYear:
-    """Year ``index`` of a projection. ``problem`` has no cap; ``inputs.problems`` is scratch."""
+    """One year of a projection, in which some caps may bind.
+
+    ``problem`` is that year without any cap. Each trial overwrites the year in ``inputs.problems``.
+    """
 
     case: Case
     inputs: ProjectionInputs

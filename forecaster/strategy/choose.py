@@ -69,7 +69,10 @@ def choose(case: Case, **choices: Unpack[Choices]) -> Case:
 
 
 def choose_in_file(case: Case, choices: Choices) -> Case:
-    """Return the case with a case file's choices made, or held until flags complete them."""
+    """Return the case with a case file's choices made.
+
+    If they are incomplete, such as a P* with no sigma, they are kept until flags supply the rest.
+    """
     try:
         return choose(case, **choices)
     except MissingChoiceError:

@@ -1,7 +1,7 @@
-"""The equilibrium at which the shares hold, for any level of fishing.
+"""Find the equilibrium at which the sectors keep their shares, for any level of fishing.
 
-The level is given as spawning per recruit, not as a harvest rate, because only that is sure
-to fall as F rises.
+The level is set as a fraction of unfished SSB per recruit, because that always falls as F rises. A
+harvest rate can rise and then fall again, so one rate may belong to two equilibria.
 """
 
 import math
@@ -22,7 +22,7 @@ from forecaster.strategy.allocation import YearProblem
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """A stock that constant Fs have brought to rest.
+    """The state at which a stock settles under constant Fs.
 
     Attributes:
         f: [season, fleet].
@@ -52,12 +52,12 @@ class Equilibrium:
 
     @property
     def retained_weight(self) -> float:
-        """Of all fleets."""
+        """The landings of all fleets."""
         return float(self.catch[:, Basis.RETAINED_WEIGHT].sum())
 
     @property
     def dead_weight(self) -> float:
-        """Of all fleets."""
+        """The landings and dead discards of all fleets."""
         return float(self.catch[:, Basis.DEAD_WEIGHT].sum())
 
 
@@ -81,7 +81,7 @@ def equilibrium_at(
 
 
 class Equilibria:
-    """Solves one benchmark problem at many levels, each from the answer to the last.
+    """Finds a case's equilibria at many levels of fishing, starting each from the one before.
 
     Attributes:
         unfished: SSB per recruit with no fishing at all.
@@ -103,7 +103,10 @@ class Equilibria:
         return self._solve(spr, self.engine.spr_model is not self.engine.model)
 
     def at_fraction(self, fraction: float) -> Equilibrium:
-        """As ``at_spr``, but with the rates that project the stock where SPR has its own."""
+        """Return the equilibrium nearest to this fraction of the unfished SSB per recruit.
+
+        That is the same as ``at_spr``, unless the assessment defines SPR with special rates.
+        """
         return self._solve(fraction, False)
 
     def at_ssb(self, ssb: float) -> Equilibrium:
@@ -129,7 +132,7 @@ class Equilibria:
         return found
 
     def at_summed_f(self, total: float) -> Equilibrium:
-        """Return the equilibrium at which the fleets' Fs have this sum. It takes no fixed catch."""
+        """Return the equilibrium at which the fleets' Fs have this sum. No catch may be fixed."""
         shares = self.problem.shares
         self._equations.goals[:] = (*(unknown.goal for unknown in shares), total)
         self._solver.upper[:] = [unknown.upper for unknown in shares]
@@ -137,7 +140,11 @@ class Equilibria:
         return equilibrium_at(self.engine, self.curve, f, status)
 
     def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
-        """Solve per recruit. A fixed catch needs the recruits, which the level all but sets."""
+        """Return the equilibrium at a level of fishing, which is solved per recruit.
+
+        A fixed catch must be divided by the number of recruits, which depends slightly on the
+        answer. So the two are iterated until they agree.
+        """
         recruits = self.curve.equilibrium_recruits(min(fraction, 1.0) * self.unfished)
         for _ in range(200):
             f, status = self._solve_per_recruit(fraction, by_spr_model, max(recruits, 1e-100))

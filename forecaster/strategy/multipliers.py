@@ -49,7 +49,7 @@ class MultiplierSearch:
         self._ended: dict[bytes, Floats] = {}
 
     def benchmark(self) -> Benchmark:
-        """Search for the case's benchmark, with its conditions holding from the first year."""
+        """Search for the benchmark, by projecting with its shares and rates from the first year."""
         case = self._projector.case
         target = target_of(case)
         if target.kind in ("f0.1", "f", "ssb"):
@@ -92,7 +92,7 @@ class MultiplierSearch:
         return replace(found, policy=by_year, limit=limit)
 
     def _require_smooth_ramp(self, policy: Policy) -> None:
-        """Refuse a ramp in force that jumps, or that reads an SSB which no round projects."""
+        """Refuse a ramp that this method cannot follow, if the stock falls onto it."""
         stock, (_, top, bottom, closure, *_) = self._short.case.stock, policy.ramp
         if top and (closure or top == bottom or stock.spawning_season or stock.spawning_time):
             exact = self._short.project(policy)
@@ -136,7 +136,10 @@ class MultiplierSearch:
         return self._settled(self._search(steer))
 
     def _climb(self, per_recruit: bool) -> tuple[Equilibrium, bool]:
-        """The meta-search: step the depletion target, and turn at half the step on a fall."""
+        """Find MSY or Fmax as the paper does, and say whether the top lies at a bound.
+
+        It steps the target depletion. Whenever the yield falls, it turns round and halves the step.
+        """
         case = self._projector.case
 
         def size(found: Equilibrium) -> float:

@@ -1,4 +1,7 @@
-"""The policies of the OFL, ABC and rebuilding projections."""
+"""The policies of the OFL, ABC and rebuilding projections.
+
+The allocation paper calls each of these projections a pass.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,7 +23,7 @@ LONGEST_REBUILD = 300
 
 @dataclass(frozen=True)
 class Rebuilding:
-    """The rebuilding pass's answer.
+    """The constant harvest rate that rebuilds the stock by ``year``, or why there is none.
 
     Attributes:
         ssb: the level at which the stock counts as rebuilt.
@@ -58,7 +61,7 @@ def abc_policy(projector: Projector, benchmark: Benchmark) -> Policy:
 
 
 def part_of_rate(projector: Projector, rate: float, fraction: ByYear) -> Floats:
-    """Return a fraction of a rate by year. Where F is held, fixed fleets keep their part of it."""
+    """Return a fraction of a rate, by year. Where F is held, fixed fleets' Fs are not cut."""
     standing = np.minimum(projector.standing_rate, rate)
     return np.where(np.asarray(fraction) > 0, standing + fraction * (rate - standing), 0.0)
 

@@ -1,4 +1,4 @@
-"""A harvest policy: what the free fleets aim at in each year."""
+"""A harvest policy: the harvest rate or catch that the free fleets aim at in each year."""
 
 import math
 from collections.abc import Sequence
@@ -13,31 +13,32 @@ from forecaster.recruitment.curves import hold_last
 from forecaster.stock.stock import Basis
 
 ByYear = float | Sequence[float] | Floats
-"""One value for every year, or values from the first year of which the last holds on."""
+"""One value for all years, or a value for each year. The last one also serves any later years."""
 
 SS3_CAP_SHARPNESS = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """What the free fleets aim at.
+    """How the fleets whose catch is not fixed are to fish.
 
     Attributes:
         rate: the harvest rate, before the ramp.
         catch: a total catch to take instead, in the years where it is not NaN.
-        catch_fraction: the part of the rate's catch to take: a buffer on catch.
-        basis: of those totals, which count every fleet in the yield; None for the fishery's.
-        quotas: whether each sector takes its share of ``catch`` whatever the others manage, and
-            fixed inputs come on top. Otherwise the shares hold, and the total falls short.
+        catch_fraction: a buffer on catch. Only this fraction of the rate's catch is taken.
+        basis: what those catches count, or None for the basis of the shares. They are totals of
+            every fleet in the yield.
+        quotas: what happens when a sector cannot take its share of ``catch``. If true, the others
+            still take theirs, and fixed inputs are additional. If false, they are all cut back so
+            that the shares hold.
         ramp: lowers the rate when SSB is low.
         ceiling: the highest rate allowed, after the ramp.
-        escapement: the ceiling is lowered where that is needed to leave this SSB a year later.
-        sets_acl: whether this is the policy that is actually fished. Under the rule sets that
-            hold F, only that one is cut by caps and by the sectors' ACL fractions.
-        fleet_catch: [year, season, fleet] each fleet's catch, to take in place of the policy's
-            wherever it is not NaN.
-        limit: when given, each year of the stock that this policy leaves is also fished at that
-            policy. With the OFL's policy, that gives the OFL which follows from this one.
+        escapement: an SSB that must remain in the next year. The ceiling is lowered to leave it.
+        sets_acl: whether this is the policy that is actually fished. Under the rule sets that hold
+            F, only that policy is cut by caps and by the sectors' ACL fractions.
+        fleet_catch: [year, season, fleet] catches that replace the policy's, wherever not NaN.
+        limit: a second policy, usually the OFL's. Its catch from this policy's stock is worked out
+            for each year, but is not taken.
     """
 
     rate: ByYear = 0.0

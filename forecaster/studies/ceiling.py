@@ -1,14 +1,15 @@
-"""The most yield that any selectivity could sustain, as a linear programme.
+"""Find the most yield that any selectivity could sustain, by linear programming.
 
-Counted in fish rather than in F, an equilibrium per recruit is linear: in each season and cell
-some fish are taken and the rest live on. Any F that leaves the same spawners and survivors
-catches no more than a pulse at the start of the season and another just after spawning, since
-fish taken later have had time to die. Each fish taken counts at the greatest weight that any
-fleet gets for it.
+If the unknowns are the numbers of fish caught, and not Fs, the equilibrium per recruit is linear:
+in each season and cell, some fish are taken and the rest live on. The programme takes fish at the
+start of a season or just after spawning. No real fishery that leaves the same spawners and
+survivors can catch more, because fish that are taken later have had time to die. Each fish counts
+at the greatest weight that any fleet gets for it.
 
-The best yield per recruit is concave in SSB per recruit, so each solve's dual value gives a
-line that lies above it. The lowest of those lines, times the curve's recruits, bounds the yield
-at every SSB whatever the curve's form. Lines are added until the bound is reached.
+The best yield per recruit is a concave function of SSB per recruit, so the dual value of each solve
+gives a straight line that lies above that function. The lowest of those lines, times the recruits
+from the stock-recruit curve, is an upper bound on the yield at every SSB. Lines are added until
+some solve attains the bound.
 """
 
 from collections.abc import Callable

@@ -102,7 +102,7 @@ def _settle(projector: Projector, multiplier: float, rate: float) -> Equilibrium
 
 
 def _check_benchmark(name: str, goal: Benchmark, reached: Equilibrium) -> Check:
-    """Check the SPR or the depletion. A top of the yield curve is checked by its SSB."""
+    """Check that a method reaches its SPR or depletion or, for MSY and the like, its SSB."""
     target = goal.target
     if target.value is None:
         subject, asked, achieved = f"SSB at {target}", goal.equilibrium.ssb, reached.ssb

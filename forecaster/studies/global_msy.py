@@ -35,9 +35,9 @@ class Peak(NamedTuple):
 def unselected_weight(stock: Stock) -> Floats:
     """Return [season, area, morph, age]: the mean weight of a fish caught whatever its size.
 
-    It is the mean in the dead catch of the fleet that selects that age most. As a fleet takes
-    the largest of the young fish, it is held to the population's weight, read at mid-season
-    from a line between the weights at the start of each age.
+    SS3 does not report this, so it is taken from the dead catch of the fleet that selects that age
+    most. A fleet tends to catch the largest of the young fish, so the weight is capped at that of
+    the population at mid-season.
     """
     rates, durations = stock.rates_in(None), stock.time_weights
     older = np.concatenate([rates.weight[:, 1:], rates.weight[:, -1:]], axis=1)
@@ -80,7 +80,7 @@ def msy_by_fleet(case: Case, engine: Engine) -> dict[str, Peak]:
 
 
 def _peak(case: Case, engine: Engine, pattern: Floats) -> Peak:
-    """Search in F itself, since fishing one old age hardly moves the SPR."""
+    """Return the top of one yield curve. It searches over F, as one old age hardly moves SPR."""
     stock, basis, durations = engine.stock, yield_basis(case), np.array(case.stock.durations)
     pattern = pattern / pattern.max()
     largest = min(stock.max_f, 1.0) if stock.rule == WithinYear.POPE else stock.max_f

@@ -95,7 +95,7 @@ def pose_objective(
 
 
 def _prices(case: Case, given: ByName) -> Floats:
-    """A fleet takes the price of the smallest group named that holds it."""
+    """Return each fleet's price: its own if it has one, or else that of its innermost sector."""
     groups = [(*_find(case, name), price) for name, price in given.items()]
     if len({name for name, _, _ in groups}) < len(groups):
         raise InputError("A sector or fleet has two prices. Give it one.")

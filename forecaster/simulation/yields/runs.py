@@ -1,4 +1,4 @@
-"""A set of runs that is drawn and taken through its past once, then projected at many levels."""
+"""Draw the runs of a yield assessment once, and project them at any level of fishing."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -33,12 +33,12 @@ Series = dict[tuple[str, str], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Every run and year at one level of fishing.
+    """The results of every run and year at one level of fishing.
 
     Attributes:
         statuses: [run, year] how each year's solve ended.
-        mean_catch: of the fleets in the yield, over the runs and the years of the projection.
-        share_at_max_f: of runs in which some fleet reaches the largest F in the projection.
+        mean_catch: the yearly catch of the fleets in the yield, averaged over runs and years.
+        share_at_max_f: the share of runs in which a fleet reaches the largest F in the projection.
     """
 
     level: float
@@ -65,12 +65,14 @@ class _Chunk(NamedTuple):
 
 
 class YieldRuns:
-    """Runs that share their random numbers across levels of fishing.
+    """Runs that are drawn and taken through their past once, and then projected at many levels.
+
+    Every level meets the same random numbers, so the outcome changes smoothly with the level.
 
     Attributes:
         case: the case, with the first year of its depletion rule filled in.
         first: the index of the first year whose catch is not wholly fixed.
-        count: of runs. With ``once_if_alike``, a case with nothing random has one.
+        count: the number of runs. With ``once_if_alike``, it is 1 if nothing in the case is random.
         failures: how many years the solver has failed to converge in so far.
     """
 
@@ -119,7 +121,7 @@ class YieldRuns:
         self.failures = sum(int((c.past_statuses == Status.NOT_CONVERGED).sum()) for c in chunks)
 
     def outcomes(self, level: float, among: Flags | None = None) -> Outcomes:
-        """Return what the rules need to know at a level. Runs that are not ``among`` are zeros."""
+        """Return what the rules need at a level. With ``among``, only those runs are projected."""
         ssb, wanted = np.zeros((self.count, len(self.projector.years))), among
 
         def fill(part: range) -> int:

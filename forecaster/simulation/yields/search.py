@@ -104,7 +104,10 @@ class Search:
         brentq(margin_at, safe, broken, xtol=least, rtol=tolerance, maxiter=2000)
 
     def _root_among_few(self, rule: DecisionRule, tolerance: float) -> bool:
-        """Close in using only the runs that can decide the rule. Say whether all then agree."""
+        """Search for a rule's limit by projecting only the runs that can still decide it.
+
+        Return whether a projection of all the runs then confirms the answer.
+        """
         project_some, unfished = self._project_some, self.tried[0.0]
         if project_some is None or len(unfished.ssb0) < FEWEST_RUNS:
             return False
@@ -127,13 +130,13 @@ class Search:
         return self._bracket(rule)[0]
 
     def _bracket(self, rule: DecisionRule) -> tuple[float, float]:
-        """Return the lowest level tried that breaks the rule, and before it the one just below."""
+        """Return the two levels tried between which the rule first breaks, the lower one first."""
         levels = sorted(self.tried)
         first = next(k for k, level in enumerate(levels) if self._margin(level, rule) < 0)
         return levels[first - 1], levels[first]
 
     def _reach(self, rule: DecisionRule, below: float) -> bool:
-        """Try higher levels until the margin is below a value. False if fishing cannot do that."""
+        """Try higher levels until the rule's margin is under ``below``. Say if that happened."""
         for _ in range(_MOST_DOUBLINGS):
             if any(self._margin(level, rule) < below for level in sorted(self.tried)):
                 return True

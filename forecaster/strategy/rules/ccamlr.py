@@ -95,10 +95,11 @@ def escapement(rules: YieldSettings, fished: Outcomes, unfished: Outcomes) -> fl
 
 
 def margin(rules: YieldSettings, rule: DecisionRule, fished: Outcomes, unfished: Outcomes) -> float:
-    """Return a number that is 0 or more just when the rule holds, and changes without jumps.
+    """Return by how much a rule is met: 0 or more if it holds, and negative if it is broken.
 
-    A probability moves in steps as fishing rises. But at most k runs are depleted just when the
-    run that ranks k + 1 from the bottom is not, and that run's status moves smoothly.
+    A root finder needs this to change smoothly, but the probability of depletion moves in steps. If
+    k runs may be depleted, the rule holds exactly when the run that ranks k + 1 from the bottom is
+    not depleted. So the margin is that run's lowest status, less the depletion level.
     """
     if rule is DecisionRule.ESCAPEMENT:
         return escapement(rules, fished, unfished) - rules.escapement

@@ -16,7 +16,7 @@ from forecaster.stock.drawn import DrawnCurve
 
 
 class Schedule(NamedTuple):
-    """A maturity or a selectivity, [time, age], parted into what is fixed and what runs draw."""
+    """A maturity or a selectivity, [time, age]: a fixed part, times any curves that runs draw."""
 
     fixed: Floats
     drawn: tuple[DrawnCurve, ...] = ()
