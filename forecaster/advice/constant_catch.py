@@ -14,6 +14,7 @@ from forecaster import limits
 from forecaster.advice.catch_limits import CatchLimits, catch_limits
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Floats, Integers
+from forecaster.case.case import Caution
 from forecaster.case.words import year_ranges
 from forecaster.checks import audit
 from forecaster.errors import InputError
@@ -116,6 +117,22 @@ def with_given_catches(forecast: Forecast) -> Forecast:
         forecast,
         projections={**forecast.projections, **{item.scenario: item.projection for item in given}},
         checks=[*forecast.checks, *(check for item in given for check in item.checks)],
+        notes=(*forecast.notes, _how_long(forecast, given)),
+    )
+
+
+def _how_long(forecast: Forecast, given: list[ConstantCatch]) -> Caution:
+    """Return the sentence that says in which years the given catches are taken."""
+    which = "The constant catch" if len(given) == 1 else "Each constant catch"
+    first, last = given[0].years[[0, -1]]
+    if last < forecast.projector.years[-1]:
+        return Caution(
+            f"{which} is taken in {year_ranges(range(first, last + 1))}. After that, the stock is "
+            "fished by the control rule again."
+        )
+    return Caution(
+        f"{which} is taken from {first} to {last}, the end of the forecast. To end it sooner, add "
+        "--catch-until YEAR."
     )
 
 

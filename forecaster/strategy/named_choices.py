@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from forecaster.case.case import Case
+from forecaster.case.case import Case, Caution
 from forecaster.case.choices import flag, parse_shares
 from forecaster.case.names import fold
 from forecaster.errors import InputError, suggestion
@@ -65,8 +65,17 @@ def with_discards_chosen(case: Case, by_name: Mapping[str, Any]) -> Case:
     by_fleet = dict(case.settings.discard_mortality)
     for name, given in by_name.items():
         by_fleet |= dict.fromkeys(_discarding_fleets(case, name), _fraction(name, given))
-    stock = with_discard_mortality(case.stock, by_fleet)
-    return replace(case.with_settings(discard_mortality=by_fleet), stock=stock)
+    changes = "; ".join(
+        f"{case.stock.fleets[fleet].name}, {100 * value:.4g}% in place of "
+        f"{100 * (discard_mortality(case.stock, fleet) or 0):.3g}%"
+        for fleet, value in by_fleet.items()
+    )
+    note = Caution(
+        f"Discard mortality is changed from {case.stock.first_year} on and in the benchmark: "
+        f"{changes}. The years before keep the old values, so the starting stock is the same."
+    )
+    changed = replace(case, stock=with_discard_mortality(case.stock, by_fleet))
+    return changed.with_settings(discard_mortality=by_fleet).with_notes(note)
 
 
 def _all_sectors(case: Case) -> list[Sector]:

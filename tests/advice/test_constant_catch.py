@@ -84,10 +84,11 @@ def test_a_bad_catch_is_refused(cases, catch):
 
 
 def test_a_constant_catch_ends_when_told_and_the_abc_takes_over(cases):
-    assert not forecaster.forecast(cases / "amberjack", constant_catch=[1000]).ok
+    unending = forecaster.forecast(cases / "amberjack", constant_catch=[1000])
+    assert not unending.ok and "2020 to 2118, the end of the forecast" in " ".join(unending.notes)
     advice = forecaster.forecast(cases / "amberjack", constant_catch=[1000], catch_until=2022)
     path = advice.annual.query("scenario == 'catch_1000'").set_index("year")
-    assert advice.ok
+    assert advice.ok and "taken in 2020-2022. After that" in " ".join(repr(advice).split())
     assert path.retained_weight.loc[2020:2022].tolist() == pytest.approx([1000] * 3)
     assert path.harvest_rate[2023] == pytest.approx(0.75 * advice.benchmarks["harvest_rate"])
 

@@ -35,6 +35,7 @@ def test_discard_mortality_is_a_block_that_starts_in_ss3s_forecast(shared, tmp_p
     case, ss3 = load(tmp_path), SS3_WITH_A_BLOCK
     assert discard_mortality(case.stock, 4) == pytest.approx(0.118, abs=1e-4)
     advice = forecast(case, years=11, discard_mortality={"MRIP_E": 0.5, "r_clsd_e": "2%"})
+    assert "MRIP_E, 50% in place of 11.8%" in " ".join(repr(advice).split())
     fleets = advice.fleets.query("scenario == 'abc'").set_index(["fleet", "year"])
     ours = {
         "ssb": advice.annual.query("scenario == 'abc'").set_index("year").ssb,
