@@ -1,4 +1,4 @@
-"""The whole job: the benchmark, the projections, the council's table and the stock's status."""
+"""Solve a case: find its benchmark, its projections, the council's limits and its status."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -119,14 +119,14 @@ def _policies(
     policies = {"ofl": ofl, "abc": abc_policy(projector, benchmark)}
     if rebuilding is not None:
         plan = rebuilding_policy(
-            projector, rebuilding.year, rebuilding.harvest_rate, benchmark.rate
+            projector, rebuilding.year, rebuilding.harvest_rate, benchmark.rate, ofl.ramp
         )
         policies["rebuild"] = replace(plan, limit=ofl)
     return policies | {"no_fishing": Policy(0.0, limit=ofl)}
 
 
 def _audit_options(case: Case, options: CatchOptions) -> Iterator[audit.Check]:
-    """Yield the options' misses. One that is known to be out of reach says so in its own row."""
+    """Yield the targets that the options missed, apart from those that their own row explains."""
     for name, option in options.items():
         if not option.caveat:
             checks = audit.audit_projection(case, f"option_{name}", option.projection)
@@ -161,7 +161,7 @@ def _notes(projector: Projector, benchmark: Benchmark) -> Iterator[str]:
     elif reference is not None:
         yield from reference.benchmark_notes
     if benchmark.adopted:
-        yield "The benchmark's F is the one at which SS3's own search stopped, from Report.sso."
+        yield "The benchmark's F is read from Report.sso: it is where SS3's own search stopped."
     theirs = reference.advice.yield_basis if reference else settings.yield_basis
     if benchmark.target.kind == "msy" and settings.yield_basis != theirs:
         yield (
@@ -181,7 +181,7 @@ def _notes_on_inputs(projector: Projector) -> Iterator[str]:
             f"{', '.join(fleets)}."
         )
     if any(problem.fixed or problem.totals for problem in projector.problems):
-        yield "Fixed catches and Fs hold in every scenario, no fishing included."
+        yield "Fixed catches and Fs are taken in every scenario, even the one with no fishing."
     if case.fishery.caps and case.settings.rules.holds_f:
         yield (
             "As in SS3, a cap lowers only the ACL of the capped fleets. The other fleets keep "

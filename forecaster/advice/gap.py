@@ -1,4 +1,4 @@
-"""Why this forecast's OFL is not the assessment's own, established by solving the steps between.
+"""Explain why a forecast's OFL differs from the assessment's own, by solving the steps between.
 
 The first step is SS3's own method. Each later step changes one thing towards this forecast, so the
 change in the OFL that it makes is that thing's effect.
@@ -6,6 +6,7 @@ change in the OFL that it makes is that thing's effect.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.choose import choose
 from forecaster.strategy.passes import abc_policy
 from forecaster.strategy.projector import Projector
+from forecaster.strategy.rules import COUNCILS
 
 SAME = 1e-4
 """The relative difference within which two OFLs count as equal."""
@@ -36,7 +38,8 @@ class OflGap:
         year: the first year of advice.
         difference: this forecast's OFL over the assessment's in that year, less 1, by basis.
         since_run: the same difference for SS3's own method on the case's inputs, in dead weight.
-        causes: each established cause in words, with its effect on the OFL on the shares' basis.
+        causes: each established cause, as the subject of a sentence, with the relative change
+            that it makes in the OFL on the basis of the shares.
         unexplained: the part of the difference that remains after them.
     """
 
@@ -89,54 +92,64 @@ def _steps(projector: Projector, as_read: Case, known: int) -> Iterator[tuple[st
     The first step is SS3's own method, for ``known`` years. The others end with the first year
     of advice.
     """
-    case, count = projector.case, projector.first_advice + 1
-    settings, chosen = case.settings, case.choices
     as_read = as_read.with_settings(rebuild_year=None)
     choices: Choices = {"rules": "assessment", "shares": NO_SHARES}
-    step = choose(as_read, **choices)
-    yield "", _ofl(step, known)
+    as_in_ss3 = choose(as_read, **choices)
+    yield "", _ofl(as_in_ss3, known)
+    changes = (*_benchmark_changes(projector.case, as_in_ss3), *_forecast_changes(projector))
+    for cause, change in changes:
+        choices |= change
+        yield cause, _ofl(choose(as_read, **choices), projector.first_advice + 1)
 
-    changes: list[tuple[str, Choices]] = []
+
+def _benchmark_changes(case: Case, as_in_ss3: Case) -> Iterator[tuple[str, Choices]]:
+    """Yield each way in which the OFL's harvest rate is not found as SS3 finds it."""
+    settings, theirs = case.settings, as_in_ss3.settings
     by_yield = settings.target is not None and settings.target.value is None
-    other_yield = by_yield and settings.yield_basis != step.settings.yield_basis
-    if settings.target and (settings.target != step.settings.target or other_yield):
+    other_yield = by_yield and settings.yield_basis != theirs.yield_basis
+    if settings.target and (settings.target != theirs.target or other_yield):
         named = settings.target.words + (f" of {settings.yield_basis} weight" if by_yield else "")
         target: Choices = {"target": str(settings.target), "yield_basis": settings.yield_basis}
         if settings.target.kind == "f":
             target["harvest_rate"] = format_measure(settings.measure)
-        changes.append((f"the benchmark, {named}", target))
-    if (
-        step.reference
-        and step.reference.advice.max_f
-        and ("max_f" in chosen or not case.follows_ss3)
-    ):
-        changes.append(("lifting the control file's maximum F", {"max_f": case.stock.max_f}))
+        yield f"Using {named} as the benchmark", target
+    keeps_maximum = case.follows_ss3 and case.assessed_benchmarks and "max_f" not in case.choices
+    if case.reference and case.reference.advice.max_f and not keeps_maximum:
+        yield "Lifting the control file's maximum F", {"max_f": case.stock.max_f}
     if settings.benchmark_years != "assessment":
-        cause = "a benchmark under the last forecast year, not SS3's benchmark years"
-        changes.append((cause, {"benchmark_years": "forecast"}))
+        cause = "Finding the benchmark in the last forecast year instead of SS3's benchmark years"
+        yield cause, {"benchmark_years": "forecast"}
     if len(case.fishery.leaves) > 1:
         carried = " and the fixed fleets" if FixedInputs(case.stock, case.fishery).carried else ""
-        shares: Choices = {"shares": chosen.get("shares")}
-        shares["shares_within"] = chosen.get("shares_within")
-        cause = f"holding the sectors' shares{carried}, in the benchmark too"
-        changes.append((cause, shares))
-    if settings.measure != step.settings.measure:
-        cause = f"holding {settings.measure} constant, where SS3 holds F"
-        changes.append((cause, {"harvest_rate": format_measure(settings.measure)}))
+        cause = f"Holding the sectors' shares{carried} in the benchmark and in each year"
+        shares: Choices = {"shares": case.choices.get("shares")}
+        yield cause, shares | {"shares_within": case.choices.get("shares_within")}
+    if settings.measure != theirs.measure:
+        cause = f"Holding {settings.measure} constant, where SS3 holds F,"
+        yield cause, {"harvest_rate": format_measure(settings.measure)}
+
+
+def _forecast_changes(projector: Projector) -> Iterator[tuple[str, Choices]]:
+    """Yield each way in which the stock is not carried forward as SS3 carries it."""
+    case, count = projector.case, projector.first_advice + 1
+    rules, chosen = case.settings.rules, case.choices
+
+    def as_chosen(*names: str) -> Choices:
+        return cast(Choices, {name: value for name, value in chosen.items() if name in names})
+
     if "catches" in chosen:
-        changes.append(("the interim catches", {"catches": chosen["catches"]}))
-    if "recruitment" in chosen:
-        changes.append(("the choice of recruitment", {"recruitment": chosen["recruitment"]}))
-    if by_fleet := settings.discard_mortality:
+        yield "Using the table of interim catches", as_chosen("catches")
+    if recruitment := as_chosen("recruitment", "replace_recruits_from", "benchmark_recruitment"):
+        yield "The choice of recruitment", recruitment
+    if by_fleet := case.settings.discard_mortality:
         by_name = {case.stock.fleets[fleet].name: value for fleet, value in by_fleet.items()}
-        changes.append(("the choice of discard mortality", {"discard_mortality": by_name}))
+        yield "The choice of discard mortality", {"discard_mortality": by_name}
     partly_fixed = (projector.interim & projector.advised)[:count].any()
-    if not settings.rules.holds_f and (partly_fixed or case.fishery.caps):
-        cause = "letting free fleets take up what a fixed or capped fleet leaves"
-        changes.append((cause, {"rules": settings.rules.name}))
-    for cause, change in changes:
-        choices |= change
-        yield cause, _ofl(choose(as_read, **choices), count)
+    if not rules.holds_f and (partly_fixed or case.fishery.caps):
+        cause = "Letting the free fleets take up what a fixed or capped fleet leaves"
+        yield cause, {"rules": rules.name}
+    if rules.name in COUNCILS and (cause := COUNCILS[rules.name].moves_ofl):
+        yield cause, as_chosen("rules", "target", "btrigger")
 
 
 def _ofl(case: Case, years: int) -> Floats:

@@ -10,12 +10,14 @@ from forecaster.case.reference import SolvedF
 from forecaster.case.target import Target
 from forecaster.engine.ramp import part_below
 from forecaster.stock.measure import Intensity
+from forecaster.stock.stock import Stock, WithinYear
 from forecaster.strategy.equilibrium import Equilibrium, equilibrium_at
 from forecaster.strategy.projector import Projector
 
 PRINTED = 2e-5
 """The relative difference that the six digits of a report leave in an equilibrium."""
 REPRODUCED = 1e-4
+"""The relative difference within which an equilibrium here counts as SS3's own."""
 _MAX_F_SHARPNESS = 30.0
 
 
@@ -31,6 +33,17 @@ def limited_multiplier(multiplier: float, maximum: float) -> float:
     """Return the forecast's multiplier of F after SS3's smooth limit at its maximum F."""
     under = part_below(multiplier - maximum, _MAX_F_SHARPNESS)
     return under * multiplier + (1 - under) * maximum
+
+
+def bent_f(stock: Stock, f: float, maximum: float) -> float:
+    """Return the F that SS3 uses for a fleet whose catch needs ``f``.
+
+    SS3 blends each fleet's F into the maximum F. With the Baranov equation the blend is centred on
+    95% of the maximum, so an F just under that is raised.
+    """
+    centre = maximum if stock.rule == WithinYear.POPE else 0.95 * maximum
+    under = part_below(f - centre, _MAX_F_SHARPNESS)
+    return under * f + (1 - under) * maximum
 
 
 def rate_in_forecast(

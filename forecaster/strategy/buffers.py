@@ -29,10 +29,15 @@ def chosen_rule(case: Case, choices: Choices) -> ControlRule:
 
 def _by_p_star(case: Case, choices: Choices) -> ControlRule:
     rule, p_star, sigma = case.settings.control_rule, choices.get("p_star"), choices.get("sigma")
-    if p_star is None or sigma is None or "abc_fraction" in choices:
+    if "abc_fraction" in choices:
         raise InputError(
-            "A buffer by P* needs both --p-star and --sigma, and no --abc-fraction. "
-            "`forecaster risk --p-star` finds sigma by simulation."
+            "The ABC's buffer comes either from --abc-fraction, or from --p-star and --sigma. "
+            "Give one of the two."
+        )
+    if p_star is None or sigma is None:
+        raise InputError(
+            "A buffer by P* needs both --p-star and --sigma, as in --p-star 0.45 --sigma 0.5. To "
+            "find sigma by simulation, use `forecaster risk --p-star`."
         )
     years = range(case.stock.first_year, case.stock.first_year + limits.YEARS)
     growth, base_year = choices.get("sigma_growth") or 0.0, choices.get("sigma_year")

@@ -82,9 +82,17 @@ def _ramp_levels(projector: Projector, benchmark: Benchmark) -> RampLevels:
     )
 
 
-def rebuilding_policy(projector: Projector, year: int, rate: float, limit: float) -> Policy:
-    """Return the policy of ``rate`` through ``year``, and the OFL's rate ``limit`` after it."""
-    return Policy(rate=np.where(projector.years <= year, rate, limit))
+def rebuilding_policy(
+    projector: Projector, year: int, rate: float, limit: float, ramp: RampLevels | None = None
+) -> Policy:
+    """Return the policy of ``rate`` through ``year``, and the OFL's rate ``limit`` after it.
+
+    Where the OFL has a ``ramp``, as in Tier 3b, no year is fished harder than that allows.
+    """
+    rates = np.where(projector.years <= year, rate, limit)
+    if ramp is None or ramp.kind == Ramp.NONE:
+        return Policy(rates)
+    return Policy(limit, ramp=ramp, ceiling=rates)
 
 
 def find_rebuilding(projector: Projector, benchmark: Benchmark, year: int) -> Rebuilding:
@@ -93,8 +101,11 @@ def find_rebuilding(projector: Projector, benchmark: Benchmark, year: int) -> Re
     count, limit = year - projector.case.stock.first_year + 1, benchmark.rate
     found = Rebuilding(year, level, limit, "not_needed")
 
+    ramp = ofl_policy(projector, benchmark).ramp
+
     def surplus(rate: float) -> float:
-        return float(projector.project(Policy(rate), years=count).ssb[-1]) - level
+        policy = rebuilding_policy(projector, year, rate, limit, ramp)
+        return float(projector.project(policy, years=count).ssb[-1]) - level
 
     if surplus(limit) >= -1e-9 * level:
         return found

@@ -45,10 +45,10 @@ class StockStatus:
         rebuilt_ssb: the SSB at which it counts as rebuilt.
         recent_harvest_rate: in the forecast's measure, where the history gives that.
         fishing: the rule set's test for overfishing, or None where the history cannot give it.
-        assessed: the same test as the assessment's report has it: in its measure, against its
-            benchmark.
-        bridge: in the assessment's measure, against this forecast's benchmark. It differs from
-            ``assessed`` by the benchmark alone, and from ``fishing`` by the measure alone.
+        assessed: the same test from the assessment's own report, which has its own measure of
+            fishing and its own benchmark.
+        bridge: the test in the assessment's measure, but against this forecast's limit. It differs
+            from ``assessed`` only by the limit, and from ``fishing`` only by the measure.
         approaching: whether the stock is approaching an overfished condition, where the rule set
             has that test.
     """
@@ -85,14 +85,19 @@ def assessed_rates(case: Case, measure: Measure) -> Floats | None:
     return case.reference.past_rates.get(measure) if case.reference else None
 
 
-def stock_status(projector: Projector, benchmark: Benchmark, path: Floats) -> StockStatus:
-    """Return the status, given the SSB of each forecast year.
+def past_years(projector: Projector) -> int:
+    """Return how many projected years are already past.
 
-    A stock with a past of known catches is judged at the end of that past.
+    There are none unless the case starts from an unfished stock and takes its known catches.
     """
+    variation = projector.case.variation
+    return projector.first_advice if variation and variation.unfished_year is not None else 0
+
+
+def stock_status(projector: Projector, benchmark: Benchmark, path: Floats) -> StockStatus:
+    """Return the status, given the SSB of each forecast year."""
     case, settings, history = projector.case, projector.case.settings, projector.case.history
-    has_past = case.variation is not None and case.variation.unfished_year is not None
-    index = projector.first_advice if has_past else 0
+    index = past_years(projector)
     year, ssb = case.stock.first_year + index, float(path[index])
     known = history is not None and len(history.years) and np.isfinite(history.ssb[-1])
     if history is not None and known and settings.rules.status_year == "assessed":

@@ -28,13 +28,13 @@ def test_every_study_gives_the_gap_to_the_assessments_ofl_on_its_own_basis(share
         forecaster.risk(case, **few),
         forecaster.rebuild(case, **few),
     ):
-        assert "In landings, the OFL for 2017 is -31% from the assessment's own" in flat(result)
+        assert "In landings, the OFL for 2017 is 31% below the assessment's own" in flat(result)
 
 
 def test_only_established_causes_of_the_gap_are_named(shared):
     """Hake has one fleet and SS3's own target, but other benchmark years."""
     text = flat(forecaster.forecast(shared / "assessments/hake-2018", rules="gulf"))
-    assert "not SS3's benchmark years (-12%)" in text
+    assert "instead of SS3's benchmark years lowers it by 12%" in text
     assert "relative F" not in text and "not established" not in text
 
 

@@ -37,6 +37,8 @@ class Council:
         options: projects the further scenarios that the council's table has.
         status: revises the stock's status from those scenarios.
         figures: the choices that only this council's table uses.
+        moves_ofl: what in these rules moves the OFL away from SS3's, apart from the benchmark.
+            It is the subject of a sentence that goes on "... lowers it by 5%".
         has_own_target: whether the council fixes the benchmark. A case file's target for other
             rules is then set aside, as that of forecast.ss is.
     """
@@ -46,4 +48,5 @@ class Council:
     options: Callable[[Projector, Benchmark], CatchOptions] | None = None
     status: Callable[[Case, StockStatus, CatchOptions], StockStatus] | None = None
     figures: tuple[str, ...] = ()
+    moves_ofl: str = ""
     has_own_target: bool = False

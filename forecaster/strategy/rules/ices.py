@@ -15,8 +15,10 @@ from scipy.optimize import brentq
 from forecaster.case.case import Case, Caution
 from forecaster.case.choices import Choices, format_measure, parse_measure
 from forecaster.case.control_rule import ControlRule
+from forecaster.case.fixed_inputs import directed
 from forecaster.case.rule_set import RuleSet, Terms
 from forecaster.case.target import SsbLevel
+from forecaster.case.words import year_ranges
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError, MissingChoiceError
 from forecaster.stock.fishery import FixedTotal
@@ -26,6 +28,7 @@ from forecaster.strategy.benchmarks import Benchmark
 from forecaster.strategy.holding_f import hold_f
 from forecaster.strategy.passes import abc_policy
 from forecaster.strategy.policy import Policy
+from forecaster.strategy.posed_years import LONGEST_INTERIM
 from forecaster.strategy.projector import Projector
 from forecaster.strategy.rules.council import CatchOption, CatchOptions, Council
 from forecaster.strategy.status import assessed_rates
@@ -39,7 +42,8 @@ def _defaults(case: Case, choices: Choices) -> tuple[Case, Choices]:
     if btrigger is None or "target" not in choices:
         raise MissingChoiceError(
             "ICES's reference points are given, not computed. Add FMSY and MSY Btrigger, and Blim "
-            "if there is one, as in --target f:0.137 --btrigger 38604 --blim 25686."
+            "if there is one, as in --target f:0.137 --btrigger 38604 --blim 25686. In a case "
+            "file they are the keys target, btrigger and blim, under [forecast]."
         )
     if blim is not None and blim > btrigger:
         raise InputError(f"Blim ({blim:g}) must not be above MSY Btrigger ({btrigger:g}).")
@@ -51,14 +55,40 @@ def _defaults(case: Case, choices: Choices) -> tuple[Case, Choices]:
         rebuilt=SsbLevel(1.0, btrigger),
         measure=measure,
     )
-    first, fishery = case.stock.first_year, case.fishery
-    interim = [*(choices.get("catches") or ()), *fishery.fixed, *fishery.totals]
-    if not any(item.year == first for item in interim):
-        totals = (FixedTotal(first, status_quo_f(case), None), *fishery.totals)
-        case = replace(case, fishery=replace(fishery, totals=totals)).with_notes(
-            Caution(f"{first} is fished at the status quo F. Give its catch with --catches.")
+    if _last_assessed_f(case) is None:
+        case = case.with_notes(
+            Caution(
+                "The case does not give the last assessed year's F in this measure, so the status "
+                "quo F is that of the fleets' recent effort."
+            )
         )
-    return case, {}
+    return _with_interim_year(case, choices), {}
+
+
+def _with_interim_year(case: Case, choices: Choices) -> Case:
+    """Return the case with its first year at the status quo F, unless that year has a catch."""
+    first, fishery = case.stock.first_year, case.fishery
+    lands = directed(case.stock, first)
+    in_case = {item.year for item in fishery.fixed if item.year and lands[:, item.fleet].any()}
+    in_case |= {total.year for total in fishery.totals}
+    in_table = {row.year for row in choices.get("catches") or ()}
+    if case.reference and first + 1 in in_case - in_table:
+        case = case.with_notes(
+            Caution(
+                f"The case fixes catches in {year_ranges(in_case - {first})}, so the catch options "
+                f"are not for {first + 1}, the usual advice year. If those catches are an option "
+                "from an earlier run, remove them from forecast.ss. SS3 need not be run again."
+            )
+        )
+    if first in in_case | in_table:
+        return case
+    totals = (FixedTotal(first, status_quo_f(case), None), *fishery.totals)
+    return replace(case, fishery=replace(fishery, totals=totals)).with_notes(
+        Caution(
+            f"The interim year, {first}, has no catch, so it is fished at the status quo F. If "
+            "its catch is known, give it with --catches."
+        )
+    )
 
 
 def _mean_f(case: Case, choices: Choices) -> tuple[Case, Measure]:
@@ -80,16 +110,27 @@ def _mean_f(case: Case, choices: Choices) -> tuple[Case, Measure]:
 
 def status_quo_f(case: Case) -> float:
     """Return the last assessed year's F, or where that is not known the recent effort's."""
-    rates = assessed_rates(case, case.settings.measure)
-    if rates is not None and len(rates) and np.isfinite(rates[-1]):
-        return max(float(rates[-1]), 0.0)
+    if (assessed := _last_assessed_f(case)) is not None:
+        return assessed
     engine = Engine(case.stock, case.settings.measure)
     return float(engine.per_recruit(case.fishery.effort[None]).harvest_rate[0])
+
+
+def _last_assessed_f(case: Case) -> float | None:
+    rates = assessed_rates(case, case.settings.measure)
+    known = rates is not None and len(rates) and np.isfinite(rates[-1])
+    return max(float(rates[-1]), 0.0) if rates is not None and known else None
 
 
 def _options(projector: Projector, benchmark: Benchmark) -> CatchOptions:
     """Project each option through the year after the advice year."""
     case, given, index = projector.case, projector.case.settings.given, projector.first_advice
+    ends_in_interim = projector.interim.all() and len(projector.years) <= LONGEST_INTERIM
+    if ends_in_interim or not projector.advised.any():
+        raise InputError(
+            f"The forecast ends in {projector.years[-1]}, and every year to then is an interim "
+            "year, so there is no advice year. Lengthen the forecast with --years."
+        )
     short = Projector(case, index + 2, projector.engine)
     advice = short.project(replace(abc_policy(short, benchmark), limit=None))
     rates = {"fmsy": ("F = FMSY", benchmark.rate), "f0": ("F = 0", 0.0)}
@@ -136,4 +177,5 @@ ICES = Council(
     _defaults,
     _options,
     figures=(*_GIVEN_F, *_GIVEN_SSB, "last_advice", "last_tac"),
+    moves_ofl="Fishing the interim year at the status quo F",
 )

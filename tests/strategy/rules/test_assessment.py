@@ -22,6 +22,7 @@ def assert_equals_report(folder, **choices):
     table = advice.advice.set_index("year")
     years = [year for year in table.index if f"oflcatch_{year}" in derived]
     assert advice.ok and years and len(table) == 100
+    assert "differ from those in Report.sso" not in flat(advice)
     assert_allclose(table.ofl[years], [derived[f"oflcatch_{y}"] for y in years], rtol=1e-4)
     assert_allclose(table.acl[years], [derived[f"forecatch_{y}"] for y in years], rtol=1e-4)
     return advice
@@ -155,3 +156,36 @@ def test_tier_3b_is_ss3s_ramp_on_f(shared):
     table = forecaster.forecast(folder, rules="north-pacific", recruitment="curve", years=4).advice
     assert table.ofl[0] == pytest.approx(423.829, rel=4e-4)
     assert_allclose(table.abc, [351.981, 473.898, 599.402, 716.879], rtol=4e-4)
+
+
+def test_a_forecast_that_leaves_ss3s_in_a_later_year_says_so(shared, tmp_path):
+    """The first OFL is still the report's, so only a comparison of every year can tell."""
+    folder = field_case(shared, "fixed-year-ofl", "simple", tmp_path)
+    text = flat(forecaster.forecast(folder, years=5))
+    assert "differ from those in Report.sso from 2003 on" in text
+    assert "the ACL of 2003, which is 3,000 t here and 403.6 t there" in text
+
+
+def test_a_model_with_the_tier_3_ramp_is_pointed_to_its_own_rules(shared, tmp_path):
+    text = SIMPLE.format(spr=0.4, kind=1, rule="2 0.4 0.02 1", inputs="")
+    (copy_model(shared, "simple", tmp_path) / "forecast.ss").write_text(text)
+    assert "use --rules north-pacific" in forecaster.forecast(tmp_path, years=2).notes[0]
+    own = flat(forecaster.forecast(tmp_path, years=2, rules="north-pacific"))
+    assert "CAUTION" not in own and "not established" not in own
+    assert "its lower F below B40%, lowers it by" in own
+
+
+def test_the_maximum_f_is_not_blamed_on_the_benchmark_years(shared):
+    case = forecaster.load(shared / "assessments/three-areas")
+    text = flat(forecaster.forecast(case, rules="assessment", benchmark_years="forecast", years=1))
+    assert "Lifting the control file's maximum F raises it by 70%" in text
+    assert "benchmark years raises" not in text
+    assert "a fleet's F is near or above" not in flat(forecaster.forecast(case, years=3))
+    unbuffered = flat(forecaster.forecast(case, years=3, abc_fraction=1))
+    assert "a fleet's F is near or above the control file's maximum F of 1.5" in unbuffered
+
+
+def test_ices_says_when_forecast_ss_fixes_the_advice_year(shared):
+    folder, given = shared / "assessments/vermilion", {"target": "f:0.5", "btrigger": 1e11}
+    text = flat(forecaster.forecast(folder, rules="ices", years=5, **given))
+    assert "The case fixes catches in 2019-2020, so the catch options are not for 2019" in text

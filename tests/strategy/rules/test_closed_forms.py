@@ -137,6 +137,57 @@ def test_only_the_first_five_standard_scenarios_take_the_interim_catch(stock, tm
     assert f.loc[2032, "7"] == pytest.approx(f35)
 
 
+def test_tier_3b_judges_fishing_against_the_lowered_f_ofl(stock, tmp_path):
+    """A catch of 10% of the stock is under the rate at F35%, but over Tier 3b's part of that."""
+    folder, ssb = stock(0.12), 0.12 * UNFISHED
+    rows = (f"{year},1000,{ssb},{ssb},{0.1 * ssb}" for year in (2028, 2029))
+    header = "year,recruits,ssb,summary_biomass,dead_weight"
+    (tmp_path / "history.csv").write_text("\n".join([header, *rows]))
+    advice = forecaster.forecast(folder, rules="north-pacific", harvest_rate="biomass")
+    limit = catch(1, f_at(0.35)) * (0.12 / 0.4 - 0.05) / 0.95
+    assert limit < 0.1 < catch(1, f_at(0.35))
+    assert advice.benchmarks["fishing_ratio"] == pytest.approx(0.1 / limit)
+
+
+def test_a_tier_3b_rebuilding_catch_is_never_over_the_ofl(stock):
+    choices = {"rules": "north-pacific", "recruitment": "curve", "rebuild_target": "depletion:0.5"}
+    advice = forecaster.forecast(stock(0.1), rebuild_year=2035, **choices)
+    rows = advice.annual.query("scenario == 'rebuild'")
+    f_ofl = f_at(0.35) * np.minimum((rows.ssb / (0.4 * UNFISHED) - 0.05) / 0.95, 1)
+    steady = rows.harvest_rate.iloc[-1]
+    assert advice.ok and f_ofl.iloc[0] < steady < f_at(0.35)
+    assert_allclose(rows.harvest_rate, np.minimum(f_ofl, steady))
+    assert rows.ssb.iloc[-1] == pytest.approx(0.5 * UNFISHED)
+
+
+def test_an_abc_above_the_ofl_is_said_first(stock):
+    advice = forecaster.forecast(stock(0.7), rules="north-pacific", target="spr:0.5")
+    assert "The ABC is above the OFL in 2030-2035" in advice.notes[0]
+
+
+def test_a_partly_fixed_year_names_the_fleets_that_are_left_free(stock, tmp_path):
+    catches = catch_file(tmp_path, (2030, "Trawl", 50))
+    text = flat(forecaster.forecast(stock(0.7), rules="pacific", catches=catches))
+    assert "Only part of the catch is fixed in 2030" in text and "those fleets are Line" in text
+
+
+RAMP_ON_F = '[control_rule]\nramp = "f"\ntop = 0.4\nbottom = 0.1\n'
+
+
+def test_the_pacific_ramp_is_a_line_in_catch_even_if_the_cases_is_one_in_f(stock):
+    advice = forecaster.forecast(stock(0.2, RAMP_ON_F), rules="pacific")
+    ramp = 0.4 / 0.2 * (0.2 - 0.1) / (0.4 - 0.1)
+    assert advice.advice.acl[0] == pytest.approx(catch(0.2 * UNFISHED, ramp * f_at(0.45)))
+    assert "makes the catch fall in a line" in flat(advice)
+
+
+@pytest.mark.parametrize("rules", ["assessment", "gulf"])
+@pytest.mark.parametrize("depletion", [0.2, 0.9])
+def test_an_abc_fraction_says_when_the_ramp_that_it_replaces_would_act(stock, rules, depletion):
+    advice = forecaster.forecast(stock(depletion, RAMP_ON_F), rules=rules, abc_fraction=0.75)
+    assert ("its ramp is not applied" in flat(advice)) == (depletion < 0.4)
+
+
 def ices(folder, **choices):
     return forecaster.forecast(folder, rules="ices", target="f:0.3", **choices)
 
@@ -161,6 +212,19 @@ def test_ices_advice_is_cut_to_reach_blim_or_to_zero(stock, blim):
     f = max(-math.log((blim - R0) / numbers) - M, 0)
     assert 0 <= f < 0.3 * numbers / 2900
     assert advice.ok and advice.advice.abc[1] == pytest.approx(catch(numbers, f))
+
+
+def test_ices_refuses_a_forecast_that_ends_before_the_advice_year(stock):
+    with pytest.raises(InputError, match="no advice year"):
+        ices(stock(0.3), btrigger=2900, years=1)
+
+
+def test_a_fixed_bycatch_does_not_stand_for_the_catch_of_ices_interim_year(stock):
+    shrimp = '[[fleets]]\nname = "Shrimp"\nselectivity = 1\neffort = 0.02\nbycatch = true\n'
+    fixed = '[[fixed]]\nfleet = "Shrimp"\nyear = 2030\nf = 0.02\n'
+    advice = ices(stock(0.3, shrimp + fixed), btrigger=1000)
+    assert advice.ok and set(advice.options.year) == {2031}
+    assert advice.advice.acl_harvest_rate[0] == pytest.approx(0.22)
 
 
 def test_geometric_mean_recruitment_and_replaced_year_classes(stock):
