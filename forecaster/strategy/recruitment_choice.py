@@ -2,17 +2,18 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.choices import parse_range
 from forecaster.engine.engine import Engine, PerRecruit
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.measure import Measure
+from forecaster.stock.stock import Stock
 
 _MEANS = {"mean": "mean", "geomean": "geometric mean", "geometric-mean": "geometric mean"}
 
@@ -40,7 +41,7 @@ def with_recruitment(case: Case, text: str, replace_from: int | None = None) -> 
     elif name in _MEANS:
         level, description, age = _mean_level(case, name, value)
         if age and replace_from is None:
-            replace_from = _year_class(case, age - case.stock.first_age)
+            replace_from = year_class(case.stock, age - case.stock.first_age)
     elif name == "constant" and re.fullmatch(r"\d+\.?\d*(e[+-]?\d+)?", value):
         level, description = float(value), f"a constant recruitment of {value}"
     else:
@@ -100,21 +101,21 @@ def _mean_level(case: Case, name: str, value: str) -> tuple[float, str, int]:
     return float(level), f"{description} of {first} to {last}", age
 
 
-def _year_class(case: Case, age_index: int) -> int:
+def year_class(stock: Stock, age_index: int) -> int:
     """Return the year in which the fish at an age index of the starting stock were spawned."""
-    offsets = {event.lag - event.age for event in case.stock.settlements}
+    offsets = {event.lag - event.age for event in stock.settlements}
     if len(offsets) > 1:
         raise InputError(
             "Year classes cannot be replaced in this model, because fish spawned in one year "
             "settle at different ages. Choose the recruitment without replacing any."
         )
-    return case.stock.first_year - age_index - offsets.pop()
+    return stock.first_year - age_index - offsets.pop()
 
 
 def _with_year_classes(case: Case, first: int, level: float) -> Case:
     """Scale the assessed year classes from ``first`` on, as if each had been ``level`` recruits."""
     stock, history = case.stock, case.history
-    classes = _year_class(case, 0) - np.arange(len(stock.ages))
+    classes = year_class(stock, 0) - np.arange(len(stock.ages))
     oldest = max(int(classes[-2]), 0 if history is None else int(history.years[0]))
     if history is None or not oldest <= first <= stock.first_year:
         raise InputError(
@@ -122,20 +123,23 @@ def _with_year_classes(case: Case, first: int, level: float) -> Case:
             f"recruits, and the year must be from {oldest} to {stock.first_year}."
         )
     assessed = dict(zip(history.years.tolist(), history.recruits.tolist(), strict=True))
+    past = range(first, stock.first_year)
+    if unknown := [year for year in past if not assessed[year] > 0]:
+        raise InputError(f"The history has no recruits for {unknown[0]} to replace. Add them.")
+    scales = {year: level / assessed[year] for year in past}
+    return replace(case, stock=with_scaled_year_classes(stock, scales))
 
-    def scale(years: list[int]) -> Floats:
-        past = [year for year in years if first <= year < stock.first_year]
-        if unknown := [year for year in past if not assessed[year] > 0]:
-            raise InputError(f"The history has no recruits for {unknown[0]} to replace. Add them.")
-        return np.array([level / assessed[year] if year in past else 1.0 for year in years])
 
-    unsettled = list(range(stock.first_year - len(stock.earlier_recruits), stock.first_year))
-    replaced = replace(
+def with_scaled_year_classes(stock: Stock, scales: Mapping[int, float]) -> Stock:
+    """Return the stock with the fish spawned in some years multiplied by those years' factors."""
+    classes = year_class(stock, 0) - np.arange(len(stock.ages))
+    unsettled = range(stock.first_year - len(stock.earlier_recruits), stock.first_year)
+    earlier = zip(unsettled, stock.earlier_recruits, strict=True)
+    return replace(
         stock,
-        numbers=stock.numbers * scale(classes.tolist()),
-        earlier_recruits=tuple((stock.earlier_recruits * scale(unsettled)).tolist()),
+        numbers=stock.numbers * [scales.get(year, 1.0) for year in classes.tolist()],
+        earlier_recruits=tuple(recruits * scales.get(year, 1.0) for year, recruits in earlier),
     )
-    return replace(case, stock=replaced)
 
 
 def _unfished(case: Case) -> PerRecruit:

@@ -1,8 +1,11 @@
 """An SS3 folder's files, found and parsed, but not yet turned into a case."""
 
+import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PureWindowsPath
+from typing import ClassVar
 
 from forecaster import limits
 from forecaster.case.case import Caution
@@ -47,6 +50,30 @@ class Assessment:
     notes: tuple[str, ...]
     hashes: dict[str, str]
 
+    MARKS: ClassVar = ("_blk", "_dev", "_env", "_trend")
+    """What the label of a block, a deviation, a link or a trend holds."""
+
+    @cached_property
+    def recruitment_heading(self) -> str:
+        """The settings that SPAWN_RECRUIT opens with, and its rows."""
+        return self.report.section("SPAWN_RECRUIT")
+
+    @property
+    def depletes_virgin(self) -> bool:
+        """Whether the starter file measures depletion against the virgin SSB."""
+        heading = self.report.section("DERIVED_QUANTITIES")[:1000]
+        return bool(re.search(r"B_ratio_denominator:.*Virgin", heading))
+
+    @property
+    def benchmarks_failed(self) -> bool:
+        """Whether SS3's own benchmark calculation ended in nan."""
+        return any(math.isnan(self.derived.get(name, 0.0)) for name in ("ssb_msy", "ssb_spr"))
+
+    @property
+    def has_benchmarks(self) -> bool:
+        """Whether SS3 computed benchmarks in this run."""
+        return 0 < self.derived.get("ssb_unfished", 0.0) < math.inf
+
     @property
     def last_data_year(self) -> int:
         """The end year, or in a retrospective run the last year whose data were fitted."""
@@ -59,30 +86,41 @@ class Assessment:
         found = re.search(
             r"main_recdev:start_end: +-?\d+ +(-?\d{1,6})"
             r"|\n-?\d+ +(-?\d{1,6}) +main_recdev:start_end",
-            self.report.section("SPAWN_RECRUIT"),
+            self.recruitment_heading,
         )
         if not found:
             raise self.report.error("SPAWN_RECRUIT", "it lacks main_recdev:start_end")
         return min(int(found[1] or found[2]), self.layout.end_year)
 
-    @property
+    @cached_property
     def selectivity_years(self) -> Years | None:
         """The years that the report's own forecast averaged selectivity over."""
-        found = re.search(r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", self.report.text)
-        return (int(found[1]), int(found[2])) if found else None
+        at = self.report.start("AGE_SELEX") or 0
+        found = re.search(
+            r"With_MeanSel_From: (\d{1,6}) - (\d{1,6})", self.report.text[at : at + 5000]
+        )
+        years = (int(found[1]), int(found[2])) if found else ()
+        return (
+            years if years and all(year in self.layout.assessed_years for year in years) else None
+        )
 
-    @property
+    @cached_property
     def empirical_weights(self) -> bool:
-        """Whether weights at age come from wtatage.ss. Reports before 3.30.12 do not say."""
-        return "Empirical_wt_at_age(0,1): 1" in self.report.section("DEFINITIONS")
+        """Whether weights at age come from wtatage.ss."""
+        at = self.report.start("MEAN_BODY_WT(")
+        title = "" if at is None else self.report.text[at : at + 100].partition("\n")[0]
+        definitions = self.report.section("DEFINITIONS")
+        return "Empirical_wt_at_age(0,1): 1" in definitions or "wtatage.ss" in title
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The labels of the blocks, trends, links and deviations of parameters."""
+        marks = re.compile("|".join(self.MARKS))
+        return [label for label in self.parameters if marks.search(label)]
 
     def varies(self, *prefixes: str) -> bool:
         """Return whether a parameter with such a label has blocks, trends, links or deviations."""
-        marks = ("_blk", "_dev", "_env", "_trend")
-        return any(
-            label.startswith(prefixes) and any(mark in label for mark in marks)
-            for label in self.parameters
-        )
+        return any(label.startswith(prefixes) for label in self.varying)
 
 
 def find_input(folder: Path, name: str) -> Path | None:

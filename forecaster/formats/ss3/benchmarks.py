@@ -12,6 +12,12 @@ from forecaster.case.reference import ReferenceBenchmarks, ReferencePoint, Solve
 from forecaster.case.target import Target
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.edits.benchmark_years import (
+    CURVE_PARAMETERS,
+    benchmark_rates,
+    rates_without_benchmarks,
+)
+from forecaster.formats.ss3.edits.rerun import EditRefusedError
 from forecaster.formats.ss3.fishery import forecast_effort, mean_f, standing_f
 from forecaster.formats.ss3.population import Population
 from forecaster.recruitment.curves import Curve, Form
@@ -40,27 +46,37 @@ def _reported(assessment: Assessment, kind: str, *quantities: str) -> float:
 
 
 def read_benchmarks(
-    population: Population, stock: Stock, curve: Curve
+    population: Population, stock: Stock, curve: Curve, notes: list[str]
 ) -> ReferenceBenchmarks | None:
-    """Return the benchmarks, or None where the report has none."""
+    """Return the benchmarks as forecast.ss poses them, or None if the report cannot give them."""
     assessment = population.assessment
-    layout, settings = assessment.layout, assessment.forecast.benchmarks
+    layout, forecast = assessment.layout, assessment.forecast
+    settings = forecast.benchmarks
     derived = {label: value for label, value in assessment.derived.items() if 0 < value < math.inf}
-    points = _points(assessment)
-    if not (settings.years and "ssb_unfished" in derived):
+    if not settings.years:
         return None
     try:
-        rates = population.benchmark_rates(stock.rates[-1])
+        if assessment.has_benchmarks:
+            rates, as_run = benchmark_rates(population, stock.rates[-1], notes)
+        else:
+            wanted = settings.kind > 0 or forecast.kind in (1, 2, 3)
+            own = rates_without_benchmarks(population, stock.rates[-1], notes) if wanted else None
+            if own is None:
+                return None
+            rates, as_run = own, False
         stock = replace(stock, rates=(rates,))
+        unfished = derived.get("ssb_unfished", assessment.series.virgin_ssb)
         curve = replace(
             curve,
             unfished_recruits=derived.get("r0_for_srr_bench")
             or derived.get("recr_unfished", curve.unfished_recruits),
-            unfished_ssb=derived.get("ssb_for_srr_bench", derived["ssb_unfished"]),
+            unfished_ssb=derived.get("ssb_for_srr_bench", unfished),
             ssb_offset=0.0,
         )
+    except EditRefusedError:
+        raise
     except InputError:
-        # The advice does not rest on these rows, so a fault in them does not stop it.
+        # A forecast can do without these rows, so a fault in them does not stop it.
         return None
     effort = mean_f(assessment, settings.years[2])
     if settings.effort_as_forecast:
@@ -78,31 +94,27 @@ def read_benchmarks(
         curve,
         effort,
         standing,
-        points,
+        _points(assessment) if as_run else (),
         msy_limit=(3.0, at_target) if at_target and layout.rule == WithinYear.BARANOV else None,
         caveats=tuple(_benchmark_caveats(population, curve)),
         target_base=_target_base(assessment),
-        solved=_solved(assessment),
+        solved=_solved(assessment) if as_run else {},
     )
 
 
 def _target_base(assessment: Assessment) -> float:
     """Return the SSB that the biomass target is a fraction of, which starter.ss chooses."""
-    text = assessment.report.text
-    follows_curve = re.search(r"\n[1-9] # timevary_bio_4SRR", text)
-    if follows_curve and re.search(r"B_ratio_denominator:.*Virgin", text):
+    follows_curve = re.search(r"\n[1-9] # timevary_bio_4SRR", assessment.recruitment_heading)
+    if not assessment.has_benchmarks or (follows_curve and assessment.depletes_virgin):
         return assessment.series.virgin_ssb
     return assessment.derived["ssb_unfished"]
 
 
 def _solved(assessment: Assessment) -> dict[str, SolvedF]:
     """Read each benchmark's multiplier of F from its row of the yield profile."""
-    profile = assessment.report.optional_table("SPR/YPR_Profile", "SPRloop", "Fmult", "SSB")
-    as_run = re.search(r"\nBenchmark_years:((?: +\d{1,6}){10})", assessment.report.text)
-    asked = assessment.forecast.benchmarks
-    effort_years = tuple(map(int, as_run[1].split()[4:6])) if as_run else asked.years[2]
-    if profile is None or (effort_years != asked.years[2] and not asked.effort_as_forecast):
-        return {}  # With other years for relative F, SS3's answers are to another question.
+    profile = assessment.report.optional_table("SPR/YPR_Profile", "SPRloop")
+    if profile is None or not {"Fmult", "SSB"} <= set(profile.columns):
+        return {}
     loops, multipliers, ssb = map(profile.numbers, ("SPRloop", "Fmult", "SSB"))
     solved = {}
     for kind, loop in _PROFILE_LOOPS.items():
@@ -132,23 +144,25 @@ def _benchmark_caveats(population: Population, curve: Curve) -> Iterator[str]:
         yield "With Pope's approximation, Report.sso does not print the benchmark years' retention."
     if assessment.varies("moveparm"):
         yield "Report.sso does not print the benchmark years' movement; the last year's is used."
-    if assessment.varies("sr_ln", "sr_bh", "sr_ricker", "sr_surv", "sr_hockey", "sr_shep"):
+    if assessment.varies(*CURVE_PARAMETERS):
         yield "Report.sso does not print the benchmark years' stock-recruit parameters."
     if curve.form == Form.SURVIVORSHIP and assessment.report.version < (3, 30, 24):
         yield "Before 3.30.24, SS3's equilibrium for the survivorship curve was not that curve's."
     if curve.form == Form.HOCKEY_STICK:
         yield "SS3's equilibrium rounds the hockey stick's bend otherwise than its curve does."
-    if any(math.isnan(assessment.derived.get(name, 0.0)) for name in ("ssb_msy", "ssb_spr")):
+    if assessment.benchmarks_failed:
         yield "SS3's own benchmark calculation failed: Report.sso has nan for some of its values."
 
 
 def _spr_as_run(assessment: Assessment) -> float:
     """Return the SPR of the report's own benchmark, as forecast.ss may have been edited since."""
     asked = assessment.forecast.benchmarks.spr
-    profile = assessment.report.optional_table("SPR/YPR_Profile", "SPRloop", "SPR")
-    if profile is None:
+    profile = assessment.report.optional_table("SPR/YPR_Profile", "SPRloop")
+    if profile is None or "SPR" not in profile.columns:
         return asked
-    printed = profile.numbers("SPR")[profile.numbers("SPRloop") == 4][-1:]
+    # Older versions have no row for the recent F, so their SPR row comes one sooner.
+    loop = 3 if assessment.report.version < (3, 30, 10) else _PROFILE_LOOPS["spr"]
+    printed = profile.numbers("SPR")[profile.numbers("SPRloop") == loop][-1:]
     if not len(printed):
         return asked
     # A target is typed with few digits. Anything else is SS3's SPR on another footing.

@@ -1,5 +1,7 @@
 """Natural mortality, weight, spawning output and settlement, year by year."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecaster.arrays import Floats
@@ -20,8 +22,9 @@ class Biology:
         mortality_by_year: whether the report prints M for the forecast years.
     """
 
-    def __init__(self, assessment: Assessment, selex: AgeTable) -> None:
-        """Index the tables. ``selex`` is AGE_SELEX."""
+    def __init__(self, assessment: Assessment, selex: AgeTable, every_year: bool = False) -> None:
+        """Index the tables from the end year on, or for every year. ``selex`` is AGE_SELEX."""
+        self._years = () if every_year else assessment.layout.rate_years
         self.assessment, self.layout, self._selex = assessment, assessment.layout, selex
         report = assessment.report
         table = report.table("Natural_Mortality", "Bio_Pattern", "Sex", "Seas")
@@ -43,9 +46,14 @@ class Biology:
         self._female_part, self._male_part = 1.0, 0.0
         self._female_part, self._male_part = self._read_female_part(), self._read_male_part()
 
+    def of_every_year(self) -> "Biology":
+        """Return a reader that also has the numbers and M of the earlier years, which is slower."""
+        numbers = AgeTable(self.assessment.numbers.table, self.assessment.numbers.keys)
+        return Biology(replace(self.assessment, numbers=numbers), self._selex, every_year=True)
+
     def _index(self, table: ReportTable, keys: tuple[str, ...]) -> AgeTable:
         present = [key for key in keys if key in table.columns]
-        return AgeTable(table, present, self.layout.rate_years).with_ages(self.layout.ages)
+        return AgeTable(table, present, self._years).with_ages(self.layout.ages)
 
     def _by_cell(self, rows: AgeTable, year: int, season: int, when: str = "B") -> Floats:
         """Return [area, morph, age] from a table with any of the usual key columns."""
@@ -125,7 +133,18 @@ class Biology:
             if self.assessment.report.version >= (3, 30, 20):
                 break
             year -= 1
-        return self._selex.row("Fecund", "NA", year, season, morph.number)
+        row = self._selex.row("Fecund", "NA", year, season, morph.number)
+        return row if row.any() else self._last_female_output(morph)
+
+    def _last_female_output(self, morph: Morph) -> Floats:
+        """Return the end year's, which older versions print alone when weights are empirical."""
+        table = self.assessment.report.optional_table("Biology_at_age_", "Morph", "Mat*Fecund")
+        if table is not None:
+            season = self.layout.spawning_season + 1
+            rows = (table.numbers("Seas") == season) & (table.numbers("Morph") == morph.number)
+            if rows.sum() == self.layout.ages:
+                return np.array(np.nan_to_num(table.numbers("Mat*Fecund")[rows]))
+        return np.zeros(self.layout.ages)
 
     def settlement(self, year: int) -> Floats:
         """Return the fish that settle in a year, per recruit.
@@ -141,6 +160,20 @@ class Biology:
             own = np.array([morph.settlement == timing for morph in layout.morphs])
             table[index] = settled * own / recruits
         return table
+
+    def settlement_gain(self, added_mortality: Floats) -> Floats:
+        """Return the factor by which a change in M changes ``settlement``.
+
+        SS3 counts settlers back to the start of their season, so a higher M means more of them.
+        """
+        table = self.assessment.report.table("RECRUITMENT_DIST", "Settle_Month", "Seas", "Age")
+        timings = table.integers("settle_timing#", 1, 10_000)
+        known = "Time_w/in_seas" in table.columns
+        delays = np.nan_to_num(table.numbers("Time_w/in_seas")) if known else [0.0] * len(timings)
+        delay = dict(zip(timings, np.clip(delays, 0, 1), strict=True))
+        return np.exp(
+            [delay[k] * added_mortality[e.season, :, :, e.age] for k, e in self._events.items()]
+        )
 
     def benchmark_settlement(self, like: Floats) -> Floats:
         """Return ``like`` with the recruits split as in SS3's benchmark years."""

@@ -1,6 +1,5 @@
 """The benchmark, the control rule and the overfished level that forecast.ss chooses."""
 
-import re
 from dataclasses import replace
 
 from forecaster.case.control_rule import ControlRule
@@ -51,7 +50,10 @@ def read_advice(assessment: Assessment) -> AssessedAdvice:
         target = second
     else:
         target = None if benchmarks.economic else Target("msy")
-    years = () if instead else assessment.layout.forecast_years
+    # With seasons, SS3 3.30.16 to 3.30.18 print only the last season's part of the OFL.
+    layout, version = assessment.layout, assessment.report.version
+    partial = len(layout.durations) > 1 and (3, 30, 16) <= version <= (3, 30, 18)
+    years = () if instead or partial else layout.forecast_years
     ofl = {year: assessment.derived.get(f"oflcatch_{year}", 0.0) for year in years}
     plain_rule = _control_rule(assessment)
     return AssessedAdvice(
@@ -80,8 +82,7 @@ def _overfished_level(assessment: Assessment) -> SsbLevel:
         return SsbLevel(0.5)
     if fraction > 0:
         return SsbLevel(fraction, _msy_anchor(assessment))
-    of_virgin = re.search(r"B_ratio_denominator:.*Virgin", assessment.report.text)
-    if of_virgin or assessment.report.version < (3, 30, 24):
+    if assessment.depletes_virgin or assessment.report.version < (3, 30, 24):
         return SsbLevel(-fraction, "unfished")
     return SsbLevel(-fraction, _unfished_in_benchmark_years(assessment))
 

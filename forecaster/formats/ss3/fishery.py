@@ -1,5 +1,7 @@
 """Relative effort, sectors, fixed inputs and caps, from forecast.ss and the bycatch settings."""
 
+from itertools import product
+
 import numpy as np
 
 from forecaster.arrays import Floats
@@ -26,13 +28,21 @@ def read_fishery(assessment: Assessment, notes: list[str]) -> Fishery:
     forecast, layout = assessment.forecast, assessment.layout
     sectors, shares = _sectors(assessment, notes)
     caps = _caps(assessment)
-    if len(sectors) > 1 and (forecast.first_cap_year or 0) > layout.end_year + 1:
-        notes.append(
-            f"forecast.ss starts its allocations in {forecast.first_cap_year}. Here the shares "
-            "hold from the first forecast year, wherever catch is not fixed."
+    if len(sectors) > 1 and (first := forecast.first_cap_year or 0) > layout.end_year + 1:
+        note = (
+            f"forecast.ss starts its allocations in {first}. Here the shares hold from the first "
+            "forecast year, wherever catch is not fixed."
         )
+        # A year past the forecast only switches SS3's own allocation off.
+        given = {(row.year, row.fleet) for row in forecast.inputs}
+        earlier = product(range(layout.end_year + 1, first), forecast.groups)
+        delays = first <= layout.end_year + forecast.years and not given >= set(earlier)
+        notes.append(Caution(note) if delays else note)
     if forecast.catch_error > 0:
-        notes.append("The implementation error in forecast.ss is not applied to the advice.")
+        notes.append(
+            "The implementation error in forecast.ss is not applied to the advice. In SS3 it "
+            "changes only the MCMC runs and the standard errors."
+        )
     inputs = _inputs(assessment, notes)
     effort = forecast_effort(assessment)
     for sector in sectors:

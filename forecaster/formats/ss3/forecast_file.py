@@ -1,6 +1,7 @@
 """forecast.ss, as typed: its layout depends on the version and on its earlier values."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from forecaster import limits
 from forecaster.case.case import Caution
@@ -9,11 +10,16 @@ from forecaster.formats.ss3.stream import Stream, Token
 from forecaster.formats.text import TextFile
 
 Years = tuple[int, int]
+MORTALITY, GROWTH, WEIGHT_AT_LENGTH, DISTRIBUTION, MOVEMENT = 1, 2, 3, 4, 5
 SELECTIVITY, RELATIVE_F, RECRUITMENT = 10, 11, 12
 """SS3's codes for the factors that a forecast averages over a range of years."""
 DEAD, RETAINED, APICAL_F = 2, 3, 99
 """SS3's codes for what a fixed input is."""
 _RANGES_FOLLOW = -12345
+_REBUILDER = (
+    "forecast.ss asks for the West Coast rebuilder's input file. That changes no forecast in SS3, "
+    "and its two years are not used here. For a rebuilding plan, use --rebuild-year."
+)
 
 
 @dataclass(frozen=True)
@@ -145,11 +151,32 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
         notes=notes,
         places=places,
     )
-    stream.skip("the three rebuilder settings", 3)
+    if stream.number("the switch for the rebuilder's output"):
+        read = replace(read, notes=(*read.notes, _REBUILDER))
+    stream.skip("the rebuilder's two years", 2)
     read = _fleet_lists(stream, layout, read)
     read = replace(read, inputs=_inputs(stream, layout))
     stream.choice("its closing 999", (999,))
-    return read
+    return read if loops > 1 else _with_one_loop(read)
+
+
+def _with_one_loop(read: ForecastFile) -> ForecastFile:
+    """Return the file without what only SS3's second loop applies."""
+    caps = [*read.fleet_caps.values(), *read.area_caps.values()]
+    if not (read.inputs or read.rule.method or read.rule.closure or any(cap > 0 for cap in caps)):
+        return read
+    caution = Caution(
+        "The number of forecast loops in forecast.ss is 1, with which SS3 computes only the OFL. "
+        "So, as in SS3, its fixed catches, control rule and caps are not used. To use them, set it "
+        "to 3."
+    )
+    unused: dict[str, Any] = {
+        "rule": HarvestRule(),
+        "inputs": (),
+        "fleet_caps": {},
+        "area_caps": {},
+    }
+    return replace(read, notes=(*read.notes, caution), **unused)
 
 
 def _years(stream: Stream, layout: Layout, what: str, open_end: int | None = None) -> Years:

@@ -67,6 +67,21 @@ class Layout:
         return range(1, len(self.durations) + 1)
 
     @property
+    def span(self) -> tuple[int, int]:
+        """The first and the last assessed year."""
+        return self.start_year, self.end_year
+
+    @property
+    def assessed_years(self) -> range:
+        """The years from the start year to the end year."""
+        return range(self.start_year, self.end_year + 1)
+
+    @property
+    def assessed_count(self) -> int:
+        """The number of assessed years."""
+        return len(self.assessed_years)
+
+    @property
     def benchmark_year(self) -> int:
         """The year under which the report prints the means that SS3's benchmarks use."""
         return self.start_year - 3

@@ -6,18 +6,17 @@ from pathlib import Path
 from forecaster.case.case import Case, Caution, Units
 from forecaster.case.reference import Reference
 from forecaster.checks.replay import fish_as_assessed
-from forecaster.errors import InputError
-from forecaster.formats.ss3.as_run import as_run
 from forecaster.formats.ss3.assessment import Assessment, read_assessment
 from forecaster.formats.ss3.choices import read_settings
+from forecaster.formats.ss3.edits.forecast_means import with_asked_means
+from forecaster.formats.ss3.edits.late_recruits import with_late_recruits
+from forecaster.formats.ss3.edits.searches import with_searches_checked
 from forecaster.formats.ss3.fishery import read_fishery
 from forecaster.formats.ss3.forecast_file import RELATIVE_F, SELECTIVITY
 from forecaster.formats.ss3.history import read_history
 from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
-from forecaster.formats.ss3.report import FULL_REPORT
-from forecaster.formats.ss3.selectivity import NotInReportError
 from forecaster.stock.stock import Stock
 from forecaster.strategy.policy import Policy
 
@@ -30,14 +29,14 @@ def load_assessment(folder: Path) -> Case:
     population = Population(assessment)
     stock = population.stock(layout.replayed_years)
     recruitment, reported = read_recruitment(assessment, notes)
-    reference = read_reference(population, stock, reported)
+    reference = read_reference(population, stock, reported, notes)
     if not layout.forecast_years:
         stock = _advanced(reference)
         notes.append(
             "Report.sso has no forecast. The stock was advanced through the last assessed year, "
             "whose biology and selectivity hold on."
         )
-    stock = _with_asked_selectivity(population, stock, notes)
+    stock = with_asked_means(population, stock, notes)
     fishery = read_fishery(assessment, notes)
     settings = read_settings(assessment, reference.advice, notes)
     benchmark_notes = _benchmark_differences(assessment, reference)
@@ -55,7 +54,10 @@ def load_assessment(folder: Path) -> Case:
         inputs=assessment.hashes,
         assessment=folder,
     )
-    return as_run(case, assessment.forecast.benchmarks.effort_as_forecast)
+    # Without a forecast, SS3 applied no recruitment option at all.
+    if (recruitment is not reported) if layout.forecast_years else assessment.forecast.recruitment:
+        case = with_late_recruits(case, population)
+    return with_searches_checked(case, assessment)
 
 
 def _advanced(reference: Reference) -> Stock:
@@ -119,7 +121,7 @@ def _benchmark_differences(assessment: Assessment, reference: Reference) -> list
     own_effort = forecast.effort is not None or years[2:3] != (forecast.ranges[RELATIVE_F],)
     if years and own_effort and not forecast.benchmarks.effort_as_forecast:
         differing.append("relative F from {} to {}".format(*years[2]))
-    if differing:
+    if differing and reference.benchmarks:
         notes.append(
             f"SS3's benchmark years differ from the forecast's: it takes {', '.join(differing)}. "
             "The benchmark here uses the last forecast year. To use SS3's years, add "
@@ -133,30 +135,3 @@ def _benchmark_differences(assessment: Assessment, reference: Reference) -> list
             "catch can differ from SS3's by a fraction of a percent or more."
         )
     return notes
-
-
-def _with_asked_selectivity(population: Population, stock: Stock, notes: list[str]) -> Stock:
-    """Return the stock with the selectivity years of forecast.ss, where they were edited."""
-    assessment = population.assessment
-    asked, run = assessment.forecast.ranges.get(SELECTIVITY), assessment.selectivity_years
-    if assessment.forecast.kind <= 0 or not (asked and run) or asked == run:
-        return stock
-    change = (
-        f"averages selectivity over {asked[0]} to {asked[1]}, but Report.sso was run with "
-        f"{run[0]} to {run[1]}"
-    )
-    years = assessment.layout.replayed_years
-    try:
-        rates = population.rates_by_year(years, range(asked[0], asked[1] + 1))
-    except NotInReportError as lacking:
-        raise InputError(
-            f"{assessment.forecast_path} {change}, and does not show {lacking}. Put the years "
-            f"back, or write the report anew. {FULL_REPORT}"
-        ) from None
-    notes.append(
-        Caution(
-            f"forecast.ss {change}. The forecast takes the new mean from the report's yearly "
-            "selectivity and discards at age. The replay does not test it."
-        )
-    )
-    return replace(stock, rates=rates)

@@ -1,6 +1,7 @@
 """The stock, put together from the report's tables."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -54,13 +55,16 @@ class Population:
             max_f=max(usual_limit, float(series.f.max())),
         )
 
-    def benchmark_rates(self, like: Rates) -> Rates:
-        """Return the means that SS3's benchmarks use. ``like`` splits recruits by morph."""
+    def benchmark_rates(self, like: Rates, mean_of: range | None = None) -> Rates:
+        """Return the means that SS3's benchmarks use. ``like`` splits recruits by morph.
+
+        ``mean_of`` gives assessed years whose mean selectivity replaces the benchmark's own.
+        """
         settlement = like.settlement
         if self.assessment.varies("recrdist"):
             settlement = self.biology.benchmark_settlement(settlement)
         return replace(
-            self._rates([*self._tables(self.layout.benchmark_year), settlement]),
+            self._rates([*self._tables(self.layout.benchmark_year, mean_of), settlement]),
             transfers=self.transfers.per_recruit or self.transfers.projection,
             spr_transfers=None,
         )
@@ -97,21 +101,31 @@ class Population:
             rates += [self._rates([*tables, mean])] * len(settlements)
         return tuple(rates)
 
-    def _rates(self, tables: list[Floats]) -> Rates:
-        mortality, fecundity, for_spr, weight, by_morph, settlement = tables
+    def with_selectivity(self, rates: Rates, year: int, mean_of: range | None) -> Rates:
+        """Return the rates with a year's selectivity, or with the mean of other years in it."""
+        return replace(rates, **self._fishing(self.selectivity.catch(year, mean_of)))
+
+    def _fishing(self, by_morph: Floats) -> dict[str, Any]:
+        """Return the two fields of ``Rates`` that hold each fleet's table in its own area."""
         bases, seasons, fleets, morphs, ages = by_morph.shape
         catch = np.zeros((seasons, fleets, bases, self.layout.areas, morphs, ages))
         for index, fleet in enumerate(self.layout.fleets):
             catch[:, index, :, fleet.area] = by_morph[:, :, index].swapaxes(0, 1)
+        return {
+            "catch": catch[:, :, : len(Basis)].copy(),
+            "selected": catch[:, :, len(Basis) :].copy(),
+        }
+
+    def _rates(self, tables: list[Floats]) -> Rates:
+        mortality, fecundity, for_spr, weight, by_morph, settlement = tables
         transfers = self.transfers
         return Rates(
             mortality,
             fecundity,
             weight,
-            catch[:, :, : len(Basis)].copy(),
-            settlement,
-            transfers.projection,
-            transfers.per_recruit,
-            None if np.array_equal(for_spr, fecundity) else for_spr,
-            selected=catch[:, :, len(Basis) :].copy(),
+            settlement=settlement,
+            transfers=transfers.projection,
+            spr_transfers=transfers.per_recruit,
+            spr_fecundity=None if np.array_equal(for_spr, fecundity) else for_spr,
+            **self._fishing(by_morph),
         )

@@ -11,10 +11,11 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Caution
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
+from forecaster.formats.ss3.edits.rerun import must_rerun
 from forecaster.formats.ss3.forecast_file import RECRUITMENT
 from forecaster.formats.ss3.regime import read_regime
 from forecaster.formats.ss3.rounding import alike
-from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.recruitment.curves import Curve, Form, Recruitment, hold_last
 
 _SSB_OFFSET = 0.1
 _ALPHA_BETA = 10
@@ -36,7 +37,7 @@ _CHANGES = re.compile("_blk|_dev|_env|_trend")
 def read_curve(assessment: Assessment) -> Curve:
     """Return the curve with its base parameters, which set the virgin stock."""
     report, series = assessment.report, assessment.series
-    found = re.search(r"Function: (\d+)|\n(\d+) # SR_Function", report.section("SPAWN_RECRUIT"))
+    found = re.search(r"Function: (\d+)|\n(\d+) # SR_Function", assessment.recruitment_heading)
     code = int((found[1] or found[2])[:4]) if found else 0
     values = [value for _, value in _curve_parameters(assessment)]
     needed = 4 if code == _ALPHA_BETA else 2
@@ -82,7 +83,7 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
         recruitment = Recruitment(curve, curves, (*deviations, 1.0), _THE_CURVE)
         return recruitment, recruitment if layout.forecast_years else as_run
 
-    option, scale = forecast.recruitment, 1.0 if forecast.recruitment == 3 else forecast.multiplier
+    option, scale = forecast.recruitment, _scale(assessment)
     if option >= 2:
         level, words = _constant_level(assessment, curve)
         yearly: tuple[Curve, ...] = (Curve(Form.CONSTANT, level),)
@@ -99,17 +100,27 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
     if option <= 2 and curve.form != Form.CONSTANT:
         multipliers *= _bias_adjustment(assessment, rows, len(regime), notes)
     as_asked = alike(expected * multipliers[: len(years)], series.adjusted_recruits[rows])
-    multipliers[: len(years)] *= series.recruits[rows] / series.adjusted_recruits[rows]
-    _note_deviations(assessment, rows, notes)
+    # SS3 leaves deviations out of its first loops only where fish spawn as a season starts.
+    first_loop = 1 if layout.spawning_time else forecast.first_loop_with_deviations
+    if first_loop > forecast.loops:
+        multipliers = scale * regime
+    else:
+        multipliers[: len(years)] *= _deviations(assessment, rows)
+        _note_deviations(assessment, rows, notes)
+    same_deviations = alike(expected * multipliers[: len(years)], series.recruits[rows])
     recruitment = Recruitment(curve, yearly, tuple(multipliers), words)
-    # SS3 leaves deviations out of its first passes only where fish spawn as a season starts.
-    sets_catch_first = forecast.first_loop_with_deviations == forecast.loops == 3
-    if (
-        sets_catch_first
-        and not layout.spawning_time
-        and not alike(multipliers[: len(years)], expected_only)
-    ):
-        recruitment = replace(recruitment, expected=tuple(expected_only))
+    if first_loop == 3 <= forecast.loops and not alike(multipliers[: len(years)], expected_only):
+        own_years = max(forecast.years, len(years))
+        recruitment = replace(recruitment, expected=tuple(hold_last(scale * regime, own_years)))
+    if as_asked and not same_deviations:
+        notes.append(
+            Caution(
+                "The first forecast loop with stochastic recruitment decides whether the forecast "
+                "has recruitment deviations, and Report.sso was run the other way. The forecast "
+                "follows forecast.ss, and the replay follows the report."
+            )
+        )
+        return recruitment, as_run
     if as_asked:
         return recruitment, recruitment
     notes.append(
@@ -121,6 +132,41 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
     return recruitment, as_run
 
 
+def late_year_scales(assessment: Assessment) -> dict[int, float]:
+    """Return the factor by which the file's option changes each assessed year class, if any does.
+
+    SS3 applies its option from the end of the main deviations, which can be before the end year.
+    """
+    series, layout, option = assessment.series, assessment.layout, assessment.forecast.recruitment
+    first, curve = max(assessment.last_main_year + 1, layout.start_year), read_curve(assessment)
+    late, rows = range(first, layout.end_year + 1), series.span(first, layout.end_year)
+    if not late or curve.form == Form.SURVIVORSHIP:
+        return {}
+    scale = _scale(assessment)
+    if option >= 2:
+        asked = np.full(len(late), scale * _constant_level(assessment, curve)[0])
+    else:
+        regime = read_regime(assessment, range(first, layout.last_year + 1), scale, [])
+        asked = scale * series.curve_recruits[rows] * regime[: len(late)]
+    if option <= 2 and curve.form != Form.CONSTANT:
+        asked *= _bias_adjustment(assessment, rows, len(late), [])
+    scales = asked / series.adjusted_recruits[rows]
+    return {} if alike(scales, np.ones(1)) else dict(zip(late, scales.tolist(), strict=True))
+
+
+def _scale(assessment: Assessment) -> float:
+    """Return the recruitment multiplier, which option 3 does not have."""
+    return 1.0 if assessment.forecast.recruitment == 3 else assessment.forecast.multiplier
+
+
+def _deviations(assessment: Assessment, rows: slice) -> Floats:
+    """Return the forecast's deviations as factors, even if SS3's last loop left them out."""
+    series = assessment.series
+    if alike(series.recruits[rows], series.mean_recruits[rows]):
+        return np.array(np.exp(np.nan_to_num(series.deviations[rows]).clip(-50, 50)))
+    return series.recruits[rows] / series.adjusted_recruits[rows]
+
+
 def _constant_level(assessment: Assessment, curve: Curve) -> tuple[float, str]:
     """Return the recruitment of options 2 to 4 before their multiplier, and its name."""
     forecast, series = assessment.forecast, assessment.series
@@ -130,7 +176,20 @@ def _constant_level(assessment: Assessment, curve: Curve) -> tuple[float, str]:
     if forecast.recruitment == 3 and assessment.report.version < (3, 30, 12):
         last = max(assessment.last_main_year, series.start_year)
         first = max(last - max(int(forecast.multiplier), 1) + 1, series.start_year)
-    mean = float(series.recruits[series.span(first, last)].mean())
+    rows = series.span(first, last)
+    mean, scale = float(series.recruits[rows].mean()), _scale(assessment)
+    late = np.arange(first, last + 1) > assessment.last_main_year
+    if not alike(series.adjusted_recruits[rows][late], np.array(scale * mean)):
+        # Years after the main deviations take the mean that they are part of, so solve for it.
+        deviations = (series.recruits[rows] / series.adjusted_recruits[rows])[late]
+        weight = len(late) - scale * float(deviations.sum())
+        if late.all() or weight <= 0:
+            raise must_rerun(
+                assessment,
+                f"The years for mean recruitment, {first} to {last}, lie after the main "
+                f"deviations, which end in {assessment.last_main_year}. Choose years up to that.",
+            )
+        mean = float(series.recruits[rows][~late].sum()) / weight
     return mean, f"the mean recruitment of {first} to {last}"
 
 

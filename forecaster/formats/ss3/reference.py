@@ -18,7 +18,9 @@ _MEASURES = {
 }
 
 
-def read_reference(population: Population, stock: Stock, recruitment: Recruitment) -> Reference:
+def read_reference(
+    population: Population, stock: Stock, recruitment: Recruitment, notes: list[str]
+) -> Reference:
     """Return the report's values from the stock's first year on."""
     assessment = population.assessment
     layout, series = assessment.layout, assessment.series
@@ -36,7 +38,7 @@ def read_reference(population: Population, stock: Stock, recruitment: Recruitmen
         past_rates=past_rates(assessment, _measure(assessment)),
         advice=read_advice(assessment),
         caveats=tuple(_caveats(population)),
-        benchmarks=read_benchmarks(population, stock, recruitment.curve),
+        benchmarks=read_benchmarks(population, stock, recruitment.curve, notes),
     )
 
 

@@ -10,9 +10,8 @@ import numpy as np
 
 from forecaster import limits
 from forecaster.arrays import Floats
-from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
-from forecaster.formats.ss3.report import FULL_REPORT
+from forecaster.formats.ss3.edits.rerun import cannot_show, must_rerun
 from forecaster.formats.ss3.rounding import ROUNDING, alike
 
 
@@ -66,13 +65,16 @@ def _scale_as_run(
     mean, curve = series.mean_recruits[rows], series.curve_recruits[rows]
     ran_constant = alike(mean, mean[:1]) and not alike(curve, curve[:1])
     if ran_constant or not (_has_new_levels(assessment) or len(known) == 1):
-        raise InputError(
-            f"Report.sso was run with another recruitment option than {assessment.forecast_path} "
-            "has, which hides the forecast's recruitment regime. Put the option back and use "
-            f"--recruitment, or write the report anew. {FULL_REPORT}"
+        raise must_rerun(
+            assessment,
+            "Report.sso was run with another forecast recruitment option or multiplier, which "
+            "hides the forecast's recruitment regime. To change the forecast's recruitment alone, "
+            "leave the file and use --recruitment.",
         )
     notes.append(
-        "The forecast's recruitment regime is read from Report.sso, which is taken to have run "
-        f"with the recruitment multiplier now in forecast.ss, {scale:g}."
+        cannot_show(
+            "the forecast's recruitment regime apart from the recruitment multiplier, so SS3 is "
+            f"taken to have run with the multiplier that forecast.ss now has, {scale:g}"
+        )
     )
     return scale

@@ -7,6 +7,7 @@ for are turned into numbers, so reading takes time in proportion to the file's s
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -26,6 +27,8 @@ CONVERT = (
 )
 OLDEST, NEWEST = (3, 30, 3), (3, 30, 99)
 
+_HEADING = re.compile(r"\n ?(?!Asel|Fec|bodywt|Lsel|Keep|Dead|Ret |Mort)([#A-Za-z]..)")
+"""The start of a line that is not a row of numbers, or of the long tables of selectivity."""
 _TABLE_END = re.compile(r"\n[ \t]*(?:\n|#[ \t]*\n)")
 _LAST_LINES = ("#_NOTE: meanage", "#Profile 7", "Note:  Z calc", "Z for age zero", "Age zero")
 _NOTES_BEFORE_HEADER = 20_000
@@ -41,6 +44,7 @@ class Report:
     def __init__(self, file: TextFile) -> None:
         """Check that the file is a whole report of a version that can be read."""
         self.path, self.text = file.path, file.text
+        self._tables: dict[tuple[str, ...], ReportTable | None] = {}
         found = re.match(r"\s*#V(\d)\.(\d\d)(?:\.(\d\d))?", self.text[:200])
         if not found:
             raise InputError(
@@ -60,6 +64,11 @@ class Report:
                 f"{self.path} is cut off. Copy it again, or write it anew. {FULL_REPORT}"
             )
 
+    @property
+    def is_324(self) -> bool:
+        """Whether the report is from SS3 3.24, or the version before it."""
+        return self.version < (3, 30)
+
     def _cut_off(self) -> bool:
         """Return whether the text stops before one of the endings that SS3 writes."""
         tail = self.text[-300:].rstrip().rpartition("\n")[2].lstrip()
@@ -75,14 +84,22 @@ class Report:
         """Return the error for a table that is not as SS3 writes it."""
         return InputError(f"{self.path}, table {table}: {problem}. {FULL_REPORT}")
 
+    @cached_property
+    def _line_starts(self) -> dict[str, list[int]]:
+        """Where each line that may be a heading begins, by its first three characters."""
+        starts: dict[str, list[int]] = {}
+        for found in _HEADING.finditer(self.text):
+            starts.setdefault(found[1], []).append(found.start() + 1)
+        return starts
+
     def start(self, keyword: str) -> int | None:
         """Return where the line that starts a table begins."""
-        for prefix in ("\n", "\n "):
-            at = -1
-            while (at := self.text.find(prefix + keyword, at + 1)) >= 0:
-                after = at + len(prefix) + len(keyword)
-                if self.text[after : after + 1].isspace() or keyword[-1] in "(_":
-                    return at + 1
+        for indent in ("", " "):
+            for at in self._line_starts.get(keyword[:3], ()):
+                if self.text.startswith(indent + keyword, at):
+                    after = at + len(indent) + len(keyword)
+                    if self.text[after : after + 1].isspace() or keyword[-1] in "(_":
+                        return at
         return None
 
     def section(self, keyword: str) -> str:
@@ -102,6 +119,12 @@ class Report:
 
     def optional_table(self, keyword: str, *columns: str) -> "ReportTable | None":
         """Return the table under a keyword whose header has these columns, or None."""
+        key = (keyword, *columns)
+        if key not in self._tables:
+            self._tables[key] = self._find_table(keyword, columns)
+        return self._tables[key]
+
+    def _find_table(self, keyword: str, columns: tuple[str, ...]) -> "ReportTable | None":
         at = self.start(keyword)
         if at is None:
             return None
@@ -145,6 +168,15 @@ def to_number(text: str) -> float:
         return float("nan")
 
 
+def to_numbers(words: str | list[str]) -> Floats:
+    """Return the values of a line or of a list of tokens, with NaN for any that is no number."""
+    words = words.split() if isinstance(words, str) else words
+    try:
+        return np.array(words, dtype=float)
+    except ValueError:
+        return np.array([to_number(word) for word in words], dtype=float)
+
+
 class ReportTable:
     """The lines under one header."""
 
@@ -170,7 +202,7 @@ class ReportTable:
 
     def numbers(self, column: str) -> Floats:
         """Return a column, with NaN where it has no finite number."""
-        values = np.array([to_number(word) for word in self.words(column)], dtype=float)
+        values = to_numbers(self.words(column))
         return np.where(np.isfinite(values), values, np.nan)
 
     def integers(self, column: str, low: int, high: int) -> list[int]:
@@ -196,12 +228,12 @@ class AgeTable:
         year = table.columns.index("Yr") if years and "Yr" in keys else None
         if max(places) > labels:
             raise table.error("its ages must come last")
-        wanted = {str(item) for item in years}
+        wanted, key_of = {str(item) for item in years}, itemgetter(*places)
         self.rows: dict[tuple[str, ...], str] = {}
         for line in table.lines:
             parts = line.split(None, labels)
             if len(parts) > labels and (year is None or parts[year] in wanted):
-                self.rows[tuple([parts[place] for place in places])] = parts[labels]
+                self.rows[key_of(parts)] = parts[labels]
         self._parsed: dict[str, Floats] = {}
 
     def with_ages(self, ages: int) -> "AgeTable":
@@ -216,7 +248,7 @@ class AgeTable:
         if text is None:
             return None
         if text not in self._parsed:
-            values = np.array([to_number(word) for word in text.split()])
+            values = to_numbers(text)
             if len(values) != self.ages:
                 raise self.table.error(f"the row for {self._name(key)} needs {self.ages} ages")
             self._parsed[text] = np.where((values >= -1e-9) & (values < 1e60), abs(values), np.nan)

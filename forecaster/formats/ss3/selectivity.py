@@ -20,7 +20,17 @@ from forecaster.stock.stock import WithinYear
 
 _PRINTED_ROWS = ("sel*ret*wt", "dead*wt", "sel*ret_nums", "dead_nums")
 """In the order of ``Basis``."""
-_GROWTH = ("l_at_", "vonbert", "richards", "age_k", "cv_", "sd_", "lnsd_", "wtlen", "cohortgrow")
+GROWTH_LABELS = (
+    "l_at_",
+    "vonbert",
+    "richards",
+    "age_k",
+    "cv_",
+    "sd_",
+    "lnsd_",
+    "wtlen",
+    "cohortgrow",
+)
 _RETENTION = ("retain", "discmort")
 """How the labels of those parameters begin."""
 
@@ -67,7 +77,8 @@ class Selectivity:
 
     def _index(self, table: ReportTable, first_key: str, year: int) -> AgeTable:
         first, last = self.assessment.forecast.ranges.get(SELECTIVITY, (year, year))
-        years = [year, *self.layout.rate_years, *self._benchmark_years, *range(first, last + 1)]
+        years = [year, *self.layout.rate_years, *range(first, last + 1)]
+        years += self._benchmark_years
         rows = AgeTable(table, (first_key, "Fleet", "Yr", "Seas", "Morph"), years)
         return rows.with_ages(self.layout.ages)
 
@@ -99,7 +110,7 @@ class Selectivity:
         ``mean_of`` gives assessed years whose mean selectivity and retention it is to have.
         """
         if mean_of:
-            if self.assessment.varies(*_GROWTH) and not self.assessment.empirical_weights:
+            if self.assessment.varies(*GROWTH_LABELS) and not self.assessment.empirical_weights:
                 raise NotInReportError("selectivity apart from growth, which varies by year")
             selected, weight = self._mean_selected(mean_of, year)
             if self._discards is None and self.assessment.varies(*_RETENTION):
@@ -143,7 +154,7 @@ class Selectivity:
         """
         assessment, year = self.assessment, self.layout.benchmark_year
         years = assessment.forecast.benchmarks.years
-        steady = not (assessment.empirical_weights or assessment.varies(*_GROWTH))
+        steady = not (assessment.empirical_weights or assessment.varies(*GROWTH_LABELS))
         if len(self.layout.durations) > 1 and steady and years[1:2] == (self._forecast_years(),):
             return self._selected(self.layout.replayed_years[0])
         misprints = len(self.layout.durations) > 1 or assessment.report.version < (3, 30, 21)
