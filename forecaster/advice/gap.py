@@ -74,7 +74,8 @@ def ofl_gap(projector: Projector, ofl: Floats) -> OflGap | None:
             alike = np.flatnonzero(abs(agreement - 1) < 5 * NOTABLE)
             own[alike] = (last * agreement[:, None])[alike]
             for cause, found in steps:
-                effect = found[index, case.fishery.basis] / last[index, case.fishery.basis] - 1
+                before, after = last[index, case.fishery.basis], found[index, case.fishery.basis]
+                effect = after / before - 1 if before else 0.0
                 causes += [(cause, float(effect))] if abs(effect) >= NOTABLE else []
                 last = found
         except InputError:
@@ -82,7 +83,7 @@ def ofl_gap(projector: Projector, ofl: Floats) -> OflGap | None:
     difference = ours[index] / own[index] - 1
     basis = case.fishery.basis if np.isfinite(difference[case.fishery.basis]) else Basis.DEAD_WEIGHT
     explained = (1 + since_run) * np.prod([1 + effect for _, effect in causes])
-    unexplained = (1 + difference[basis]) / explained - 1
+    unexplained = (1 + difference[basis]) / explained - 1 if explained else 0.0
     return OflGap(own, years[index], difference, since_run, causes, float(unexplained))
 
 
@@ -149,7 +150,7 @@ def _forecast_changes(projector: Projector) -> Iterator[tuple[str, Choices]]:
         cause = "Letting the free fleets take up what a fixed or capped fleet leaves"
         yield cause, {"rules": rules.name}
     if rules.name in COUNCILS and (cause := COUNCILS[rules.name].moves_ofl):
-        yield cause, as_chosen("rules", "target", "btrigger")
+        yield cause, as_chosen("rules", "target", "btrigger", "benchmark_years", "yield_basis")
 
 
 def _ofl(case: Case, years: int) -> Floats:

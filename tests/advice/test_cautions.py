@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import forecaster
@@ -115,3 +116,11 @@ def test_a_short_forecast_leaves_out_the_cases_rebuilding_year_but_not_a_chosen_
     )
     with pytest.raises(InputError, match="outside the forecast"):
         forecaster.forecast(cases / "amberjack", years=8, rebuild_year=2027)
+
+
+def test_an_ofl_that_a_fixed_bycatch_uses_up_is_still_compared(shared):
+    """The shrimp fleet's F of 0.101 leaves no landings at an F of 0.1."""
+    folder = shared / "assessments/vermilion"
+    with np.errstate(invalid="raise"):
+        text = flat(forecaster.forecast(folder, rules="assessment", target="f:0.1", years=5))
+    assert "Using F = 0.1 as the benchmark lowers it by 100%" in text and "nan" not in text

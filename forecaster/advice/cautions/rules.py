@@ -78,8 +78,9 @@ def abc_above_ofl(forecast: Forecast) -> Iterator[str]:
     # The rates decide, because under the Gulf's rules the ABC comes from a larger stock.
     higher = streams.abc_rate > streams.ofl_rate * (1 + 10 * SAME)
     above = np.flatnonzero(streams.advised & higher & (abc > ofl))
-    if len(above) and not forecast.missed:
-        terms, rule, first = case.settings.rules.terms, case.settings.control_rule, above[0]
+    rule = case.settings.control_rule
+    if len(above) and (rule.target or max(rule.buffers.values(), default=1) > 1):
+        terms, first = case.settings.rules.terms, above[0]
         cure = "Give a buffer of 1 or less."
         if rule.target is not None:
             cure = (

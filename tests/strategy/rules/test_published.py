@@ -2,11 +2,13 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import forecaster
+from forecaster.stock.stock import Basis
 from tests.field import catch_file, copy_model
 
 
@@ -111,6 +113,14 @@ def test_flathead_sole(shared, tmp_path):
     names = ["unfished_ssb", "abc_ssb", "ssb", "harvest_rate", "abc_harvest_rate"]
     theirs = points[["b100", "b40", "b35", "f_ofl", "f_abc"]]
     assert_allclose([advice.benchmarks[name] for name in names], theirs, rtol=5e-4)
+
+    # The published biomass has females at their own weight, but males at that of the catch.
+    # Its young fish are the mean of random runs, so it has the precision of the scenarios.
+    rates, path = advice._forecast.case.stock.rates_in(2021), advice._forecast.streams.path
+    in_catch = rates.catch[0, 0, Basis.DEAD_WEIGHT] / rates.catch[0, 0, Basis.DEAD_NUMBER]
+    weights = np.array([rates.weight.reshape(2, -1)[0], in_catch.reshape(2, -1)[1]])
+    biomass = (path.trace.numbers[:2].reshape(2, 2, -1) * weights)[..., 3:].sum(axis=(1, 2))
+    assert_allclose(biomass, expected.biomass_3plus.dropna(), rtol=0.003)
 
     ours = advice.options.astype({"scenario": int})
     both = ours.merge(pd.read_csv(folder / "scenarios.csv"), on=["scenario", "year"])
