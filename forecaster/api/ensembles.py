@@ -13,6 +13,7 @@ from tqdm import tqdm
 from forecaster import limits
 from forecaster.advice.forecast import solve_case
 from forecaster.api.advice import load, protected_folders
+from forecaster.api.sources import as_one_of_many, assessment_error, model_runs_in
 from forecaster.case.case import Case
 from forecaster.case.choices import Choices
 from forecaster.case.typed_options import typed_options
@@ -25,7 +26,7 @@ from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
 from forecaster.simulation.catch_bias import TypedBias
 from forecaster.simulation.cluster import connect
-from forecaster.simulation.risk.ensemble import MOST_CASES, Ensemble, share_out_runs
+from forecaster.simulation.risk.ensemble import FEWEST_RUNS, MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
 from forecaster.simulation.uncertainty import BySector, Uncertainty
 
@@ -42,6 +43,8 @@ class _RunOptions(TypedDict, total=False):
     threads: int | None
     scheduler: str | None
     uncertainty: bool
+    mcmc_burn: int
+    mcmc_thin: int
 
 
 class Options(_RunOptions, Choices, total=False):
@@ -61,12 +64,18 @@ class Options(_RunOptions, Choices, total=False):
 
 
 def load_cases(cases: Cases) -> dict[str, Case]:
-    """Return each case under a name of its own: its folder's, where that is enough."""
+    """Return each case under a name of its own: its folder's, where that is enough.
+
+    A single folder that only holds models, such as bootstrap runs, stands for all of them.
+    """
     sources = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
     if not sources:
         raise InputError("No case is given. Give an SS3 folder, or a folder with a case.toml.")
+    runs = [] if sources[1:] or isinstance(sources[0], Case) else model_runs_in(Path(sources[0]))
+    sources = [*runs] or sources
     limits.require_at_most(len(sources), MOST_CASES, "cases")
     loaded = [s if isinstance(s, Case) else load(s) for s in _with_bar(sources, "reading")]
+    loaded = list(map(as_one_of_many, loaded)) if runs[1:] else loaded
     names = [s.name if isinstance(s, Case) else _short_name(Path(s)) for s in sources]
     counts = Counter(names)
     if max(counts.values()) > 1:
@@ -99,11 +108,12 @@ class Batch:
     @property
     def inputs(self) -> dict[str, str]:
         """Each file read, to its SHA-256."""
-        cases = zip(self.ensemble.names, self.ensemble.members, strict=True)
+        ensemble = self.ensemble
+        cases = zip(ensemble.names, ensemble.members, ensemble.errors, strict=True)
         return {
             self._of(name, file): digest
-            for name, member in cases
-            for file, digest in member.case.inputs.items()
+            for name, member, error in cases
+            for file, digest in {**member.case.inputs, **(error.inputs if error else {})}.items()
         }
 
     def faults(self, missed: Mapping[str, list[Check]], found: Mapping[str, Summary]) -> list[str]:
@@ -129,7 +139,13 @@ class Batch:
     ) -> None:
         """Write a command's files, and their record."""
         record = run_record(
-            command, self.options, self.inputs, ok=not faults, faults=faults, notes=notes
+            command,
+            self.options,
+            self.inputs,
+            ok=not faults,
+            assessment_uncertainty=self.ensemble.source,
+            faults=faults,
+            notes=notes,
         )
         write_results(folder, files, record, _protected(m.case for m in self.ensemble.members))
 
@@ -139,32 +155,43 @@ class Batch:
 
 @contextmanager
 def open_batch(
-    cases: Mapping[str, Case], options: Mapping[str, Any], recorded: Mapping[str, Any]
+    cases: Mapping[str, Case],
+    options: Mapping[str, Any],
+    recorded: Mapping[str, Any],
+    *,
+    for_p_star: bool = False,
 ) -> Iterator[Batch]:
-    """Solve each case, and hold any cluster open. ``recorded`` goes into the run's record."""
+    """Solve each case, and hold any cluster open. ``recorded`` goes into the run's record.
+
+    ``for_p_star`` says that the runs will give the ABC's buffer.
+    """
     given = typed_options(options, Options.__annotations__)
-    runs, seed, threads = given.get("runs", RUNS), given.get("seed", SEED), given.get("threads")
+    runs = given.get("runs", max(RUNS, FEWEST_RUNS * len(cases)))
+    seed, threads = given.get("seed", SEED), given.get("threads")
     uncertainty, weights = _uncertainty(given), _weights(given.get("weights"), len(cases))
+    uncertainty = replace(uncertainty, abundance_is_median=for_p_star)
     share_out_runs(runs, weights)
     if threads is not None and "scheduler" in given:
         raise InputError("A cluster's workers set their own threads. Leave out --threads.")
     choices = {name: value for name, value in given.items() if name in Choices.__annotations__}
-    forecasts, disagreements, lines = {}, [], []
+    forecasts, errors, disagreements, lines, cautions = {}, {}, [], [], []
     single, replayed = len(cases) == 1, None
     for name in _with_bar(list(cases), "solving"):
         prefix = "" if single else f"{name}: "
         try:
             chosen = apply_choices(cases[name], **choices)
             table_units(chosen.units)
+            errors[name], passed_over = assessment_error(cases[name], given)
             solved, replayed = solve_case(chosen), replay(cases[name])
         except InputError as error:
             raise InputError(f"{prefix}{error}") from None
+        cautions += [prefix + caution for caution in passed_over]
         # The checks that hold are much of a large ensemble's memory.
         forecasts[name] = solved if single else replace(solved, checks=solved.missed)
         lines.append(prefix + (replayed.summary if replayed else "There is nothing to replay."))
         if replayed is not None and not replayed.agrees:
             disagreements.append(lines[-1])
-    ensemble = Ensemble(forecasts, weights, uncertainty, runs, seed, threads)
+    ensemble = Ensemble(forecasts, weights, uncertainty, runs, seed, threads, errors, cautions)
     # Where the work was done changes no result, so it stays out of the record.
     kept = {
         name: value

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from forecaster.api.closed_loop import chosen_loop, loop_options
 from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
 from forecaster.api.rebuilding import RebuildingAnalysis
 from forecaster.case.case import Case
@@ -21,6 +22,7 @@ from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
+from forecaster.report.risk.closed_loop import closed_loop_table
 from forecaster.report.risk.page import risk_page
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
 from forecaster.simulation.risk.rebuilding import analyse_rebuilding
@@ -33,23 +35,38 @@ def risk(  # type: ignore[misc]  # catch_until is also a choice, but is pinned a
     scenarios: str | Sequence[str] = (),
     catch_until: int | None = None,
     save_runs: bool = False,
+    closed_loop: bool = False,
+    estimate_sigma: float | None = None,
+    estimate_autocorrelation: float | None = None,
+    assessment_interval: int | None = None,
+    assessment_lag: int | None = None,
     **options: Unpack[Options],
 ) -> "Risk":
     """Run a case, or several pooled, many times. Options are the flags of ``forecaster risk``."""
     extra = [scenarios] if isinstance(scenarios, str) else list(scenarios)
     recorded = {**options, "scenarios": extra or None, "catch_until": catch_until}
+    of_loop = loop_options(
+        estimate_sigma, estimate_autocorrelation, assessment_interval, assessment_lag
+    )
+    recorded |= of_loop | {"closed_loop": closed_loop or None}
     loaded = _named(cases)
     has_sigma = any("sigma" in case.choices for case in loaded.values())
     p_star = None if has_sigma or options.get("sigma") is not None else options.pop("p_star", None)
     if p_star is not None:
         _check_simulated(p_star, options)
-    with open_batch(loaded, options, recorded) as batch:
+    with open_batch(loaded, options, recorded, for_p_star=p_star is not None) as batch:
+        loop = chosen_loop(batch.ensemble, of_loop) if closed_loop or of_loop else None
         constant = (c for m in batch.ensemble.members for c in m.case.settings.constant_catches)
         extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
         if extra and catch_until is None:
             catch_until = batch.ensemble.case.settings.catch_until
         found = analyse_risk(
-            batch.ensemble, extra, catch_until=catch_until, p_star=p_star, keep_runs=save_runs
+            batch.ensemble,
+            extra,
+            catch_until=catch_until,
+            p_star=p_star,
+            loop=loop,
+            keep_runs=save_runs,
         )
     return Risk(batch, found)
 
@@ -113,7 +130,7 @@ class Risk(Presented):
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._batch.ensemble))
+        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._found.ensemble))
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -146,6 +163,11 @@ class Risk(Presented):
         return risk_tables.decision_table(self._found)
 
     @cached_property
+    def closed_loop(self) -> pd.DataFrame:
+        """The content of closed_loop.csv: catch and risk by sector. Empty without a closed loop."""
+        return closed_loop_table(self._found)
+
+    @cached_property
     def runs(self) -> pd.DataFrame:
         """The content of runs.csv. Empty without ``save_runs``."""
         return risk_tables.run_table(self._found)
@@ -163,6 +185,7 @@ class Risk(Presented):
             "risk_limits.csv": self.limits,
             "states.csv": self.states,
             "decision.csv": self.decision,
+            "closed_loop.csv": self.closed_loop,
             "runs.csv": self.runs,
         }
         files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from forecaster.case.assessment_error import StandardErrors
 from forecaster.case.ccamlr import YieldSettings
 from forecaster.case.choices import Choices
 from forecaster.case.reference import Reference, ReferenceBenchmarks
@@ -53,6 +54,7 @@ class Case:
         variation: what stochastic runs draw of the stock itself, where the case says.
         ccamlr: the decision rules and the fishing that a yield assessment tests.
         reference: the assessment's own forecast and benchmarks, to replay.
+        standard_errors: the assessment's estimates, with any standard deviations that it gives.
         notes: assumptions made in reading it, as sentences for the report.
         inputs: each file read, to its SHA-256.
         assessment: the SS3 folder, if the case comes from one. Results never go in it.
@@ -73,6 +75,7 @@ class Case:
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
     assessment: Path | None = None
+    standard_errors: StandardErrors | None = None
     origin: Origin | None = field(default=None, init=False, repr=False)
 
     @property

@@ -61,6 +61,7 @@ class Choices(TypedDict, total=False):
     f_pa: float | None
     last_advice: float | None
     last_tac: float | None
+    assessment_uncertainty: str | None
 
 
 def parse_shares(text: str) -> tuple[float, ...]:

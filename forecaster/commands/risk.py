@@ -24,14 +24,32 @@ from forecaster.commands.risk_options import cases_argument, simulation_options
 @click.option(
     "--catch-until", type=int, metavar="YEAR", help="After it, fixed catches yield to the ABC rule."
 )
+@click.option(
+    "--closed-loop",
+    is_flag=True,
+    help="Also set quotas from an imperfect estimate, and catch them from the true stock. Any of "
+    "the next four flags turns this on.",
+)
+@click.option(
+    "--estimate-sigma",
+    type=float,
+    help="SD of the log of the estimate's error.  [default: --sigma, or the assessment's]",
+)
+@click.option("--estimate-autocorrelation", type=float, help="Of that error.  [default: 0]")
+@click.option("--assessment-interval", type=int, help="Years between assessments.  [default: 1]")
+@click.option(
+    "--assessment-lag",
+    type=int,
+    help="Years from the stock that an assessment sees to its first quota.  [default: 0]",
+)
 @click.option("--save-runs", is_flag=True, help="Also write every run, to runs.csv.")
 @choice_options()
 @report_option
 def command(cases: tuple[Path, ...], out: Path | None, no_report: bool, **options: Any) -> None:
     """Find the chances of overfishing, of being overfished and of rebuilding.
 
-    Each run keeps the shares in every year. Several cases are pooled as an ensemble, with a
-    decision table. --p-star without --sigma takes the ABC from the simulated OFL.
+    Each run keeps the shares in every year. Several cases, or one folder of model runs, are pooled
+    as an ensemble. --p-star without --sigma takes the ABC's buffer from the simulated OFL.
     """
     from forecaster.api.ensembles import load_for
     from forecaster.api.risk import risk

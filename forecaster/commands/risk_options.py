@@ -35,6 +35,13 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--seed": {"type": int, "help": "The same seed gives the same results.  [default: 1]"},
     "--weights": {"help": "The cases' weights, as in 1:2:1.  [default: equal]"},
+    "--assessment-uncertainty": {
+        "metavar": "auto|mcmc|covariance|sd|none",
+        "help": "Where the errors of the assessment's estimates come from. With none, the stock "
+        "is treated as known.  [default: auto, the best that the folder has]",
+    },
+    "--mcmc-burn": {"type": int, "help": "MCMC draws to drop from the start.  [default: 0]"},
+    "--mcmc-thin": {"type": int, "help": "Keep one MCMC draw in this many.  [default: 1]"},
     "--sigma-r": {"type": float, "help": "SD of log recruitment.  [default: the assessment's]"},
     "--autocorrelation": {
         "type": float,
@@ -46,7 +53,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "KIND[:YEARS]",
         "help": "Draw past deviations or recruits instead, as in deviations:1990-2014.",
     },
-    "--abundance-cv": {"type": float, "help": "CV of the starting stock."},
+    "--abundance-cv": {
+        "type": float,
+        "help": "CV of the starting stock, in place of the assessment's own errors.",
+    },
     "--implementation-cv": _BY_SECTOR | {"help": "CV of a sector's true catch. Repeatable."},
     "--implementation-bias": _BY_SECTOR
     | {"help": "Mean true over planned catch: 1.1 or +10% is 10% over. Repeatable."},

@@ -8,18 +8,23 @@ import math
 
 from forecaster.engine.ramp import part_below
 from forecaster.engine.records import BY_RATE, ProjectionInputs, SetBy, Trace
-from forecaster.engine.solve import Request, Scratch, copy_unknown
+from forecaster.engine.solve import Request, Scratch, YearStart, copy_unknown
 from forecaster.jit import inner
 
 
 @inner
 def cut_fleet_catches(
-    inputs: ProjectionInputs, year: int, buffer: float, trace: Trace, scratch: Scratch
+    inputs: ProjectionInputs,
+    year: int,
+    start: YearStart,
+    buffer: float,
+    trace: Trace,
+    scratch: Scratch,
 ) -> bool:
     """Write each fleet's catch after buffers and caps to ``scratch.wanted``. Say if any changed."""
     policy, wanted, set_by = inputs.policy, scratch.wanted, inputs.problems.set_by[year]
     seasons, fleets = wanted.shape
-    by_rate = not policy.catch[year] >= 0
+    by_rate = not start.catch >= 0
     for season in range(seasons):
         for fleet in range(fleets):
             wanted[season, fleet] = trace.catch[year, season, fleet, policy.basis]

@@ -37,16 +37,16 @@ def _project_run(
     A step may set a new problem from the result of the step before. The year's result is that of
     the last problem solved.
     """
-    policy, totals = inputs.policy, scratch.work.totals
+    totals = scratch.work.totals
     for year in range(first, stop):
         start = _start_year(inputs, run, year, trace, scratch)
-        search = RampSearch(policy.rate[year], 0.0, policy.rate[year], 0, False)
+        search = RampSearch(start.rate, 0.0, start.rate, 0, False)
         step, last_step = steps_needed(inputs, year, start)
         while step <= last_step:
             request = pose_step(step, inputs, year, start, search, trace, scratch)
             status = solve_year(start, request, scratch) if request.size >= 0 else Status.MET.value
             if step == Step.RAMP.value and request.size >= 0:
-                search = next_rate(search, inputs, year, totals[0, SSB])
+                search = next_rate(search, inputs, year, start, totals[0, SSB])
                 if not search.settled:
                     continue
             elif status != Status.MET.value:
@@ -75,6 +75,10 @@ def _start_year(
             trace.asked_fleet_catch[year, season, fleet] = math.nan
     trace.status[year] = Status.MET.value
     lags = len(trace.recruits) - len(trace.status)
+    policy, quota = inputs.policy, forcing.quota[run, year]
+    rate = policy.rate[year]
+    if policy.follows_limit:
+        rate += (forcing.limit_factor[run, year] - 1) * max(rate - policy.standing_rate[year], 0.0)
     return YearStart(
         inputs.model,
         inputs.problems.period[year],
@@ -83,7 +87,10 @@ def _start_year(
         forcing.recruit_multiplier[run, year],
         trace.recruits[: lags + year],
         forcing.catch_error[run, year],
-        inputs.policy.counted,
+        policy.counted,
+        rate,
+        quota if quota >= 0 else policy.catch[year],
+        forcing.anchor_factor[run, year],
     )
 
 

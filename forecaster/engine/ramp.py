@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from forecaster.case.ramp import Ramp
 from forecaster.engine.records import ProjectionInputs, RampLevels
+from forecaster.engine.solve import YearStart
 from forecaster.jit import inner
 
 _FLOOR = 1e-4
@@ -34,7 +35,9 @@ def spawns_first(inputs: ProjectionInputs) -> bool:
 
 
 @inner
-def next_rate(search: RampSearch, inputs: ProjectionInputs, year: int, ssb: float) -> RampSearch:
+def next_rate(
+    search: RampSearch, inputs: ProjectionInputs, year: int, start: YearStart, ssb: float
+) -> RampSearch:
     """Return the next state of the search, given the SSB that the last rate left.
 
     If fish spawn during the year, SSB depends on the harvest rate, and the ramp makes the harvest
@@ -43,8 +46,8 @@ def next_rate(search: RampSearch, inputs: ProjectionInputs, year: int, ssb: floa
     about.
     """
     policy, tried = inputs.policy, search.rate
-    full, standing = policy.rate[year], policy.standing_rate[year]
-    fraction = ramp_fraction(policy.ramp, ssb)
+    full, standing = start.rate, policy.standing_rate[year]
+    fraction = ramp_fraction(policy.ramp, ssb / start.anchor_factor)
     rate = standing + fraction * (full - standing) if fraction > 0 < full else 0.0
     settled = policy.ramp.read_at >= 0 or spawns_first(inputs) or abs(rate - tried) <= 1e-11 * tried
     low, high = (tried, search.high) if rate > tried else (search.low, tried)

@@ -7,6 +7,8 @@ the flat arrays here.
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.model import Model
 
@@ -93,6 +95,7 @@ class PolicyArrays(NamedTuple):
     holds_f: bool
     buffers_inputs: bool
     quotas: bool
+    follows_limit: bool
     cuts_fleets: bool
     """Whether a buffer or a cap may cut single fleets' catches afterwards."""
     fleet_fraction: Floats
@@ -126,6 +129,12 @@ class Forcing(NamedTuple):
     """[cell] to episodic mortality"""
     catch_error: Floats
     """[year, unknown] a sector's true catch over its planned catch"""
+    limit_factor: Floats
+    """[year] the run's own limit on the harvest rate, over the case's"""
+    anchor_factor: Floats
+    """[year] the SSB that the run's own ramp is measured against, over the case's"""
+    quota: Floats
+    """[year] a total catch that is set for this run alone, or NaN to leave it to the policy"""
 
     def by_year(self) -> dict[str, Any]:
         """Return the arrays that have an axis of years, by name."""
@@ -146,6 +155,16 @@ class Futures(NamedTuple):
     """[earlier year] spawned before year ``first``, oldest first"""
     first: int = 0
     """The year to start in, counted from the stock's first. Results before it are zeros."""
+
+    def repeated(self, runs: int) -> "Futures":
+        """Return copies of one run, along a new axis of runs."""
+        one = {name: array[None] for name, array in self.forcing.by_year().items()}
+        with_axis = self._replace(
+            forcing=self.forcing._replace(**one),
+            numbers=self.numbers[None],
+            earlier_recruits=self.earlier_recruits[None],
+        )
+        return with_axis.take(np.zeros(runs, np.int64))
 
     def take(self, runs: int | Integers) -> "Futures":
         """Return some of the runs, or one of them with no axis of runs."""

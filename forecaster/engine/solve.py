@@ -59,6 +59,12 @@ class YearStart(NamedTuple):
     """[unknown] a sector's true catch over its planned catch"""
     counted: Floats
     """[season, fleet] 1 where a catch is part of a total"""
+    rate: float
+    """the harvest rate that the policy asks of this run, before the ramp"""
+    catch: float
+    """the total catch that it asks instead, or NaN"""
+    anchor_factor: float
+    """the ramp's corners are this many times the policy's"""
 
 
 class Scratch(NamedTuple):

@@ -66,7 +66,7 @@ def pose_step(
     """Write a step's problem into ``scratch.unknowns``, and return what to solve it for."""
     problems, policy = inputs.problems, inputs.policy
     given = problems.total[year] >= 0
-    by_rate = not (given or policy.catch[year] >= 0)
+    by_rate = not (given or start.catch >= 0)
     by_quota = policy.quotas and not (given or by_rate)
     keeps_f = policy.holds_f and problems.interim[year] and by_rate
     # With F held, a buffer cuts each fleet's catch, as in SS3. Among several sectors it cuts the
@@ -86,7 +86,7 @@ def pose_step(
         elif by_rate:
             request = Request(sectors, size, min(search.rate, policy.ceiling[year]), BY_RATE)
         else:
-            request = Request(sectors, size, policy.catch[year], policy.basis)
+            request = Request(sectors, size, start.catch, policy.basis)
         _ask(trace, year, request)
         if by_quota:
             request = _pose_quotas(request, start, scratch.unknowns)
@@ -110,7 +110,9 @@ def pose_step(
             request = _pose_buffer(inputs, year, trace)
         elif errs:
             request = _pose_errors(problems, year, start, trace, scratch.unknowns)
-        elif cuts and cut_fleet_catches(inputs, year, buffer if by_fleet else 1.0, trace, scratch):
+        elif cuts and cut_fleet_catches(
+            inputs, year, start, buffer if by_fleet else 1.0, trace, scratch
+        ):
             trace.asked_rate[year] = 0.0 if closed else math.nan
             request = pose_fleet_catches(inputs, year, trace, scratch)
     return request

@@ -1,7 +1,7 @@
 """Stock-recruit curves, in the forms and parameters that Stock Synthesis uses."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -78,6 +78,15 @@ class Curve:
         """Return the recruits that an SSB gives."""
         return recruits_from(self.row, ssb)
 
+    def changed(self, size: float = 1.0, steepness: float = 0.0) -> "Curve":
+        """Return the curve of a stock ``size`` times as large, with this added to its steepness."""
+        return replace(
+            self,
+            unfished_recruits=self.unfished_recruits * size,
+            unfished_ssb=self.unfished_ssb * size,
+            steepness=self.steepness + steepness,
+        )
+
     def equilibrium_recruits(self, ssb_per_recruit: float) -> float:
         """Return the recruitment that replaces itself, or 0 where the stock collapses."""
 
@@ -107,6 +116,8 @@ class Recruitment:
         description: the forecast's assumption, in words for the report.
         expected: the multipliers without deviations or bias adjustment, from which SS3 sets its
             forecast catches. It is empty where they are the same as ``multipliers``.
+        bias_fractions: for each multiplier, how much of the lognormal bias correction it already
+            holds. At 1 it gives the median recruitment, not the mean.
     """
 
     curve: Curve
@@ -114,11 +125,18 @@ class Recruitment:
     multipliers: tuple[float, ...] = (1.0,)
     description: str = "the stock-recruit curve"
     expected: tuple[float, ...] = ()
+    bias_fractions: tuple[float, ...] = (0.0,)
 
     def tables(self, years: int) -> tuple[Floats, Floats]:
         """Return the curves' rows [year, 6] and the multipliers [year]."""
         rows = np.array([curve.row for curve in self.yearly_curves or (self.curve,)])
         return hold_last(rows, years), hold_last(np.array(self.multipliers, float), years)
+
+
+def change_rows(rows: Floats, size: Floats, steepness: Floats) -> None:
+    """Do to rows [..., 6], in place, what ``Curve.changed`` does to one curve."""
+    rows[..., 1 : UNFISHED_SSB + 1] *= size[..., None]
+    rows[..., UNFISHED_SSB + 1] += steepness
 
 
 def hold_last(values: Floats, years: int) -> Floats:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from forecaster.arrays import Floats, Integers
 from forecaster.recruitment.bulk_draws import Shape, correlate, draw_lognormal
-from forecaster.recruitment.curves import Curve
+from forecaster.recruitment.curves import Curve, hold_last
 from forecaster.recruitment.proportional.fitting import (
     Resample,
     Resampling,
@@ -91,16 +91,22 @@ class Deviations:
     """Lognormal multipliers on the forecast's recruitment, as a stock assessment assumes them.
 
     Their logs are a stationary first-order autoregression with standard deviation ``sigma``.
+
+    Attributes:
+        already_corrected: by year, the part of the bias correction that the forecast's
+            recruitment holds, and that the draws must not apply again. The last holds on.
     """
 
     sigma: float
     autocorrelation: float = 0.0
     bias_correction: bool = True
+    already_corrected: tuple[float, ...] = (0.0,)
 
     def draw(self, generators: Sequence[Generator], shape: Shape) -> Floats:
         """Return the multipliers of each generator's run. The last axis is successive years."""
         scores = np.array([generator.standard_normal(shape) for generator in generators])
-        return self._typical * np.exp(self.sigma * correlate(scores, self.autocorrelation))
+        left = 1 - hold_last(np.array(self.already_corrected), scores.shape[-1])
+        return self._typical**left * np.exp(self.sigma * correlate(scores, self.autocorrelation))
 
     def in_runs(self, mean: float, runs: int) -> RunRecruits:
         """Return the distribution of recruits about a mean, which is the same in every run."""
@@ -119,6 +125,10 @@ class Deviations:
         if not self.sigma:
             return "Recruitment does not vary."
         centre = "mean (bias-corrected)" if self.bias_correction else "median (no bias correction)"
+        if self.bias_correction and self.already_corrected[-1] == 1:
+            centre = "median, as SS3 has already made the bias correction"
+        elif self.bias_correction and any(self.already_corrected):
+            centre = "mean, less the part of the bias correction that SS3 has already made"
         return (
             f"Recruitment is lognormal, with sigma R {self.sigma:.4g} and autocorrelation "
             f"{self.autocorrelation:.4g}. The forecast's recruitment is its {centre}."

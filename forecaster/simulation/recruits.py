@@ -53,7 +53,7 @@ def random_recruitment(case: Case, uncertainty: Uncertainty) -> RandomRecruitmen
     if sigma == 0:
         return Deviations(0.0)
     sigma = _assessed_sigma(case) if sigma is None else sigma
-    return Deviations(sigma, rho, uncertainty.bias_correction)
+    return Deviations(sigma, rho, uncertainty.bias_correction, case.recruitment.bias_fractions)
 
 
 def _assessed_sigma(case: Case) -> float:

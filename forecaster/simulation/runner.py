@@ -26,6 +26,8 @@ from forecaster.errors import InputError
 from forecaster.parallel import generator
 from forecaster.recruitment.curves import UNFISHED_SSB, Form
 from forecaster.recruitment.random import Proportional, Resampled
+from forecaster.simulation.assessment.drawing import AssessmentSampler
+from forecaster.simulation.assessment.levels import RunLevels
 from forecaster.simulation.recruits import random_recruitment, recruitment_varies
 from forecaster.simulation.sampler import Sampler
 from forecaster.simulation.stock_sampler import FIT_STREAM, StockDraws, StockSampler
@@ -50,6 +52,8 @@ class DrawnRuns(NamedTuple):
     ssb0: Floats
     """as the case's decision rules define it, where a yield assessment or the recruits need that"""
     ssb0_cv: Floats
+    levels: RunLevels
+    """each run's reference points, over the case's"""
 
 
 class Runner:
@@ -59,10 +63,12 @@ class Runner:
         runs: how many runs there are in all, for each of which recruitment may have to be fitted.
         for_yield: whether to find each run's SSB0, and to monitor a fine grid's windows. A fine
             grid then records only the catch on the basis of the shares.
+        assessed: draws the errors of the assessment that the case comes from, if they are wanted.
         threads: for the fit of proportional recruitment, whose bar ``progress`` shows.
 
     Attributes:
         errs: whether any sector's catch differs from its plan.
+        expected_recruits: [year] the multiplier on each run's curve that a forecast would assume.
         varies: whether the runs can differ at all.
     """
 
@@ -74,12 +80,13 @@ class Runner:
         seed: int,
         *,
         for_yield: bool = False,
+        assessed: AssessmentSampler | None = None,
         threads: int | None = None,
         progress: bool = False,
     ) -> None:
         case, stock = projector.case, projector.case.stock
         self.projector, self._runs, self._seed = projector, runs, seed
-        self._for_yield = for_yield
+        self._for_yield, self.assessed = for_yield, assessed
         self._recruitment = model = random_recruitment(case, uncertainty)
         self._variation = variation = case.variation if uncertainty.stock_varies else None
         self._stock_sampler = fitted = None
@@ -89,10 +96,11 @@ class Runner:
                 fitted = model.sets(runs, generator(seed, FIT_STREAM), threads, progress)
             self._stock_sampler = StockSampler(case, variation, model, fitted)
         self._sampler = Sampler(projector, uncertainty, None if variation else model)
-        self.errs = self._sampler.errs
+        self.errs, self.expected_recruits = self._sampler.errs, self._sampler.expected_recruits
         has_curves = variation is not None and bool(stock.drawn_curves)
         varied = variation is not None and variation.varies
         self.varies = recruitment_varies(model) or self._sampler.varies or varied or has_curves
+        self.varies |= assessed is not None
         reduces = variation is not None and case.recruitment.curve.form == Form.BROKEN_STICK
         self._needs_ssb0, self._anchors_at_ssb0 = for_yield or reduces, reduces
         self._model, self._packer = projector.engine.model, None
@@ -134,7 +142,10 @@ class Runner:
             abundance[:, None] * own.numbers,
             abundance[:, None] * own.earlier_recruits,
         )
-        drawn = DrawnRuns(futures, own.mean_m, own.shifts, own.ssb0, own.ssb0_cv)
+        levels = RunLevels.as_estimated(len(runs))
+        if self.assessed is not None:
+            futures, levels = self.assessed.draw(seed, runs, futures)
+        drawn = DrawnRuns(futures, own.mean_m, own.shifts, own.ssb0, own.ssb0_cv, levels)
         return self._with_ssb0(drawn) if self._needs_ssb0 else drawn
 
     def futures(self, drawn: DrawnRuns) -> Futures:
@@ -152,6 +163,8 @@ class Runner:
 
     def describe(self) -> Iterator[str]:
         """Yield a sentence for each thing that varies between runs."""
+        if self.assessed is not None:
+            yield from self.assessed.describe()
         yield str(self._recruitment)
         if self._stock_sampler is not None:
             yield from self._stock_sampler.describe(self._runs)

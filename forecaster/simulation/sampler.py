@@ -4,6 +4,7 @@ Each source has its own random stream in each run. So every scenario meets the s
 and adding runs, years or another source leaves the earlier draws as they were.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -32,6 +33,7 @@ class Sampler:
 
     Attributes:
         errs: whether any sector's catch differs from its plan.
+        expected_recruits: [year] the multiplier on the curve, with nothing random in it.
         varies: whether anything but the recruits differs between runs.
     """
 
@@ -49,6 +51,8 @@ class Sampler:
                 curves=np.tile(recruitment.curve.row, (len(projector.years), 1)),
                 recruit_multiplier=np.ones(len(projector.years)),
             )
+        typical = recruitment.values.mean() if isinstance(recruitment, Resampled) else 1.0
+        self.expected_recruits: Floats = self._base.recruit_multiplier * typical
         leaves = case.fishery.leaves
         self._names = [leaf.name for leaf in leaves] or ["all fleets"]
         self._cv = _by_leaf(case, uncertainty.implementation_cv, 0.0)
@@ -71,12 +75,14 @@ class Sampler:
         asked, abundance, years = self._uncertainty, np.ones(len(runs)), len(self._column)
         by_year = self._base.by_year().items()
         forcing = self._base._replace(**{k: np.repeat(v[None], len(runs), 0) for k, v in by_year})
+        centre = math.hypot(1, asked.abundance_cv) if asked.abundance_is_median else 1.0
         if self._recruitment is not None:
             streams = [generator(seed, _RECRUITMENT, run) for run in runs]
             forcing.recruit_multiplier[:] *= self._recruitment.draw(streams, years)
         for row, run in enumerate(runs if self.varies or self.errs else ()):
             if asked.abundance_cv:
-                abundance[row] = lognormal(generator(seed, _ABUNDANCE, run), 1, asked.abundance_cv)
+                stream = generator(seed, _ABUNDANCE, run)
+                abundance[row] = lognormal(stream, centre, asked.abundance_cv)
             if self.errs:
                 errors = np.ones((years, len(self._cv) + 1))
                 stream = generator(seed, _IMPLEMENTATION, run)
@@ -93,7 +99,11 @@ class Sampler:
         """Yield a sentence for each source that varies."""
         asked = self._uncertainty
         if asked.abundance_cv:
-            yield f"The starting stock is lognormal (bias-corrected), CV {asked.abundance_cv:g}."
+            centre = "median" if asked.abundance_is_median else "mean"
+            yield (
+                f"One lognormal factor, with a {centre} of 1 and a CV of {asked.abundance_cv:g}, "
+                "scales the whole starting stock."
+            )
         if self.errs:
             each = zip(self._names, self._bias, self._cv, strict=True)
             listed = "; ".join(f"{name}, mean {bias:g} and CV {cv:g}" for name, bias, cv in each)

@@ -20,6 +20,7 @@ class Uncertainty:
         bias_correction: whether the forecast's recruitment is the mean, not the median.
         resample: ``deviations`` or ``recruits``, with or without ``:FIRST-LAST``.
         abundance_cv: of one lognormal factor on the whole starting stock.
+        abundance_is_median: whether that factor's median is 1, as P* assumes, and not its mean.
         implementation_cv: of a sector's true catch, drawn anew each year.
         implementation_bias: a sector's mean true catch over its planned catch, or as ``+10%``.
         episodic_probability: of an event in any one year.
@@ -41,6 +42,7 @@ class Uncertainty:
     episodic_cv: float = 0.0
     episodic_ages: str | None = None
     stock_varies: bool = True
+    abundance_is_median: bool = False
 
     def __post_init__(self) -> None:
         """Check each value, and that none would be ignored."""

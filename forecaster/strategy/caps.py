@@ -86,7 +86,8 @@ class CappedYear:
                 * np.ones_like(policy.counted),
                 basis=int(fishery.basis),
             )
-            exact = inputs.forcing._replace(catch_error=np.ones_like(errors))
+            no_quota = np.full_like(inputs.forcing.quota, np.nan)
+            exact = inputs.forcing._replace(catch_error=np.ones_like(errors), quota=no_quota)
             project_years(inputs._replace(policy=at_cap, forcing=exact), trace, index, index + 1)
             trace.asked_rate[index], trace.asked_catch[index] = asked
         return replace(problem, capped=True) if binding else problem

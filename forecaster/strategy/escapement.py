@@ -10,7 +10,12 @@ from forecaster.engine.records import Trace
 
 
 def keep_escapement(
-    level: float, fill: Callable[[int, int], None], trace: Trace, ceiling: Floats, advised: Flags
+    level: float,
+    fill: Callable[[int, int], None],
+    trace: Trace,
+    ceiling: Floats,
+    advised: Flags,
+    first: int = 0,
 ) -> None:
     """Fill the trace, lowering ``ceiling`` in each advised year that would leave too little SSB.
 
@@ -18,6 +23,7 @@ def keep_escapement(
 
     Args:
         fill: solves the years from one index up to another, under the current ``ceiling``.
+        first: the index of the year to start in.
     """
 
     def surplus(rate: float, index: int) -> float:
@@ -26,8 +32,8 @@ def keep_escapement(
         return float(trace.ssb[index + 1]) - level
 
     years = len(trace.ssb)
-    fill(0, years)
-    short = np.flatnonzero(advised[: years - 1] & (trace.ssb[1:] < level))
+    fill(first, years)
+    short = first + np.flatnonzero(advised[first : years - 1] & (trace.ssb[first + 1 :] < level))
     for index in range(short[0] if len(short) else years, years - 1):
         if surplus(np.inf, index) < 0 and advised[index]:
             # A buffer on catch comes after the ceiling, so the rate before it can be higher.

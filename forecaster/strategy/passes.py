@@ -41,8 +41,8 @@ class Rebuilding:
 def ofl_policy(projector: Projector, benchmark: Benchmark) -> Policy:
     """Return the policy whose catch is the OFL: the benchmark's rate, or less on a ramp."""
     if projector.case.settings.rules.ramp_lowers == "ofl":
-        return Policy(benchmark.rate, ramp=_ramp_levels(projector, benchmark))
-    return Policy(benchmark.rate)
+        return Policy(benchmark.rate, ramp=_ramp_levels(projector, benchmark), follows_limit=True)
+    return Policy(benchmark.rate, follows_limit=True)
 
 
 def abc_policy(projector: Projector, benchmark: Benchmark) -> Policy:
@@ -55,6 +55,7 @@ def abc_policy(projector: Projector, benchmark: Benchmark) -> Policy:
         catch_fraction=buffers if rule.buffer_on == "catch" else 1.0,
         ramp=_ramp_levels(projector, benchmark),
         escapement=rule.escapement,
+        follows_limit=True,
         sets_acl=True,
         limit=ofl_policy(projector, benchmark),
     )

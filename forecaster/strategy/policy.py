@@ -34,6 +34,8 @@ class Policy:
         ramp: lowers the rate when SSB is low.
         ceiling: the highest rate allowed, after the ramp.
         escapement: an SSB that must remain in the next year. The ceiling is lowered to leave it.
+        follows_limit: whether the rate is a part of the OFL's, so that it moves with the limit of
+            a stochastic run that has its own.
         sets_acl: whether this is the policy that is actually fished. Under the rule sets that hold
             F, only that policy is cut by caps and by the sectors' ACL fractions.
         fleet_catch: [year, season, fleet] catches that replace the policy's, wherever not NaN.
@@ -49,6 +51,7 @@ class Policy:
     ramp: RampLevels = RampLevels()
     ceiling: ByYear = math.inf
     escapement: float = 0.0
+    follows_limit: bool = False
     sets_acl: bool = False
     fleet_catch: Floats | None = None
     limit: "Policy | None" = None
@@ -83,6 +86,7 @@ def policy_arrays(policy: Policy, case: Case, years: Integers, standing: Floats)
         holds_f=settings.rules.holds_f,
         buffers_inputs=trims and settings.control_rule.buffers_inputs,
         quotas=policy.quotas,
+        follows_limit=policy.follows_limit,
         cuts_fleets=bool(settings.rules.holds_f and cuts),
         fleet_fraction=fleet_fraction,
         fleet_catch=np.zeros((0, seasons, fleets))

@@ -96,6 +96,9 @@ class Projector(PosedYears):
             episodic_mortality=np.zeros(count),
             vulnerability=np.ones(case.stock.numbers.size),
             catch_error=np.ones(self.arrays.goal.shape),
+            limit_factor=np.ones(count),
+            anchor_factor=np.ones(count),
+            quota=np.full(count, np.nan),
         )
         start = case.stock.numbers.ravel(), np.array(case.stock.earlier_recruits, float)
         self.futures = Futures(self.engine.model, forcing, *start)
@@ -158,7 +161,10 @@ class Projector(PosedYears):
         if same_policy and not self.arrays.interim[:count].any():
             return replace(path, limit=None)
         no_error = np.ones((*path.ssb.shape[:-1], *self.open_arrays.goal.shape))
-        exact = path.futures._replace(forcing=path.futures.forcing._replace(catch_error=no_error))
+        no_quota = np.full_like(path.futures.forcing.quota, np.nan)
+        exact = path.futures._replace(
+            forcing=path.futures.forcing._replace(catch_error=no_error, quota=no_quota)
+        )
         inputs = self.kernel_inputs(policy, exact, self.open_arrays)._replace(advances=False)
         trace = Trace._make(array.copy() for array in path.trace)
         problems, indices = self.open_problems[:count], range(count)
@@ -250,7 +256,8 @@ class Projector(PosedYears):
             problems[first:stop] = self.problems[first:stop]
             self._fill(inputs, trace, problems, range(first, stop))
 
-        keep_escapement(policy.escapement, fill, trace, inputs.policy.ceiling, self.advised)
+        ceiling = inputs.policy.ceiling
+        keep_escapement(policy.escapement, fill, trace, ceiling, self.advised, futures.first)
         trace = Trace._make(array[:-1] for array in trace)
         return Projection(self.years[:count], trace, inputs.policy, problems[:-1], futures)
 

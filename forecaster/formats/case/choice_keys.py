@@ -45,6 +45,9 @@ class ForecastSection(TomlTable):
     f_pa: Positive | None = None
     last_advice: Positive | None = None
     last_tac: Positive | None = None
+    assessment_uncertainty: Annotated[
+        Literal["auto", "mcmc", "covariance", "sd", "none"] | None, Word
+    ] = None
 
 
 class ControlRuleSection(TomlTable):

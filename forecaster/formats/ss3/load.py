@@ -17,6 +17,7 @@ from forecaster.formats.ss3.history import read_history
 from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
+from forecaster.formats.ss3.uncertainty.standard_errors import read_standard_errors
 from forecaster.stock.stock import Stock
 from forecaster.strategy.policy import Policy
 
@@ -50,6 +51,9 @@ def load_assessment(folder: Path) -> Case:
         units=Units(ssb="t") if assessment.series.ssb_is_weight else Units(),
         history=read_history(assessment),
         reference=reference,
+        standard_errors=read_standard_errors(
+            assessment, recruitment.curve, has_ofl=bool(reference.advice.ofl)
+        ),
         notes=(*notes, *_differences(assessment, reference), *reference.caveats),
         inputs=assessment.hashes,
         assessment=folder,

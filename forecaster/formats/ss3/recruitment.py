@@ -57,6 +57,12 @@ def read_curve(assessment: Assessment) -> Curve:
     )
 
 
+def steepness_label(assessment: Assessment) -> str | None:
+    """Return the label of the curve's second parameter, unless it varies in time."""
+    labels = [label for label, _ in _curve_parameters(assessment)]
+    return labels[1] if labels[1:] and not assessment.varies(labels[1]) else None
+
+
 def _curve_parameters(assessment: Assessment) -> list[tuple[str, float]]:
     return [
         (label, value)
@@ -80,7 +86,8 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
         # SS3 applies neither its recruitment option nor a regime to this form.
         deviations = as_run.multipliers if layout.forecast_years else ()
         _note_deviations(assessment, rows, notes)
-        recruitment = Recruitment(curve, curves, (*deviations, 1.0), _THE_CURVE)
+        held = (*(series.bias_fractions[rows] if layout.forecast_years else ()), 0.0)
+        recruitment = Recruitment(curve, curves, (*deviations, 1.0), _THE_CURVE, (), held)
         return recruitment, recruitment if layout.forecast_years else as_run
 
     option, scale = forecast.recruitment, _scale(assessment)
@@ -97,18 +104,20 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
 
     multipliers = scale * regime
     expected_only = multipliers[: len(years)].copy()
+    fractions = np.zeros(1)
     if option <= 2 and curve.form != Form.CONSTANT:
-        multipliers *= _bias_adjustment(assessment, rows, len(regime), notes)
+        fractions, adjustment = _bias_adjustment(assessment, rows, len(regime), notes)
+        multipliers *= adjustment
     as_asked = alike(expected * multipliers[: len(years)], series.adjusted_recruits[rows])
     # SS3 leaves deviations out of its first loops only where fish spawn as a season starts.
     first_loop = 1 if layout.spawning_time else forecast.first_loop_with_deviations
     if first_loop > forecast.loops:
-        multipliers = scale * regime
+        multipliers, fractions = scale * regime, np.zeros(1)
     else:
         multipliers[: len(years)] *= _deviations(assessment, rows)
         _note_deviations(assessment, rows, notes)
     same_deviations = alike(expected * multipliers[: len(years)], series.recruits[rows])
-    recruitment = Recruitment(curve, yearly, tuple(multipliers), words)
+    recruitment = Recruitment(curve, yearly, tuple(multipliers), words, (), tuple(fractions))
     if first_loop == 3 <= forecast.loops and not alike(multipliers[: len(years)], expected_only):
         own_years = max(forecast.years, len(years))
         recruitment = replace(recruitment, expected=tuple(hold_last(scale * regime, own_years)))
@@ -193,17 +202,25 @@ def _constant_level(assessment: Assessment, curve: Curve) -> tuple[float, str]:
     return mean, f"the mean recruitment of {first} to {last}"
 
 
-def _bias_adjustment(assessment: Assessment, rows: slice, count: int, notes: list[str]) -> Floats:
-    """Return the multipliers for bias adjustment. One that has levelled off holds on."""
+def _bias_adjustment(
+    assessment: Assessment, rows: slice, count: int, notes: list[str]
+) -> tuple[Floats, Floats]:
+    """Return each year's part of the full bias adjustment, and the multiplier that it gives.
+
+    One that has levelled off holds on.
+    """
     sigma_r = min(abs(np.nan_to_num(assessment.parameters.get("sr_sigmar", 0.0))), 5.0)
-    by_year = np.exp(-assessment.series.bias_fractions * sigma_r**2 / 2)
+    fractions = assessment.series.bias_fractions
+    by_year = np.exp(-fractions * sigma_r**2 / 2)
     lasting = by_year[-1] if alike(by_year[-2:], by_year[-1:]) else 1.0
     if lasting != 1:
         notes.append(
             f"SS3's bias adjustment lowers forecast recruitment by a factor of {lasting:.4g}, "
             "and is kept. The benchmark uses the curve without it."
         )
-    return np.concatenate([by_year[rows], np.full(count - len(by_year[rows]), lasting)])
+    later = np.full(count - len(fractions[rows]), fractions[-1] * (lasting != 1))
+    fractions = np.concatenate([fractions[rows], later])
+    return fractions, np.exp(-fractions * sigma_r**2 / 2)
 
 
 def _note_deviations(assessment: Assessment, rows: slice, notes: list[str]) -> None:

@@ -16,6 +16,7 @@ from forecaster.report.layout.shown import Column, Table, decimals_for, figure
 from forecaster.report.risk import charts as risk_charts
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
+from forecaster.report.risk.closed_loop import closed_loop_blocks
 from forecaster.report.sections import inputs_section, miss_table, replay_section, target_summary
 from forecaster.report.status_text import rule_alerts
 from forecaster.report.units import Unit, table_units
@@ -41,6 +42,7 @@ def risk_page(
     sections = [
         Section("Catch advice", [*status(ensemble), *_advice(found)]),
         Section("Probabilities", [*_outlook(found), *risk_charts.chances(ensemble, summaries)]),
+        Section("Quotas in a closed loop", list(closed_loop_blocks(found))),
         *check_sections(ensemble, summaries, found.missed, replayed),
         Section("Stock and catch", risk_charts.paths(ensemble, summaries)),
         Section("Decision table", list(_decision(found))),
@@ -55,7 +57,9 @@ def alerts(ensemble: Ensemble, faults: Sequence[str]) -> list[Alert]:
     missed = [Alert("A target or a check was not met", lines)] if faults else []
     slips = risk_text.input_cautions(ensemble)
     typed = [Alert("Check what was asked", slips, "caution")] if slips else []
-    return [*typed, *rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
+    left_out = risk_text.source_cautions(ensemble)
+    known = [Alert("Check the uncertainty", left_out, "caution")] if left_out else []
+    return [*known, *typed, *rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
 
 
 def catch_unit(ensemble: Ensemble) -> Unit:
@@ -77,8 +81,9 @@ def _advice(found: RiskAnalysis) -> Iterator[Block]:
     words = BASIS_WORDS[ensemble.case.fishery.basis]
     after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
     totals = risk_tables.abc_table(found)
-    totals = in_unit(totals[totals["year"].isin(years)], ("ofl", "abc", *after), unit)
-    for name in ("ofl", "abc"):
+    advised = list(risk_text.advised_limits(found))
+    totals = in_unit(totals[totals["year"].isin(years)], (*advised, *after), unit)
+    for name in advised:
         value = figure(totals[name].iloc[0])
         yield KeyFigure(f"{name.upper()}, {years[0]}", value, f"{unit.label}, {words}")
     index, abc = risk_text.outlook_index(ensemble), found.summaries["abc"].pooled
@@ -88,14 +93,15 @@ def _advice(found: RiskAnalysis) -> Iterator[Block]:
         yield KeyFigure(f"{name.capitalize()} in {ensemble.years[index]}", f"{chance:.1%}", note)
     yield " ".join([*risk_text.abc_notes(found), *risk_text.uncertainty_notes(ensemble)[:6]])
     on = "F" if found.advice.buffer_on == "f" else found.advice.buffer_on
-    shown = {"year": Column(), "ofl": Column(unit=unit.label), "abc": Column(unit=unit.label)}
+    shown = {"year": Column()} | {name: Column(unit=unit.label) for name in advised}
     shown |= {"buffer": Column(f"Buffer on {on}", decimals=3), **after}
     decimals = decimals_for(float(totals[["ofl", *after]].to_numpy().max()))
-    shown |= {name: replace(shown[name], decimals=decimals) for name in ("ofl", "abc", *after)}
+    shown |= {name: replace(shown[name], decimals=decimals) for name in (*advised, *after)}
     shown["p_abc_above_ofl"] = Column("P(ABC above it)", kind="percent")
+    taken = "ACL" if ensemble.case.settings.rules.ofl_after_acl else "OFL"
     note = (
-        "The OFL assumes that the OFL was taken in earlier years. The simulated OFL assumes that "
-        "each run kept to the ABC's rule."
+        f"The OFL assumes that the {taken} was taken in earlier years. The simulated OFL assumes "
+        "that each run kept to the ABC's rule."
     )
     yield Table(f"Total {words}", totals, shown, note)
     limits = risk_tables.limit_table(found)
@@ -166,6 +172,7 @@ def check_sections(
 
 def assumptions_section(ensemble: Ensemble, inputs: Mapping[str, str]) -> Section:
     settings = [("Runs", f"{ensemble.runs:,}"), ("Seed", str(ensemble.seed))]
+    settings.append(("Assessment uncertainty", ensemble.source))
     each = [list(describe_settings(member.case)) for member in ensemble.members]
     common = [pair for pair in each[0] if all(pair in pairs for pairs in each)]
     settings += [pair for pair in common if pair[0] != "ABC"]

@@ -9,7 +9,7 @@ import pandas as pd
 from forecaster.advice.catch_limits import accounts_with_total
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
-from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES
+from forecaster.simulation.risk.runs import EVENTS, TROUBLES
 from forecaster.simulation.risk.summary import REPORTED, Columns, Summary
 
 LEADING = (
@@ -21,7 +21,10 @@ LEADING = (
 def risk_table(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> pd.DataFrame:
     """Return the pooled statistics by scenario and year."""
     table = _stack(ensemble, [({"scenario": name}, s.pooled) for name, s in summaries.items()])
-    return table[list(dict.fromkeys((*LEADING, *table.columns)))].assign(runs=ensemble.runs)
+    table = table[list(dict.fromkeys((*LEADING, *table.columns)))]
+    if "blim" in ensemble.case.settings.given and "msst" not in ensemble.case.choices:
+        table = table.assign(p_below_blim=table["p_overfished"])
+    return table.assign(runs=ensemble.runs, assessment_uncertainty=ensemble.source)
 
 
 def sector_table(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> pd.DataFrame:
@@ -56,6 +59,7 @@ def state_table(ensemble: Ensemble) -> pd.DataFrame:
         "harvest_rate": [member.limit for member in members],
         "ssb": [member.rebuilt_ssb for member in members],
         "msst": [member.msst for member in members],
+        "assessment_uncertainty": [e.source if e else "none" for e in ensemble.errors],
     }
     return pd.DataFrame(columns)
 
@@ -71,7 +75,8 @@ def abc_table(found: RiskAnalysis) -> pd.DataFrame:
         "buffer": advice.buffers,
         "buffer_on": advice.buffer_on,
     }
-    return pd.DataFrame(columns | advice.columns)
+    last = {"acl": advice.acl, "assessment_uncertainty": found.ensemble.source}
+    return pd.DataFrame(columns | advice.columns | last)
 
 
 def limit_table(found: RiskAnalysis) -> pd.DataFrame:
@@ -96,7 +101,7 @@ def run_table(found: RiskAnalysis) -> pd.DataFrame:
     for scenario, summary in found.summaries.items():
         if (runs := summary.runs) is not None:
             values = {name: runs.value(name) for name in REPORTED}
-            values |= dict(zip(by_sector, runs.values[len(QUANTITIES) :], strict=True))
+            values |= {name: runs.by_sector(k) for k, name in enumerate(by_sector)}
             flags = {name: runs.flag(name) for name in (*EVENTS, *TROUBLES)}
             keys = {
                 "scenario": scenario,

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 from forecaster.advice.cautions import rule_cautions
+from forecaster.arrays import Floats
 from forecaster.case.ramp import Ramp
 from forecaster.case.words import BASIS_WORDS
+from forecaster.report.risk.closed_loop import closed_loop_lines
 from forecaster.report.terminal import columns, describe_rule, number, wrapped
 from forecaster.report.units import table_units
 from forecaster.simulation.catch_bias import bias_cautions
@@ -22,7 +24,7 @@ TROUBLE_WORDS = {
 }
 NO_OVERFISHING = (
     "No run overfishes, as a harvest rate follows each run's true stock. A fixed catch can: "
-    "try --scenario abc_catch."
+    "try --scenario abc_catch, or --closed-loop."
 )
 CASES_COMPARED = 6
 
@@ -35,7 +37,38 @@ def title(ensemble: Ensemble) -> str:
 
 def uncertainty_notes(ensemble: Ensemble) -> list[str]:
     """Return what varies between runs."""
-    return _by_case(ensemble, [list(member.runner.describe()) for member in ensemble.members])
+    notes = _by_case(ensemble, [list(member.runner.describe()) for member in ensemble.members])
+    if len(ensemble.names) == 1:
+        return notes
+    pairs = list(zip(ensemble.names, ensemble.weights, strict=True))
+    weights = "equal weights"
+    if len(set(ensemble.weights)) > 1:
+        listed = ", ".join(f"{name} {weight:.3g}" for name, weight in pairs[:CASES_COMPARED])
+        weights = f"weights of {listed}" + " and so on" * (len(pairs) > CASES_COMPARED)
+    pooled = (
+        f"Assessment uncertainty comes from the differences between the {len(pairs):,} models of "
+        f"the ensemble, with {weights}. Each run has its own model's stock and reference points."
+    )
+    return [pooled, *notes]
+
+
+def source_cautions(ensemble: Ensemble) -> list[str]:
+    """Return any warning that the runs leave out some of what the assessment does not know."""
+    case, drawn = ensemble.case, ensemble.uncertainty.stock_varies
+    own = case.variation
+    surveyed = own is not None and (own.varies or own.starts_unfished)
+    if ensemble.source != "none" or surveyed or not drawn:
+        return list(ensemble.cautions)
+    cure = "Give the CV of its SSB, as in --abundance-cv 0.2."
+    if case.choices.get("assessment_uncertainty") == "none":
+        cure = "That was asked for, with --assessment-uncertainty none."
+    elif case.assessment is not None:
+        cure = (
+            "Report.sso has no standard deviations. Fit the model without -nohess, or give the CV "
+            "of its SSB, as in --abundance-cv 0.2."
+        )
+    known = f"The starting stock is treated as known exactly, so the risks are understated. {cure}"
+    return [known, *ensemble.cautions]
 
 
 def assessment_cautions(ensemble: Ensemble) -> list[str]:
@@ -55,16 +88,18 @@ def input_cautions(ensemble: Ensemble) -> list[str]:
 def all_notes(ensemble: Ensemble) -> list[str]:
     """Return every assumption behind an ensemble's runs."""
     notes = [
+        *source_cautions(ensemble),
         *input_cautions(ensemble),
         *assessment_cautions(ensemble),
         *uncertainty_notes(ensemble),
     ]
     notes.append(
-        "Each run is judged against its own case's benchmark. Overfishing is a harvest rate above "
+        "Each run is judged against its own reference points. Overfishing is a harvest rate above "
         "the OFL's; overfished is SSB below the MSST; rebuilt is SSB at or above its target."
     )
     notes.append(
-        "Harvest rates and control rules know each run's true stock; catch streams do not."
+        "Harvest rates and control rules are applied to each run's true stock. Catch streams and "
+        "the closed loop's quotas are set without knowing it."
     )
     if ensemble.case.settings.method != "exact":
         notes.append("The multiplier method set the benchmark. Each run is solved exactly.")
@@ -92,18 +127,19 @@ def abc_notes(found: RiskAnalysis) -> list[str]:
     if advice.p_star is None:
         pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
         notes = _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
-        if ensemble.case.settings.control_rule.p_star:
+        if ensemble.case.settings.control_rule.p_star and ensemble.source == "none":
             notes.append("Sigma sets the buffer, and is not in the runs: see --abundance-cv.")
         return notes
     notes = [
-        f"ABC: P* {advice.p_star:g} of the simulated OFL, a buffer on catch. The OFL is its median."
+        f"ABC: a buffer on catch, from P* {advice.p_star:g} of the simulated OFL. The OFL is still "
+        "the forecast's own."
     ]
     if any(rule.ramp != Ramp.NONE for rule in rules):
-        notes.append("That replaces the case's control rule, ramp included.")
-    if len(rules) == 1 and not ensemble.uncertainty.abundance_cv:
+        notes.append("The control rule's ramp still lowers the catch when SSB is low.")
+    if ensemble.source == "none":
         notes.append(
-            "CAUTION: the starting stock is taken as known, so early buffers are too small. "
-            "Add --abundance-cv, more cases, or --sigma."
+            "CAUTION: Only recruitment spreads the simulated OFL, so the early buffers are too "
+            "close to 1. Add --abundance-cv or --sigma."
         )
     return notes
 
@@ -139,13 +175,14 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
     ensemble, advice = found.ensemble, found.advice
     basis, index = ensemble.case.fishery.basis, outlook_index(ensemble)
     unit = table_units(ensemble.case.units).of(basis)
-    rows = [["Year", "OFL", "ABC", "OFL after ABC: 5%", "median", "95%", "P(ABC above it)"]]
+    limits = advised_limits(found)
+    rows = [["Year", *map(str.upper, limits), "OFL after ABC: 5%", "median", "95%", "P(ABC above)"]]
     after = [advice.columns[f"ofl_after_abc_{level}"] for level in ("q05", "q50", "q95")]
     for k in range(len(ensemble.years))[ensemble.first_free :][:YEARS_SHOWN]:
-        catches = (number(each[k] * unit.factor) for each in (advice.ofl, advice.abc, *after))
+        catches = (number(each[k] * unit.factor) for each in (*limits.values(), *after))
         above = advice.columns["p_abc_above_ofl"][k]
         rows.append([str(ensemble.years[k]), *catches, f"{above:.3f}"])
-    chances = [[f"In {ensemble.years[index]}", "P(overfishing)", "P(overfished)", "P(rebuilt)"]]
+    chances = [[f"In {ensemble.years[index]}", "P(overfishing)", *level_headings(ensemble)]]
     worst = 0.0
     for name, summary in found.summaries.items():
         names = ("p_overfishing", "p_overfished", "p_rebuilt")
@@ -153,16 +190,32 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
         worst = max(worst, *(float(summary.pooled[f"{each}_se"][index]) for each in names))
     return [
         *heading(ensemble),
-        *_few(abc_notes(found)),
+        *wrapped(_few(abc_notes(found))),
         "",
         f"{BASIS_WORDS[basis].capitalize()} ({unit.label})",
         *columns(rows),
         "",
         *columns(chances),
         f"Their Monte Carlo error is at most {worst:.3f}.",
-        *([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
+        *wrapped([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
         *trouble_lines(ensemble, found.summaries),
+        *closed_loop_lines(found),
     ]
+
+
+def advised_limits(found: RiskAnalysis) -> dict[str, Floats]:
+    """Return the OFL and the ABC by year, and the ACL where a ramp or a cap puts it lower."""
+    advice, free = found.advice, found.ensemble.free
+    is_lower = (advice.acl < advice.abc * (1 - 1e-3))[free].any()
+    return {"ofl": advice.ofl, "abc": advice.abc} | ({"acl": advice.acl} if is_lower else {})
+
+
+def level_headings(ensemble: Ensemble) -> tuple[str, str]:
+    """Return the names of the probabilities of being overfished and rebuilt."""
+    settings, choices = ensemble.case.settings, ensemble.case.choices
+    if settings.rules.name != "ices" or "msst" in choices or "rebuild_target" in choices:
+        return "P(overfished)", "P(rebuilt)"
+    return f"P(SSB < {'Blim' if 'blim' in settings.given else 'Btrigger'})", "P(SSB > Btrigger)"
 
 
 def any_overfishing(summaries: Mapping[str, Summary]) -> bool:
@@ -177,11 +230,12 @@ def heading(ensemble: Ensemble) -> list[str]:
     rules = ensemble.case.settings.rules
     cautions = wrapped(_few(assessment_cautions(ensemble), 3), "CAUTION: ")
     return [
+        *wrapped(_few(source_cautions(ensemble), 3), "CAUTION: "),
         *wrapped(input_cautions(ensemble), "CAUTION: "),
         *cautions,
         head,
         f"Under {rules.title} (--rules {rules.name})",
-        *_few(uncertainty_notes(ensemble)),
+        *wrapped(_few(uncertainty_notes(ensemble))),
     ]
 
 

@@ -7,11 +7,13 @@ from forecaster import limits
 from forecaster.checks import audit
 from forecaster.simulation.risk.advice import (
     CatchAdvice,
-    advice_by_p_star,
-    advice_by_rule,
     after_abc,
+    catch_advice,
+    with_simulated_buffers,
 )
+from forecaster.simulation.risk.closed_loop import SCENARIO, ClosedLoop
 from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.performance import Performance, measure_performance
 from forecaster.simulation.risk.scenarios import MOST_SCENARIOS, Scenario, Scenarios
 from forecaster.simulation.risk.summary import Summary, summarise
 
@@ -25,12 +27,15 @@ class RiskAnalysis:
 
     Attributes:
         missed: by case, the targets that are not met even with no uncertainty.
+        performance: of the closed loop and of ``abc``, where a closed loop was run.
     """
 
     ensemble: Ensemble
     summaries: dict[str, Summary]
     advice: CatchAdvice
     missed: dict[str, list[audit.Check]]
+    loop: ClosedLoop | None
+    performance: dict[str, Performance]
 
 
 def analyse_risk(
@@ -39,6 +44,7 @@ def analyse_risk(
     *,
     catch_until: int | None = None,
     p_star: float | None = None,
+    loop: ClosedLoop | None = None,
     keep_runs: bool = False,
 ) -> RiskAnalysis:
     """Run the standard scenarios and the ``extra`` ones. ``p_star`` is of the simulated OFL."""
@@ -46,18 +52,16 @@ def analyse_risk(
     book = Scenarios(ensemble, catch_until)
     scenarios = book.standard_and(extra)
     if keep_runs:
-        rows = ensemble.runs * len(ensemble.years) * len(scenarios)
+        rows = ensemble.runs * len(ensemble.years) * (len(scenarios) + (loop is not None))
         limits.require_at_most(rows, KEPT_ROWS, "runs times years times scenarios to save")
 
-    jobs = ensemble.jobs(scenarios[0].policies)
-    runs = ensemble.simulate(jobs, "ofl")
+    runs = ensemble.simulate(ensemble.jobs(scenarios[0].policies), "ofl")
     summaries = {"ofl": summarise(ensemble, runs, keep=keep_runs)}
-    if p_star is None:
-        advice = advice_by_rule(ensemble, runs)
-    else:
-        advice = advice_by_p_star(ensemble, jobs, runs, p_star)
-        book.abc, book.streams = advice.policies, {"ofl_catch": advice.ofl, "abc_catch": advice.abc}
+    if p_star is not None:
+        ensemble = with_simulated_buffers(ensemble, runs, p_star)
+        book = Scenarios(ensemble, catch_until)
         scenarios = book.standard_and(extra)
+    advice, performance = catch_advice(ensemble, runs, p_star), {}
     for scenario in scenarios[1:]:
         del runs  # Only one scenario's runs are in memory at a time.
         runs = ensemble.simulate(ensemble.jobs(scenario.policies), scenario.name)
@@ -66,18 +70,20 @@ def analyse_risk(
         )
         if scenario.name == "abc":
             advice = after_abc(advice, ensemble, runs)
-    missed = {
-        name: list(_missed(ensemble, k, scenarios, own_abc=p_star is None))
-        for k, name in enumerate(ensemble.names)
-    }
-    return RiskAnalysis(ensemble, summaries, advice, missed)
+            performance = {"abc": measure_performance(ensemble, runs)} if loop else {}
+    if loop is not None:
+        del runs
+        jobs = [job._replace(loop=loop) for job in ensemble.jobs(book.abc)]
+        runs = ensemble.simulate(jobs, SCENARIO)
+        summaries[SCENARIO] = summarise(ensemble, runs, keep=keep_runs)
+        performance = {SCENARIO: measure_performance(ensemble, runs)} | performance
+    missed = {name: list(_missed(ensemble, k, scenarios)) for k, name in enumerate(ensemble.names)}
+    return RiskAnalysis(ensemble, summaries, advice, missed, loop, performance)
 
 
-def _missed(
-    ensemble: Ensemble, k: int, scenarios: list[Scenario], own_abc: bool
-) -> Iterator[audit.Check]:
+def _missed(ensemble: Ensemble, k: int, scenarios: list[Scenario]) -> Iterator[audit.Check]:
     member = ensemble.members[k]
-    yield from (c for c in ensemble.forecasts[k].missed if own_abc or c.scenario != "abc")
+    yield from ensemble.forecasts[k].missed
     for scenario in scenarios:
         if scenario.is_given:
             found = member.projector.project(scenario.policies[k])

@@ -1,31 +1,39 @@
 """Several cases with weights, whose runs are pooled. One case is the smallest ensemble."""
 
+import copy
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from forecaster import limits
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
+from forecaster.case.assessment_error import ENSEMBLE, AssessmentError
 from forecaster.errors import InputError
 from forecaster.parallel import map_chunks, with_progress
+from forecaster.simulation.assessment.drawing import AssessmentSampler
 from forecaster.simulation.cluster import Cluster
 from forecaster.simulation.risk.runs import EVENTS, QUANTITIES, TROUBLES, Job, Member, Runs
 from forecaster.simulation.risk.sample import Sample
+from forecaster.simulation.risk.store import RunStore
 from forecaster.simulation.runner import Runner
 from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.strategy.policy import Policy
-from forecaster.strategy.projector import Projection
+
+Result = TypeVar("Result")
 
 FEWEST_RUNS = 2
 """Of each case: a Monte Carlo error needs two."""
 MOST_CASES = 1000
 MOST_THREADS = 1024
-RUN_VALUES = 50_000_000
-"""Results of one scenario held at once: 400 MB, and as much again to sort and summarise them."""
+RUN_YEARS = 10_000_000
+"""Runs times years. One quantity's values are held in memory at a time, and take 80 MB at this."""
+RUN_VALUES = 250_000_000
+"""All of one scenario's results, which take 2 GB of a temporary file at this."""
 
 
 def share_out_runs(runs: int, weights: Sequence[float]) -> list[range]:
@@ -48,6 +56,10 @@ def share_out_runs(runs: int, weights: Sequence[float]) -> list[range]:
 class Ensemble:
     """Cases that share years, sectors and units, and the means to run them.
 
+    Args:
+        errors: by case, the assessment's uncertainty that its runs draw, where they draw any.
+        cautions: on how those sources were chosen.
+
     Attributes:
         weights: of the cases, summing to 1.
         numbers: each case's run numbers.
@@ -63,6 +75,8 @@ class Ensemble:
         runs: int,
         seed: int,
         threads: int | None = None,
+        errors: Mapping[str, AssessmentError | None] | None = None,
+        cautions: Sequence[str] = (),
     ) -> None:
         if seed < 0:
             raise InputError(f"--seed must be 0 or more; it is {seed}.")
@@ -71,15 +85,24 @@ class Ensemble:
         self.names, self.forecasts = list(forecasts), list(forecasts.values())
         self.numbers = share_out_runs(runs, weights)
         self.weights = [weight / sum(weights) for weight in weights]
-        self.members = [
-            Member(
-                found,
-                Runner(found.projector, uncertainty, runs, seed, threads=threads, progress=True),
+        self.errors, self.cautions = [(errors or {}).get(name) for name in self.names], cautions
+        self.members: list[Member] = []
+        for found, error in zip(self.forecasts, self.errors, strict=True):
+            projector, rate = found.projector, found.benchmark.rate
+            assessed = None if error is None else AssessmentSampler(projector, rate, error)
+            runner = Runner(
+                projector,
+                uncertainty,
+                runs,
+                seed,
+                assessed=assessed,
+                threads=threads,
+                progress=True,
             )
-            for found in self.forecasts
-        ]
-        by_member = zip(self.members, self.numbers, strict=True)
-        self._parts = [part for member, own in by_member for part in member.runner.chunks(own)]
+            self.members.append(Member(found, runner))
+        by_member = enumerate(zip(self.members, self.numbers, strict=True))
+        self._owner = {part: k for k, (m, own) in by_member for part in m.runner.chunks(own)}
+        self._parts = list(self._owner)
         self.uncertainty, self.runs, self.seed, self._threads = uncertainty, runs, seed, threads
         self.case, self.years = self.members[0].case, self.members[0].projector.years
         self.sector_columns = self.members[0].sector_columns
@@ -87,21 +110,24 @@ class Ensemble:
         self.free = np.asarray(np.any([member.free for member in self.members], axis=0))
         self.first_free = int(np.argmax(self.free))
         self._width = len(QUANTITIES) + len(self.sector_columns)
-        most = RUN_VALUES // (self._width * len(self.years))
+        most = min(RUN_VALUES // self._width, RUN_YEARS) // len(self.years)
         limits.require_at_most(runs, most, f"runs of {len(self.years)} years to hold in memory")
         self.sample = Sample([len(numbers) for numbers in self.numbers], self.weights)
-        self._owner = [k for k, numbers in enumerate(self.numbers) for _ in numbers]
         self.cluster: Cluster | None = None
 
-    def member_of(self, run: int) -> int:
-        """Return the index of the case that a run belongs to."""
-        return self._owner[run]
+    @property
+    def source(self) -> str:
+        """Where the assessment's uncertainty comes from, in a word or a few."""
+        used = dict.fromkeys(error.source for error in self.errors if error is not None)
+        given = ["abundance_cv"] if self.uncertainty.abundance_cv else []
+        return "+".join([*[ENSEMBLE] * (len(self.names) > 1), *used, *given]) or "none"
 
-    def project_one(self, job: Job, run: int) -> Projection:
-        """Return one run in full, with no axis of runs."""
-        member, part = self.members[self.member_of(run)], next(p for p in self._parts if run in p)
-        futures = member.runner.futures(member.runner.draw(part, job.seed))
-        return member.project(job, futures.take(run - part.start))
+    def with_forecasts(self, forecasts: list[Forecast]) -> "Ensemble":
+        """Return the ensemble of cases that differ from these only in their ABC's buffers."""
+        other = copy.copy(self)
+        other.forecasts = forecasts
+        other.members = [m.with_forecast(f) for m, f in zip(self.members, forecasts, strict=True)]
+        return other
 
     def average(self, values: Sequence[float] | Sequence[Floats]) -> Floats:
         """Return the weighted mean of one value, or array, for each case."""
@@ -114,26 +140,35 @@ class Ensemble:
     def simulate(self, jobs: Sequence[Job], label: str | None = None) -> Runs:
         """Make every run, given a job for each case. ``label`` names a progress bar."""
         shape = (jobs[0].years, self.runs)
-        found = Runs(
-            np.empty((self._width, *shape)), np.empty((len(EVENTS) + len(TROUBLES), *shape), bool)
-        )
-        for part, chunk in zip(self._parts, self._spread(jobs, self._parts, label), strict=True):
-            place = found.take(part)
-            place.values[:], place.flags[:] = chunk.values, chunk.flags
-        return found
+        values = RunStore((self._width, *shape), float)
+        flags = RunStore((len(EVENTS) + len(TROUBLES), *shape), bool)
+        for part, chunk in zip(
+            self._parts, self._spread(Member.simulate, jobs, label), strict=True
+        ):
+            values.write(part, chunk.values)
+            flags.write(part, chunk.flags)
+        return Runs(values, flags, range(self.runs))
 
-    def _spread(self, jobs: Sequence[Job], parts: list[range], label: str | None) -> Iterator[Runs]:
-        def task(part: range) -> tuple[partial[Runs], Member]:
-            k = self.member_of(part.start)
-            return partial(Member.simulate, job=jobs[k], runs=part), self.members[k]
+    def relative_ssb(self, jobs: Sequence[Job], label: str | None = None) -> Floats:
+        """Return only that quantity of ``simulate`` [year, run], which takes less time."""
+        return np.concatenate(list(self._spread(Member.relative_ssb, jobs, label)), axis=1)
 
-        def work(part: range) -> Runs:
+    def _spread(
+        self, method: Callable[..., Result], jobs: Sequence[Job], label: str | None
+    ) -> Iterator[Result]:
+        """Yield what a method of ``Member`` gives for each chunk of runs, in order."""
+
+        def task(part: range) -> tuple[partial[Result], Member]:
+            k = self._owner[part]
+            return partial(method, job=jobs[k], runs=part), self.members[k]
+
+        def work(part: range) -> Result:
             function, member = task(part)
             return function(member)
 
         if self.cluster is None:
-            return map_chunks(work, parts, self._threads, label)
-        return with_progress(self.cluster.map(map(task, parts)), parts, label)
+            return map_chunks(work, self._parts, self._threads, label)
+        return with_progress(self.cluster.map(map(task, self._parts)), self._parts, label)
 
     def _require_alike(self) -> None:
         def traits(member: Member) -> dict[str, str]:

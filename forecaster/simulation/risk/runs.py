@@ -1,6 +1,7 @@
 """Make some runs of one case under one policy, and keep what the statistics need."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,15 @@ import numpy as np
 from forecaster.advice.catch_limits import sector_accounts
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Floats
+from forecaster.case.ramp import Ramp
 from forecaster.checks.audit import EXACT
 from forecaster.engine.newton import Status
 from forecaster.engine.records import Futures
 from forecaster.errors import InputError
-from forecaster.simulation.runner import Runner
+from forecaster.simulation.assessment.levels import RunLevels
+from forecaster.simulation.risk.closed_loop import ClosedLoop, QuotaSetter
+from forecaster.simulation.risk.store import RunStore
+from forecaster.simulation.runner import DrawnRuns, Runner
 from forecaster.stock.stock import Basis
 from forecaster.strategy.passes import ofl_policy
 from forecaster.strategy.policy import Policy
@@ -23,24 +28,33 @@ QUANTITIES = (
     *("catch", "ofl", "relative_ssb", "share_error"),
 )
 """``catch`` and ``ofl`` are totals of the fleets in the yield, on the basis of the shares.
-``relative_ssb`` is over the benchmark's. ``share_error`` is the worst sector's, and relative."""
+``depletion`` and ``relative_ssb`` are SSB over the run's own unfished and rebuilt levels.
+``share_error`` is the worst sector's, and relative."""
 
 EVENTS = ("overfishing", "overfished", "rebuilt", "ever_rebuilt")
 TROUBLES = ("catch_short", "fixed_over", "off_share", "unsolved")
 
+_KEPT_RUN_YEARS = 100_000
+"""The draws of this many run-years, about 13 MB, are kept for the next scenario to use."""
+
 
 class Job(NamedTuple):
-    """What each run does. With ``closed_from``, an index, even fixed fleets stop from then on."""
+    """What each run does.
+
+    Attributes:
+        closed_from: the index of a year from which even the fixed fleets stop.
+        loop: when given, the policy sets quotas from an estimate of the stock.
+    """
 
     policy: Policy
     years: int
     seed: int
     closed_from: int | None = None
+    loop: ClosedLoop | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """Results by run.
+class ChunkResults(NamedTuple):
+    """The results of a few runs.
 
     Attributes:
         values: [quantity, year, run] ``QUANTITIES``, then each of ``Member.sector_columns``.
@@ -50,24 +64,36 @@ class Runs:
     values: Floats
     flags: Flags
 
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """One scenario's results by run, in the order of ``ChunkResults``."""
+
+    values: RunStore
+    flags: RunStore
+    numbers: range
+
     def value(self, name: str) -> Floats:
         """Return one of ``QUANTITIES`` as [year, run]."""
-        found: Floats = self.values[QUANTITIES.index(name)]
-        return found
+        return self.values.read(QUANTITIES.index(name), self.numbers)
+
+    def by_sector(self, column: int) -> Floats:
+        """Return one of ``Member.sector_columns`` as [year, run]."""
+        return self.values.read(len(QUANTITIES) + column, self.numbers)
 
     def flag(self, name: str) -> Flags:
         """Return one of ``EVENTS`` or ``TROUBLES`` as [year, run]."""
-        found: Flags = self.flags[(*EVENTS, *TROUBLES).index(name)]
-        return found
+        return self.flags.read((*EVENTS, *TROUBLES).index(name), self.numbers)
 
     def take(self, runs: range) -> "Runs":
         """Return a view of some runs."""
-        part = slice(runs.start, runs.stop)
-        return Runs(self.values[..., part], self.flags[..., part])
+        return replace(self, numbers=self.numbers[runs.start : runs.stop])
 
 
 class Member:
-    """One case of an ensemble, with the benchmark that its runs are judged against.
+    """One case of an ensemble, with its reference points as the assessment estimates them.
+
+    A run that draws the assessment's errors is judged against its own multiples of these.
 
     Attributes:
         limit: the OFL's harvest rate, above which there is overfishing.
@@ -89,6 +115,7 @@ class Member:
                 "there is no SSB to judge runs against. Choose a lighter --target."
             )
         self.runner = runner
+        self._kept: dict[tuple[int, range], DrawnRuns] = {}
         self.free: Flags = self.projector.advised
         accounts, basis = sector_accounts(self.case), self.case.fishery.basis
         bases = dict.fromkeys((Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT, basis))
@@ -96,6 +123,12 @@ class Member:
         self._bases = list(bases)
         self._members = np.array([account.members for account in accounts])
         self._in_yield = self.case.stock.in_yield
+
+    def with_forecast(self, forecast: Forecast) -> "Member":
+        """Return the member of a case that differs from this one only in its ABC's buffers."""
+        other = copy.copy(self)
+        other.projector, other.case = forecast.projector, forecast.case
+        return other
 
     def total(self, catch: Floats) -> Floats:
         """Return each year's total that a catch stream counts, from [..., year, fleet, basis]."""
@@ -116,18 +149,32 @@ class Member:
             )
         return self.projector.project(job.policy, years=job.years, futures=futures, arrays=arrays)
 
-    def simulate(self, job: Job, runs: range) -> Runs:
-        """Return the runs with these numbers."""
-        found = self.project(job, self.runner.futures(self.runner.draw(runs, job.seed)))
-        values, status = np.array(self._values(found)).swapaxes(1, 2), found.trace.status.T
+    def simulate(self, job: Job, runs: range) -> ChunkResults:
+        """Return the results of the runs with these numbers."""
+        drawn, ramp = self._draw(runs, job.seed), self.ofl_policy.ramp.kind != Ramp.NONE
+        futures, levels = self.runner.futures(drawn), drawn.levels
+        if job.loop is not None:
+            setter = QuotaSetter(
+                self.projector, job.policy, job.loop, self.runner.expected_recruits
+            )
+            errors = job.loop.draw(job.seed, runs, len(self.projector.years))
+            futures, job = setter.with_quotas(futures, errors), job._replace(policy=Policy())
+        if ramp:
+            job = job._replace(policy=replace(job.policy, limit=self.ofl_policy))
+        found = self.project(job, futures)
+        values = np.array(self._values(found, levels)).swapaxes(1, 2)
         if not np.isfinite(values).all():
             raise InputError(f"A run of {self.case.name} overflows. Lower its uncertainty.")
-        named = dict(zip(QUANTITIES, values, strict=False))
+        named, status = dict(zip(QUANTITIES, values, strict=False)), found.trace.status.T
+        free_rate = (self.limit - self.projector.standing_rate[: job.years, None]).clip(0)
+        limit = self.limit + (levels.limit - 1) * free_rate
+        if ramp and found.limit is not None:
+            limit = found.limit.harvest_rate.T  # These rules lower the OFL's rate when SSB is low.
         # The margins keep a target that is met to the solver's tolerance on its own side.
         rebuilt = named["relative_ssb"] >= 1 - EXACT
         flags = [
-            named["harvest_rate"] > self.limit * (1 + EXACT),
-            named["ssb"] < self.msst * (1 - EXACT),
+            named["harvest_rate"] > limit * (1 + EXACT),
+            named["ssb"] < self.msst * levels.msst * (1 - EXACT),
             rebuilt,
             np.logical_or.accumulate(rebuilt, axis=0),
             (status == Status.AT_MAX_F) | (status == Status.OVERDRAWN),
@@ -135,22 +182,34 @@ class Member:
             (named["share_error"] > EXACT) & (not self.runner.errs),
             status == Status.NOT_CONVERGED,
         ]
-        return Runs(values, np.array(flags))
+        return ChunkResults(values, np.array(flags))
 
-    def _values(self, found: Projection) -> list[Floats]:
+    def relative_ssb(self, job: Job, runs: range) -> Floats:
+        """Return SSB over each run's own rebuilt level [year, run], and measure nothing else."""
+        drawn = self._draw(runs, job.seed)
+        ssb = self.project(job, self.runner.futures(drawn)).ssb
+        return np.asarray(ssb.T / (self.rebuilt_ssb * drawn.levels.rebuilt))
+
+    def _draw(self, runs: range, seed: int) -> DrawnRuns:
+        drawn = self._kept.get((seed, runs)) or self.runner.draw(runs, seed)
+        if runs.stop * len(self.projector.years) <= _KEPT_RUN_YEARS:
+            self._kept[seed, runs] = drawn
+        return drawn
+
+    def _values(self, found: Projection, levels: RunLevels) -> list[Floats]:
         # einsum, unlike BLAS, adds in one order however many threads there are.
         catch = found.catch
         by_sector = np.einsum("af,ryfb->abry", self._members, catch[..., self._bases])
         return [
             found.ssb,
-            found.ssb / self.case.stock.unfished_ssb,
+            found.ssb / (self.case.stock.unfished_ssb * levels.unfished[:, None]),
             found.recruits,
             found.harvest_rate,
             catch[..., Basis.RETAINED_WEIGHT].sum(axis=-1),
             catch[..., Basis.DEAD_WEIGHT].sum(axis=-1),
             self.total(catch),
             self.total(found.limit_catch),
-            found.ssb / self.rebuilt_ssb,
+            found.ssb / (self.rebuilt_ssb * levels.rebuilt[:, None]),
             self._share_error(found),
             *by_sector.reshape(-1, *found.ssb.shape),
         ]

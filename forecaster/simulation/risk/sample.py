@@ -41,10 +41,6 @@ class Sample:
             np.sqrt((variances * weights**2 / sizes).sum(axis=1)),
         )
 
-    def runs_at(self, values: Floats, level: float) -> Integers:
-        """Return the run that is each year's quantile: the lowest with ``level`` at or below it."""
-        return _runs_at(*self._ranked(values), level)
-
     def quantiles(self, values: Floats, levels: Sequence[float]) -> list[Estimate]:
         """Return each year's quantiles of [year, run].
 

@@ -55,9 +55,8 @@ def summarise(
 ) -> Summary:
     """Return the statistics of a scenario's runs."""
     sectors: dict[str, Columns] = {}
-    by_sector = zip(ensemble.sector_columns, runs.values[len(QUANTITIES) :], strict=True)
-    for (sector, basis), values in by_sector:
-        found = distribution(ensemble.sample, basis.name.lower(), values)
+    for k, (sector, basis) in enumerate(ensemble.sector_columns):
+        found = distribution(ensemble.sample, basis.name.lower(), runs.by_sector(k))
         sectors.setdefault(sector, {}).update(found)
     states = {
         name: _columns(Sample([len(numbers)]), runs.take(numbers), BY_STATE)

@@ -134,13 +134,14 @@ def test_p_star_of_the_simulated_ofl_overfishes_that_often_and_keeps_the_shares(
     found = risk(case, runs=300, p_star=0.3, sigma_r=0, **options)
     first = found.abc.iloc[0]
     assert first["buffer"] == pytest.approx(np.exp(-0.5244 * 0.5), abs=0.07)
-    assert first["ofl"] == first["ofl_q50"]
-    assert rows(found.annual, "abc_catch")["p_overfishing"][0] == pytest.approx(0.3, abs=1.01 / 300)
+    assert first["ofl"] == pytest.approx(forecast(case, years=9).annual["retained_weight"][0])
+    assert 0.26 < rows(found.annual, "abc_catch")["p_overfishing"][0] <= 0.3
     limits = found.limits.set_index("sector")
     for name in ("ofl", "abc"):
         np.testing.assert_allclose(limits.loc["Total", name], found.abc[name])
         np.testing.assert_allclose(limits.loc["Commercial", name], 0.2 * found.abc[name])
-    np.testing.assert_allclose(limits.loc["Total", "ofl_after_abc"], found.abc["ofl_after_abc_q50"])
+    after_abc = limits.loc["Total", "ofl_after_abc"].to_numpy()
+    np.testing.assert_allclose(found.abc["abc"], found.abc["buffer"] * after_abc)
     assert "CAUTION" not in repr(found)
     assert "CAUTION" in repr(risk(case, runs=4, years=9, p_star=0.3))
 

@@ -1,0 +1,136 @@
+"""Find each run's own reference points, from its unfished SSB and its steepness.
+
+Solving every run's benchmark would take far longer than projecting it. The reference points change
+smoothly with those two values, so they are solved at a few and interpolated for each run.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.case.ramp import Ramp
+from forecaster.case.target import Anchor, SsbLevel, Target
+from forecaster.recruitment.curves import Curve
+from forecaster.strategy.benchmarks import find_benchmark
+from forecaster.strategy.projector import Projector
+from forecaster.strategy.reference_points import anchor_ssb, level_ssb, minimum_stock_size
+
+_SIZE_STEP = 0.15
+_POINTS_EACH_SIDE = 4
+_LOWEST = 0.05
+"""The least that a level can be, over its estimate. At a low steepness a benchmark collapses."""
+
+
+class RunLevels(NamedTuple):
+    """Each run's reference points over the case's own. Every array is [run].
+
+    Attributes:
+        anchor: the SSB that the control rule's ramp is measured against.
+        limit: the OFL's harvest rate.
+        assessed_limit: the same at the assessment's own benchmark, which its OFL is taken at.
+    """
+
+    unfished: Floats
+    rebuilt: Floats
+    msst: Floats
+    anchor: Floats
+    limit: Floats
+    assessed_limit: Floats
+
+    @classmethod
+    def as_estimated(cls, runs: int) -> "RunLevels":
+        """Return the levels of runs that all have the case's own."""
+        return cls(*np.ones((len(cls._fields), runs)))
+
+
+class LevelCurves:
+    """How a case's reference points move with the size of its unfished stock and its steepness.
+
+    Args:
+        span: the least and the greatest change in steepness.
+    """
+
+    def __init__(self, projector: Projector, span: tuple[float, float]) -> None:
+        self._powers = np.zeros(len(RunLevels._fields))
+        # Most levels are proportional to the size, or fixed. A standing catch bends that a little.
+        low, high = (_solve(projector, np.exp(side * _SIZE_STEP), 0.0) for side in (-1, 1))
+        sound = (low > 0) & (high > 0)
+        self._powers[sound] = (np.log(high[sound] / low[sound]) / (2 * _SIZE_STEP)).round(6)
+        # The points are closer together near the estimate, where most runs are.
+        steps = np.linspace(0, 1, _POINTS_EACH_SIDE + 1) ** 1.5
+        self._changes = np.unique(np.outer(span, steps))
+        self._ratios = np.ones((len(self._changes), len(self._powers)))
+        if len(self._changes) > 1:
+            solved = np.array([_solve(projector, 1.0, change) for change in self._changes])
+            centre = solved[np.argmin(np.abs(self._changes))]
+            np.divide(solved, centre, out=self._ratios, where=centre > 0)
+
+    def at(self, sizes: Floats, steepness_changes: Floats) -> RunLevels:
+        """Return the levels of runs with these factors on size and these changes in steepness."""
+        return RunLevels._make(
+            sizes**power * np.interp(steepness_changes, self._changes, ratios).clip(_LOWEST)
+            for power, ratios in zip(self._powers, self._ratios.T, strict=True)
+        )
+
+
+def has_given_recruitment(case: Case) -> bool:
+    """Return whether the analyst has typed the number of recruits, which no run then changes."""
+    return (case.choices.get("recruitment") or "").strip().lower().startswith("constant")
+
+
+def _solve(estimated: Projector, size: float, steepness: float) -> Floats:
+    """Return the values of ``RunLevels`` for a changed stock, in their own units."""
+    case = _changed(estimated.case, size, steepness)
+    projector, rule = Projector(case, 1, estimated.engine), case.settings.control_rule
+    benchmark = assessed = find_benchmark(projector)
+    theirs: Target | None = case.reference.advice.target if case.reference else None
+    if theirs is not None and theirs != benchmark.target:
+        assessed = find_benchmark(projector, theirs)
+    return np.array(
+        [
+            case.stock.unfished_ssb,
+            level_ssb(projector, benchmark, case.settings.rebuilt),
+            minimum_stock_size(projector, benchmark),
+            1.0 if rule.ramp == Ramp.NONE else anchor_ssb(projector, benchmark, rule.anchor),
+            benchmark.rate,
+            assessed.rate,
+        ]
+    )
+
+
+def _changed(case: Case, size: float, steepness: float) -> Case:
+    """Return the case with its unfished stock scaled, and a change added to its steepness.
+
+    An SSB that the analyst has given, such as Blim, stays as it is.
+    """
+    settings, reference = case.settings, case.reference
+    if has_given_recruitment(case) and settings.benchmark_recruitment == "forecast":
+        size = 1.0
+
+    def curve(own: Curve) -> Curve:
+        return own.changed(size, steepness)
+
+    def anchor(own: Anchor, is_given: bool) -> Anchor:
+        return own * size if isinstance(own, float) and not is_given else own
+
+    def level(own: SsbLevel) -> SsbLevel:
+        return replace(own, of=anchor(own.of, is_given=own.fraction == 1))
+
+    if reference is not None and (theirs := reference.benchmarks) is not None:
+        base = theirs.target_base and theirs.target_base * size
+        theirs = replace(theirs, curve=curve(theirs.curve), target_base=base, solved={})
+        reference = replace(reference, benchmarks=theirs)
+    rule = settings.control_rule
+    return replace(
+        case,
+        stock=replace(case.stock, unfished_ssb=case.stock.unfished_ssb * size),
+        recruitment=replace(case.recruitment, curve=curve(case.recruitment.curve)),
+        reference=reference,
+    ).with_settings(
+        control_rule=replace(rule, anchor=anchor(rule.anchor, "btrigger" in settings.given)),
+        msst=settings.msst if settings.msst == "1-m" else level(settings.msst),
+        rebuilt=level(settings.rebuilt),
+    )
