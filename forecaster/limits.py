@@ -5,6 +5,9 @@ from forecaster.errors import InputError
 REPORT_BYTES = 1_000_000_000
 INPUT_BYTES = 100_000_000
 CASE_BYTES = 5_000_000
+WORKBOOK_BYTES = 30_000_000
+"""An Excel workbook once it is unpacked."""
+ZIPPED_FILES = 10_000
 AGES = 500
 FLEETS = 200
 YEARS = 1000

@@ -15,7 +15,7 @@ from forecaster.recruitment.curves import Recruitment
 from forecaster.stock.discards import with_discard_mortality
 from forecaster.stock.fishery import Fishery
 from forecaster.stock.history import History
-from forecaster.stock.stock import Stock
+from forecaster.stock.stock import Basis, Stock
 
 
 class Caution(str):
@@ -29,6 +29,14 @@ class Origin(NamedTuple):
     choices: Choices
 
 
+class UnlabelledWeight(NamedTuple):
+    """Where a weight was typed with no unit, or with one that says neither whole nor gutted."""
+
+    source: str
+    basis: Basis
+    has_unit: bool
+
+
 @dataclass(frozen=True)
 class Units:
     """The names of the case's own units, and how management tables show weights.
@@ -37,6 +45,7 @@ class Units:
         weight: the unit of catch and biomass in the case.
         table_weight: the unit of weight in management tables; None for the case's own.
         whole_per_gutted: when given, management tables show landings in gutted weight.
+        unlabelled: the case file's weights that tables in another unit would need a caution for.
     """
 
     weight: str = "t"
@@ -44,6 +53,7 @@ class Units:
     ssb: str = "spawning output"
     table_weight: str | None = None
     whole_per_gutted: float | None = None
+    unlabelled: frozenset[UnlabelledWeight] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +129,11 @@ class Case:
         """Return the case with some of its settings changed."""
         return replace(self, settings=replace(self.settings, **changes))
 
-    def with_input(self, name: str, digest: str) -> "Case":
-        """Return the case with one more file recorded as read, and its choices kept."""
-        case = replace(self, inputs={**self.inputs, name: digest})
+    def with_input(self, name: str, digest: str, *notes: str) -> "Case":
+        """Return the case with one more file and its notes recorded, and its choices kept."""
+        case = replace(self, inputs={**self.inputs, name: digest}).with_notes(*notes)
         if self.origin is not None:
-            case.remember(self.origin.case.with_input(name, digest), self.origin.choices)
+            case.remember(self.origin.case.with_input(name, digest, *notes), self.origin.choices)
         return case
 
     def remember(self, as_read: "Case", choices: Choices) -> None:

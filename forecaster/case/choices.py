@@ -17,7 +17,9 @@ MEASURES = {
 NO_SHARES = "none"
 OF_P_STAR = ("p_star", "sigma", "sigma_growth", "sigma_year")
 OF_THE_ABC = ("abc_fraction", *OF_P_STAR, "buffer_on")
-_RANGE = re.compile(r"\s*(\d{1,4})\s*[-:]\s*(\d{1,4})\s*")
+_RANGE = re.compile(r"\s*(\d{1,4})\s*[-:]\s*(\d{1,4})\+?\s*")
+Amount = float | str
+"""A catch or an SSB: a number in the case's own unit, or text with a unit, as in ``11.2mlb``."""
 
 
 class Choices(TypedDict, total=False):
@@ -35,7 +37,7 @@ class Choices(TypedDict, total=False):
     sigma_growth: float | None
     sigma_year: int | None
     buffer_on: Literal["f", "catch"] | None
-    constant_catch: Sequence[float] | None
+    constant_catch: Sequence[Amount] | Amount | None
     catch_until: int | None
     rebuild_year: int | None
     rebuild_target: str | float | None
@@ -53,14 +55,14 @@ class Choices(TypedDict, total=False):
     whole_per_gutted: float | None
     recent_f: float | None
     lower_spr: float | None
-    btrigger: float | None
-    blim: float | None
-    bpa: float | None
+    btrigger: Amount | None
+    blim: Amount | None
+    bpa: Amount | None
     f_lower: float | None
     f_upper: float | None
     f_pa: float | None
-    last_advice: float | None
-    last_tac: float | None
+    last_advice: Amount | None
+    last_tac: Amount | None
     assessment_uncertainty: str | None
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from forecaster import limits
 from forecaster.case.fixed_inputs import FixedInputs, directed
 from forecaster.case.names import fold
@@ -19,8 +21,9 @@ class InterimCatch:
 
     Attributes:
         name: of a fleet or a sector, or ``total``.
-        value: in the case's own units.
         place: the file and line, for messages.
+        unit: as it was typed. Without one, the value is in the case's own unit.
+        is_plain_catch: the table does not say whether the catch is landed or dead.
     """
 
     year: int
@@ -28,6 +31,8 @@ class InterimCatch:
     value: float
     basis: Basis
     place: str
+    unit: str = ""
+    is_plain_catch: bool = False
 
 
 def with_interim_catches(stock: Stock, fishery: Fishery, rows: Sequence[InterimCatch]) -> Fishery:
@@ -49,6 +54,8 @@ def with_interim_catches(stock: Stock, fishery: Fishery, rows: Sequence[InterimC
         else:
             totals += _by_part(owner, row, row.value)
         fleets = owner.all_fleets if isinstance(owner, Sector) else [owner]
+        if row.is_plain_catch:
+            _require_no_discards(stock, row, fleets)
         for fleet in fleets:
             if (earlier := named.setdefault((row.year, fleet), row)) is not row:
                 raise InputError(
@@ -74,6 +81,21 @@ def _require_forecast_year(stock: Stock, row: InterimCatch) -> None:
             f"{row.place}: {row.year} is not a forecast year; the forecast starts in "
             f"{stock.first_year}. Remove the row. An earlier year's catch is part of the "
             "assessment's data, and changing it needs a new fit."
+        )
+
+
+def _require_no_discards(stock: Stock, row: InterimCatch, fleets: Sequence[int | None]) -> None:
+    """Refuse a catch that does not say what it counts, unless landed and dead are the same."""
+    catch = stock.rates_in(row.year).catch
+    differs = ~np.isclose(
+        catch[:, :, Basis.RETAINED_NUMBER], catch[:, :, Basis.DEAD_NUMBER], 1e-6, 0
+    )
+    by_fleet = np.array(differs.any(axis=(0, 2, 3, 4)).reshape(-1, len(stock.fleets)).any(axis=0))
+    if any(by_fleet.any() if fleet is None else by_fleet[fleet] for fleet in fleets):
+        raise InputError(
+            f"{row.place}: '{row.name}' has dead discards, so its catch may mean the landings or "
+            "all dead fish. Name the column 'landings' or 'dead', or add a column 'basis' that "
+            "says which."
         )
 
 

@@ -21,18 +21,18 @@ from forecaster.errors import InputError
 @click.option("--rules", metavar="NAME", help="The rule set to write into the file.")
 def command(ss3_folder: Path, out: Path, rules: str | None) -> None:
     """Write a case.toml that lists an SS3 model's fleets, to name sectors in."""
+    from forecaster.formats.load import load_model
     from forecaster.formats.ss3.case_template import case_template
-    from forecaster.formats.ss3.load import load_assessment
     from forecaster.formats.text import find_file
     from forecaster.report.output import check_destination
     from forecaster.strategy.rules import council_for
 
-    check_destination(out, [ss3_folder])
+    case = load_model(ss3_folder)
+    check_destination(out, [case.assessment or ss3_folder])
     if existing := find_file(out, "case.toml"):
         raise InputError(
             f"{existing} already exists. Move it, or choose another folder with --out."
         )
-    case = load_assessment(ss3_folder)
     council = council_for(case, {} if rules is None else {"rules": rules})
     path = ss3_folder.resolve()
     if not ss3_folder.is_absolute():

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from forecaster import limits
+from forecaster.case.typed_options import from_percent
 from forecaster.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -25,6 +26,17 @@ class CasePath(click.Path):
 
         preflight(Path(value))
         return super().convert(value, param, ctx)
+
+
+class _NumberOrPercent(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return click.FLOAT.convert(from_percent(value), param, ctx)
+
+
+NUMBER = _NumberOrPercent()
+"""The type of a flag that takes a number, which may be written as in 75%."""
 
 
 def at_most(limit: int, what: str) -> Callable[[click.Context, click.Parameter, Any], Any]:
@@ -95,15 +107,16 @@ _CHOICES: dict[str, dict[str, Any]] = {
     },
     "catches": {
         "metavar": "FILE",
-        "help": "A table of interim catches, by year and by fleet, sector or total.",
+        "help": "A CSV file or an Excel sheet of interim catches, by year and by fleet, sector "
+        "or total.",
     },
     "abc_fraction": {
-        "type": float,
+        "type": NUMBER,
         "help": "The ABC's harvest rate over the OFL's, in place of the case's own buffer.",
     },
-    "p_star": {"type": float, "help": "Buffer the ABC by this chance of overfishing."},
-    "sigma": {"type": float, "help": "For --p-star: the log OFL's standard deviation."},
-    "sigma_growth": {"type": float, "help": "The part of sigma added each year, as in 0.075."},
+    "p_star": {"type": NUMBER, "help": "Buffer the ABC by this chance of overfishing."},
+    "sigma": {"type": NUMBER, "help": "For --p-star: the log OFL's standard deviation."},
+    "sigma_growth": {"type": NUMBER, "help": "The part of sigma added each year, as in 0.075."},
     "sigma_year": {"type": int, "metavar": "YEAR", "help": "Sigma grows after this year."},
     "buffer_on": {
         "type": click.Choice(["f", "catch"], case_sensitive=False),
@@ -155,19 +168,19 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "help": "The SSB below which the stock is overfished: a fraction of the benchmark SSB, "
         "1-m, depletion:0.25 or ssb:12000.  [default: the rule set's]"
     },
-    "max_f": {"type": float, "help": "The largest F of a fleet.  [default: 4; for Pope's, 0.95]"},
+    "max_f": {"type": NUMBER, "help": "The largest F of a fleet.  [default: 4; for Pope's, 0.95]"},
     "units": {"metavar": "t|lb|mlb", "help": "Weights in the report; mlb is million pounds."},
-    "whole_per_gutted": {"type": float, "help": "Show landings gutted, as in 1.11."},
-    "recent_f": {"type": float, "help": "North Pacific: scenario 3's F.  [default: 5-year mean]"},
-    "lower_spr": {"type": float, "help": "North Pacific: scenario 4's SPR.  [default: 0.6]"},
-    "btrigger": {"type": float, "metavar": "SSB", "help": "F falls in a line below this SSB."},
-    "blim": {"type": float, "metavar": "SSB", "help": "The limit on SSB."},
-    "bpa": {"type": float, "metavar": "SSB", "help": "ICES: add the option that leaves Bpa."},
-    "f_lower": {"type": float, "help": "ICES: add the option at the lower end of FMSY's range."},
-    "f_upper": {"type": float, "help": "ICES: add the option at the upper end of FMSY's range."},
-    "f_pa": {"type": float, "help": "ICES: add the option at Fpa."},
-    "last_advice": {"type": float, "help": "ICES: give each option's change from this catch."},
-    "last_tac": {"type": float, "help": "ICES: give each option's change from this TAC."},
+    "whole_per_gutted": {"type": NUMBER, "help": "Show landings gutted, as in 1.11."},
+    "recent_f": {"type": NUMBER, "help": "North Pacific: scenario 3's F.  [default: 5-year mean]"},
+    "lower_spr": {"type": NUMBER, "help": "North Pacific: scenario 4's SPR.  [default: 0.6]"},
+    "btrigger": {"metavar": "SSB", "help": "F falls in a line below this SSB."},
+    "blim": {"metavar": "SSB", "help": "The limit on SSB."},
+    "bpa": {"metavar": "SSB", "help": "ICES: add the option that leaves Bpa."},
+    "f_lower": {"type": NUMBER, "help": "ICES: add the option at the lower end of FMSY's range."},
+    "f_upper": {"type": NUMBER, "help": "ICES: add the option at the upper end of FMSY's range."},
+    "f_pa": {"type": NUMBER, "help": "ICES: add the option at Fpa."},
+    "last_advice": {"metavar": "CATCH", "help": "ICES: give each option's change from this catch."},
+    "last_tac": {"metavar": "CATCH", "help": "ICES: give each option's change from this TAC."},
 }
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from forecaster import limits
-from forecaster.commands.options import CasePath, Command, at_most
+from forecaster.commands.options import NUMBER, CasePath, Command, at_most
 
 
 def _by_sector(
@@ -42,9 +42,9 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--mcmc-burn": {"type": int, "help": "MCMC draws to drop from the start.  [default: 0]"},
     "--mcmc-thin": {"type": int, "help": "Keep one MCMC draw in this many.  [default: 1]"},
-    "--sigma-r": {"type": float, "help": "SD of log recruitment.  [default: the assessment's]"},
+    "--sigma-r": {"type": NUMBER, "help": "SD of log recruitment.  [default: the assessment's]"},
     "--autocorrelation": {
-        "type": float,
+        "type": NUMBER,
         "help": "Of log recruitment.  [default: the assessment's]",
     },
     "--no-bias-correction bias_correction": _OFF
@@ -54,15 +54,15 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "Draw past deviations or recruits instead, as in deviations:1990-2014.",
     },
     "--abundance-cv": {
-        "type": float,
+        "type": NUMBER,
         "help": "CV of the starting stock, in place of the assessment's own errors.",
     },
     "--implementation-cv": _BY_SECTOR | {"help": "CV of a sector's true catch. Repeatable."},
     "--implementation-bias": _BY_SECTOR
     | {"help": "Mean true over planned catch: 1.1 or +10% is 10% over. Repeatable."},
-    "--episodic-probability": {"type": float, "help": "Of an event, such as red tide, each year."},
-    "--episodic-mortality": {"type": float, "help": "The mean M that an event adds."},
-    "--episodic-cv": {"type": float, "help": "CV of that M."},
+    "--episodic-probability": {"type": NUMBER, "help": "Of an event, such as red tide, each year."},
+    "--episodic-mortality": {"type": NUMBER, "help": "The mean M that an event adds."},
+    "--episodic-cv": {"type": NUMBER, "help": "CV of that M."},
     "--episodic-ages": {"metavar": "AGE-AGE", "help": "The ages that it kills.  [default: all]"},
     "--no-uncertainty uncertainty": _OFF | {"help": "Make every run the deterministic forecast."},
     "--threads": {"type": int, "help": "[default: every core]"},

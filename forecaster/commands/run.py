@@ -20,9 +20,9 @@ from forecaster.commands.options import (
 @choice_options()
 @click.option(
     "--constant-catch",
-    type=float,
+    metavar="CATCH",
     multiple=True,
-    help="Also project this total catch, in the case's own unit. Repeatable.",
+    help="Also project this total catch, as in 5080 or 11.2mlb. Repeatable.",
 )
 @click.option(
     "--catch-until",

@@ -7,6 +7,7 @@ import click
 
 from forecaster import limits
 from forecaster.commands.options import (
+    NUMBER,
     at_most,
     case_argument,
     choice_options,
@@ -42,18 +43,20 @@ from forecaster.commands.options import (
     help="What a level is.  [default: the case's, or catch]",
 )
 @click.option("--years", type=int, help="Years to project after any fixed years.  [default: 35]")
-@click.option("--survey-cv", type=float, help="For gamma: the CV of the estimate of B0.")
-@click.option("--escapement", type=float, help="The least final SSB over SSB0.  [default: 0.5]")
+@click.option("--survey-cv", type=NUMBER, help="For gamma: the CV of the estimate of B0.")
+@click.option("--escapement", type=NUMBER, help="The least final SSB over SSB0.  [default: 0.5]")
 @click.option(
     "--escapement-definition",
     metavar="NAME",
     help="median_status, relative_to_no_fishing or ratio_of_medians.  [default: median_status]",
 )
-@click.option("--depletion-level", type=float, help="SSB over SSB0; 0 for no rule.  [default: 0.2]")
-@click.option("--depletion-probability", type=float, help="The most allowed.  [default: 0.1]")
+@click.option(
+    "--depletion-level", type=NUMBER, help="SSB over SSB0; 0 for no rule.  [default: 0.2]"
+)
+@click.option("--depletion-probability", type=NUMBER, help="The most allowed.  [default: 0.1]")
 @choice_options(only=("shares", "catches", "recruitment", "max_f"))
-@click.option("--sigma-r", type=float, help="SD of log recruitment.  [default: the case's]")
-@click.option("--autocorrelation", type=float, help="Of log recruitment.  [default: the case's]")
+@click.option("--sigma-r", type=NUMBER, help="SD of log recruitment.  [default: the case's]")
+@click.option("--autocorrelation", type=NUMBER, help="Of log recruitment.  [default: the case's]")
 @report_option
 def command(
     case: Path,

@@ -1,30 +1,65 @@
 """Open a case, whichever format it is in."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from forecaster.case.case import Case
 from forecaster.errors import InputError
-from forecaster.formats.text import find_case_file
+from forecaster.formats.text import find_case_file, find_file
 from forecaster.strategy.choose import choose
+
+_MODEL_FILES = ("report.sso", "report.sso.gz", "forecast.ss", "starter.ss")
 
 
 def load_case(path: Path) -> Case:
-    """Read a folder with a case.toml, a TOML file, or an SS3 folder."""
+    """Read an SS3 model, a folder with a case.toml, or a TOML file. Any may be in a zip file."""
+    with _opened(path) as place:
+        found = find_case_file(place)
+        return choose(load_model(path)) if found is None else _load_case_file(found)
+
+
+def load_model(path: Path) -> Case:
+    """Read an SS3 model as it stands, from its folder, its Report.sso or a zip file."""
     # Each reader is imported when needed: they are much of a short command's time.
-    try:
-        found = find_case_file(path)
-        if not (found or path.is_dir()):
-            fault = "is a file" if path.exists() else "does not exist"
-            raise InputError(f"{path} {fault}. Give an SS3 folder, or a folder with a case.toml.")
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    return choose(_load_assessment(path)) if found is None else _load_case_file(found)
-
-
-def _load_assessment(folder: Path) -> Case:
     from forecaster.formats.ss3.load import load_assessment
 
-    return load_assessment(folder)
+    with _opened(path) as place:
+        if place.is_file() and place.name.lower() not in _MODEL_FILES:
+            raise InputError(
+                f"{place} is a file that is not read as a case. Give an SS3 folder, its "
+                "Report.sso, a zip file of it, or a folder with a case.toml."
+            )
+        folder = place.parent if place.is_file() else place
+        # Some agencies keep the output files in a folder "sso" within the model's.
+        within = place.is_file() and folder.name == "sso" and not find_file(folder, "forecast.ss")
+        return load_assessment(folder.parent if within else folder)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Path]:
+    """Yield where a path's files are. An error names those of a zip file by their place in it."""
+    archive, root, place = None, path, path
+    try:
+        if ".zip" in str(path).lower():
+            from forecaster.formats.archive import archive_of, case_folder, unpacked
+
+            if archive := archive_of(path):
+                root = unpacked(archive)
+                place = root / path.relative_to(archive)
+                place = case_folder(place) if place.is_dir() else place
+        if not place.exists():
+            raise InputError(
+                f"{path} does not exist. Give an SS3 folder, or a folder with a case.toml."
+            )
+        yield place
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}.") from None
+    except InputError as error:
+        if archive is None:
+            raise
+        raise InputError(str(error).replace(str(root), str(archive))) from None
 
 
 def _load_case_file(path: Path) -> Case:
@@ -41,9 +76,9 @@ def _load_case_file(path: Path) -> Case:
                 "assessment", f"it supplies the stock and fleets. Remove [{min(own)}]."
             )
         folder = document.folder / file.assessment.replace("\\", "/")
-        if not _is_folder(folder):
+        if not os.path.lexists(folder) and ".zip" not in file.assessment.lower():
             raise document.error("assessment", f"there is no folder {folder}. Correct the path.")
-        case = _load_assessment(folder)
+        case = load_model(folder)
     elif file.stock and file.recruitment and file.fleets:
         case = native_case(document, file)
     else:
@@ -51,10 +86,3 @@ def _load_case_file(path: Path) -> Case:
             "", "give either an assessment, or all of [stock], [recruitment] and [[fleets]]."
         )
     return apply_decisions(case, document, file)
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except (OSError, ValueError):
-        return False

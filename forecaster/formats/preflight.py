@@ -24,6 +24,7 @@ def preflight(path: Path) -> None:
 
         Document(toml).validate(CaseFile)
         return
+    folder = path.parent if path.name.lower() == "report.sso" else path
     for name, limit in _SIZES.items():
-        if file := find_file(path, name):
+        if file := find_file(folder, name):
             require_size(file, limit)

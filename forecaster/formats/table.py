@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,12 +26,17 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.A
 
 @dataclass(frozen=True)
 class InputTable:
-    """A table's cells as text, with the line number of each row."""
+    """A table's cells as text, with the line number of each row.
+
+    Attributes:
+        units: [column] the row of words below the header, or nothing where there is no such row.
+    """
 
     source: TextFile
     header: tuple[str, ...]
     rows: tuple[tuple[int, list[str]], ...]
     decimal_mark: str | None
+    units: tuple[str, ...] = ()
 
     def __contains__(self, name: str) -> bool:
         """Say whether there is a column of that name."""
@@ -39,7 +45,29 @@ class InputTable:
     def column(self, name: str, *, gaps: bool = False) -> Floats:
         """Return a column's numbers. With ``gaps``, an empty cell is NaN and not an error."""
         place = self._place(name)
-        return np.array([self._number(row[place], line, name, gaps) for line, row in self.rows])
+        return np.array([self.number(row[place], line, name, gaps) for line, row in self.rows])
+
+    def ages(self, name: str, *, plus_group: bool) -> Floats:
+        """Return a column of ages. A plus group may be written as in ``8+``."""
+        cells = [(line, row[self._place(name)]) for line, row in self.rows]
+        ages = np.array([self.number(cell.removesuffix("+"), line, name) for line, cell in cells])
+        for (line, cell), age in zip(cells, ages, strict=True):
+            if cell.endswith("+") and not (plus_group and age == ages.max()):
+                raise InputError(
+                    f"{self.source.path}, line {line}: the age '{cell}' is a plus group. That must "
+                    "be the oldest age, and the stock must have plus_group = true."
+                )
+        return ages
+
+    def unused(self, used: Iterable[str]) -> list[str]:
+        """Return the titles of the other columns that hold numbers, which a reader should name."""
+        known = {"", *map(fold, used)}
+        return [
+            title
+            for place, title in enumerate(self.header)
+            if fold(title) not in known
+            and any(_is_plain_number(row[place]) for _, row in self.rows)
+        ]
 
     def words(self, name: str) -> list[str]:
         """Return a column as text."""
@@ -55,7 +83,8 @@ class InputTable:
             raise InputError(f"{self.source.path} has no column '{name}'. {hint}")
         return found[0]
 
-    def _number(self, cell: str, line: int, name: str, gaps: bool) -> float:
+    def number(self, cell: str, line: int, name: str, gaps: bool = False) -> float:
+        """Read one cell, with the table's decimal mark. The line and column are for messages."""
         place = f"{self.source.path}, line {line}, column '{name}'"
         if gaps and cell.casefold() in MISSING:
             return math.nan
@@ -76,9 +105,9 @@ class InputTable:
         return value / 100 if cell.endswith("%") else value
 
 
-def read_table(source: TextFile, key: str) -> InputTable:
+def read_table(source: TextFile, key: str, separators: Iterable[str] = SEPARATORS) -> InputTable:
     """Read the table whose header is the first row that has a column named ``key``."""
-    for separator in SEPARATORS:
+    for separator in separators:
         rows = _rows(source, separator)
         headers = (i for i, (_, row) in enumerate(rows) if fold(key) in map(fold, row))
         start = next((i for i in headers if sum(map(bool, rows[i][1])) > 1), None)
@@ -96,19 +125,26 @@ def read_table(source: TextFile, key: str) -> InputTable:
     cell_count = len(header) * (len(rows) - start)
     limits.require_at_most(cell_count, limits.CASE_BYTES, f"cells in {source.path}")
     body: list[tuple[int, list[str]]] = []
+    units: list[str] = []
     for line, row in rows[start + 1 :]:
         if any(row[len(header) :]):
             raise InputError(
                 f"{source.path}, line {line} has more cells than the header. Look for a decimal "
                 "comma or a thousands separator in a number."
             )
-        units = not body and line == rows[start + 1][0] and not any(map(_is_number, row))
-        if not (units or row[: len(header)] == header or row[0].startswith(("#", "```"))):
-            body.append((line, row + [""] * (len(header) - len(row))))
+        cells = (row + [""] * len(header))[: len(header)]
+        if cells == header or row[0].startswith(("#", "```")):
+            continue
+        if line == rows[start + 1][0] and not any(map(_is_number, row)):
+            units = cells
+        else:
+            body.append((line, cells))
     if not body:
         raise InputError(f"{source.path} has a header but no rows. Add the values.")
-    cells = [_bare(cell) for _, row in body for cell in row]
-    return InputTable(source, tuple(header), tuple(body), _decimal_mark(cells, separator))
+    # A unit may follow a number, as in "11,2 mlb".
+    numbers = [_bare(re.sub(r"\s+[^\W\d].*", "", cell)) for _, row in body for cell in row]
+    mark = _decimal_mark(numbers, separator)
+    return InputTable(source, tuple(header), tuple(body), mark, tuple(units))
 
 
 def _rows(source: TextFile, separator: str) -> list[tuple[int, list[str]]]:
@@ -127,6 +163,10 @@ def _bare(cell: str) -> str:
 
 def _is_number(cell: str) -> bool:
     return bool(_NUMBER.match(_bare(cell))) and "/" not in cell
+
+
+def _is_plain_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(re.sub("[.,]", "", _bare(cell))))
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str | None:

@@ -68,13 +68,18 @@ def require_size(path: Path, limit: int) -> None:
             )
 
 
-def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
-    """Read a file of at most ``limit`` bytes in UTF-8, UTF-16, UTF-32 or Windows Latin-1."""
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a file of at most ``limit`` bytes."""
     require_size(path, limit)
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_text(path: Path, limit: int = limits.INPUT_BYTES) -> TextFile:
+    """Read a file of at most ``limit`` bytes in UTF-8, UTF-16, UTF-32 or Windows Latin-1."""
+    data = read_bytes(path, limit)
     text, legacy = _decode(_unpacked(path, data, limit))
     text = text.rstrip("\x1a")
     if "\0" in text:

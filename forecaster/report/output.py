@@ -41,6 +41,9 @@ def run_record(
 ) -> dict[str, Any]:
     """Return the record of a run: the release, the options given, and each input's SHA-256."""
     given = {name: value for name, value in options.items() if not _is_unset(value)}
+    if not isinstance(given.get("catches", ""), str | os.PathLike):
+        # A table that was given in memory has no file to point to, so it is recorded whole.
+        given["catches"] = pd.DataFrame(given["catches"]).to_csv(lineterminator="\n")
     head = {"format": FORMAT, "forecaster": __version__, "command": command}
     return head | {"options": given, "inputs": dict(inputs), **more}
 

@@ -3,23 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from forecaster.case.amounts import known_unit
 from forecaster.case.case import Units
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
-
-POUND = 0.45359237
-"""Kilograms, by definition."""
-
-# Each unit's label, its kilograms, and its spellings. "Tons" is left out: there are three.
-_UNITS = (
-    ("t", 1e3, ("t", "mt", "tonne", "tonnes", "metric ton", "metric tons", "metric tonnes")),
-    ("lb", POUND, ("lb", "lbs", "pound", "pounds")),
-    ("million lb", 1e6 * POUND, ("mlb", "million lb", "million pounds", "millions of pounds")),
-    ("thousand lb", 1e3 * POUND, ("klb", "thousand lb", "thousand pounds", "thousands of pounds")),
-    ("kg", 1.0, ("kg", "kilogram", "kilograms")),
-    ("thousand t", 1e6, ("kt", "thousand t", "thousand tonnes", "thousands of tonnes")),
-)
-_KNOWN = {name: (label, kilograms) for label, kilograms, names in _UNITS for name in names}
 
 
 @dataclass(frozen=True)
@@ -46,19 +33,20 @@ class TableUnits:
 def table_units(units: Units) -> TableUnits:
     """Return the units that a case's tables are shown in, or refuse an unknown conversion."""
     whole, number = Unit(units.weight), Unit(units.number)
-    if units.table_weight is not None and _plain(units.table_weight) != _plain(units.weight):
-        if _plain(units.table_weight) not in _KNOWN:
-            raise InputError(f"Unknown unit '{units.table_weight}' for tables. Use t, lb or mlb.")
-        if _plain(units.weight) not in _KNOWN:
+    own, asked = known_unit(units.weight), units.table_weight
+    if asked is not None and asked.lower().split() != units.weight.lower().split():
+        shown = known_unit(asked)
+        if shown is None or not shown.is_weight:
+            raise InputError(f"Unknown unit '{asked}' for tables. Use t, lb or mlb.")
+        if own is None or not own.is_weight:
             raise InputError(
-                f"Cannot convert the case's weights from '{units.weight}' to "
-                f"{units.table_weight}. Give their unit in case.toml as t, kt, kg, lb, klb or "
-                "mlb, or leave the tables in the case's own unit."
+                f"Cannot convert the case's weights from '{units.weight}' to {asked}. Give their "
+                "unit in case.toml as t, kt, kg, lb, klb or mlb, or leave the tables in the "
+                "case's own unit."
             )
-        label, kilograms = _KNOWN[_plain(units.table_weight)]
-        whole = Unit(label, _KNOWN[_plain(units.weight)][1] / kilograms)
-    elif _plain(units.weight) == "mlb":
-        whole = Unit(_KNOWN["mlb"][0])
+        whole = Unit(shown.label, own.size / shown.size)
+    elif own and units.weight.strip().lower() == "mlb":
+        whole = Unit(own.label)
     ratio = units.whole_per_gutted
     if ratio is None:
         return TableUnits(whole, whole, number)
@@ -68,7 +56,3 @@ def table_units(units: Units) -> TableUnits:
         )
     gutted = Unit(f"{whole.label} gutted", whole.factor / ratio)
     return TableUnits(gutted, Unit(f"{whole.label} whole", whole.factor), number)
-
-
-def _plain(name: str) -> str:
-    return " ".join(name.lower().split())

@@ -22,6 +22,7 @@ from forecaster.case.choices import (
 )
 from forecaster.case.interim import with_interim_catches
 from forecaster.case.ramp import Ramp
+from forecaster.case.rescaled_shares import rescaled_shares
 from forecaster.case.target import SsbLevel, Target
 from forecaster.case.typed_options import typed_options
 from forecaster.errors import InputError, MissingChoiceError
@@ -36,6 +37,7 @@ from forecaster.strategy.recruitment_choice import (
     with_recruitment,
 )
 from forecaster.strategy.rules import COUNCILS, council_for
+from forecaster.strategy.typed_amounts import in_own_units
 
 _AS_THEY_ARE = ("method", "yield_basis", "benchmark_years", "benchmark_recruitment", "years")
 
@@ -100,24 +102,20 @@ def with_shares(case: Case, shares: Iterable[float]) -> Case:
 
 
 def _made_from(base: Case, choices: Choices) -> Case:
-    case, filled = _with_shares_chosen(base, choices), choices
+    case, plain = in_own_units(base, choices)
+    case, filled = _with_shares_chosen(case, choices), plain
     if case.fishery.sectors or not base.fishery.sectors:  # `--shares none` leaves none to split.
         case = with_shares_within(case, choices.get("shares_within") or {})
     if "rules" in choices or not base.settings.rules.name:
-        council = council_for(case, choices)
-        case, defaults = council.defaults(case.with_settings(rules=council.rules), choices)
-        filled = defaults | choices
+        council = council_for(case, plain)
+        case, defaults = council.defaults(case.with_settings(rules=council.rules), plain)
+        filled = defaults | plain
     case = _with_settings_chosen(case, filled)
     case = _with_stock_chosen(case, filled)
     case = with_discards_chosen(case, filled.get("discard_mortality") or {})
     if rows := filled.get("catches"):
         case = replace(case, fishery=with_interim_catches(case.stock, case.fishery, rows))
-    units = {
-        "table_weight": choices.get("units"),
-        "whole_per_gutted": choices.get("whole_per_gutted"),
-    }
-    changes: dict[str, Any] = {name: value for name, value in units.items() if value is not None}
-    case = replace(case, units=replace(case.units, **changes))
+    case = case.with_notes(*rescaled_shares(case.fishery))
     case.remember(base, choices)
     return case
 
@@ -137,9 +135,9 @@ def _with_settings_chosen(case: Case, choices: Choices) -> Case:
     rule = chosen_rule(case, choices)
     if (level := choices.get("btrigger")) is not None:
         exact: dict[str, Any] = {"closure": 0.0, "sharpness": math.inf}
-        rule = replace(rule, ramp=Ramp.F, top=1.0, bottom=0.0, anchor=level, **exact)
+        rule = replace(rule, ramp=Ramp.F, top=1.0, bottom=0.0, anchor=float(level), **exact)
     if (level := choices.get("blim")) is not None:
-        changes["msst"] = SsbLevel(1.0, level)
+        changes["msst"] = SsbLevel(1.0, float(level))
     if (msst := choices.get("msst")) is not None:
         one_less_m = str(msst).lower().replace(" ", "") == "1-m"
         changes["msst"] = "1-m" if one_less_m else SsbLevel.parse(msst, "--msst", ", or 1-m")
@@ -156,10 +154,7 @@ def _with_settings_chosen(case: Case, choices: Choices) -> Case:
             measure, case.reference.measure if case.reference else None
         )
     if (catches := choices.get("constant_catch")) is not None:
-        try:
-            changes["constant_catches"] = tuple(map(float, np.ravel(catches)))
-        except (TypeError, ValueError):
-            raise InputError(f"constant_catch must be numbers; it is {catches!r}.") from None
+        changes["constant_catches"] = tuple(map(float, np.ravel(catches)))
     case = case.with_settings(
         control_rule=rule, given={**case.settings.given, **figures}, **changes
     )

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from forecaster.formats.case.document import TomlTable
-from forecaster.formats.case.kinds import Amount, Fraction, Positive, Word, Year
+from forecaster.formats.case.kinds import Amount, Fraction, Positive, WithUnit, Word, Year
 
 
 class ForecastSection(TomlTable):
@@ -21,7 +21,7 @@ class ForecastSection(TomlTable):
     sigma_growth: float | None = None
     sigma_year: Year | None = None
     buffer_on: Annotated[Literal["f", "catch"] | None, Word] = None
-    constant_catch: list[Amount] | None = None
+    constant_catch: list[Amount | WithUnit] | None = None
     catch_until: Year | None = None
     rebuild_year: Year | None = None
     years: int | None = None
@@ -37,14 +37,14 @@ class ForecastSection(TomlTable):
     max_f: float | None = None
     recent_f: Positive | None = None
     lower_spr: Positive | None = None
-    btrigger: Positive | None = None
-    blim: Positive | None = None
-    bpa: Positive | None = None
+    btrigger: Positive | WithUnit | None = None
+    blim: Positive | WithUnit | None = None
+    bpa: Positive | WithUnit | None = None
     f_lower: Positive | None = None
     f_upper: Positive | None = None
     f_pa: Positive | None = None
-    last_advice: Positive | None = None
-    last_tac: Positive | None = None
+    last_advice: Positive | WithUnit | None = None
+    last_tac: Positive | WithUnit | None = None
     assessment_uncertainty: Annotated[
         Literal["auto", "mcmc", "covariance", "sd", "none"] | None, Word
     ] = None

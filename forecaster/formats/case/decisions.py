@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from forecaster import limits
+from forecaster.case.amounts import AmountReader
 from forecaster.case.case import Case
 from forecaster.case.ccamlr import UnfishedSsb, YieldSettings
 from forecaster.case.choices import Choices
@@ -15,7 +16,7 @@ from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.kinds import FleetName
 from forecaster.formats.case.schema import CaseFile, FixedSection, SectorSection
-from forecaster.formats.catches import catches_from_rows, catches_in
+from forecaster.formats.catches import catches_in, read_catches
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.choose import choose_in_file
@@ -36,20 +37,28 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
     if file.sectors is not None:
         sectors = _sectors(document, stock, file.sectors)
         shares = _shares(stock, [section for section in file.sectors if section.within is None])
-    fixed = _with_fixed(document, stock, fishery.fixed, file.fixed or [])
+    units = replace(case.units, **(file.units.model_dump(exclude_none=True) if file.units else {}))
+    amounts = AmountReader(units, ratio_key="whole_per_gutted under [units]")
+    fixed = _with_fixed(document, stock, amounts, fishery.fixed, file.fixed or [])
     caps = fishery.caps if file.caps is None else ()
     for index, cap in enumerate(file.caps or ()):
         key = f"caps[{index + 1}].fleets"
         fleets = tuple(dict.fromkeys(_fleet(document, stock, key, name) for name in cap.fleets))
-        caps += (Cap(", ".join(stock.fleets[fleet].name for fleet in fleets), fleets, cap.limit),)
+        place = f"{document.path}, caps[{index + 1}].limit"
+        if not (limit := amounts.catch(cap.limit, fishery.basis, place, "[[caps]]")):
+            raise InputError(f"{place} must be above 0. To close a fleet, fix its F at 0.")
+        caps += (Cap(", ".join(stock.fleets[fleet].name for fleet in fleets), fleets, limit),)
     if file.ccamlr and file.ccamlr.years:
         past = {item.year for item in fishery.fixed} - {None} if file.start else set()
         settings = replace(settings, years=min(len(past) + file.ccamlr.years, limits.YEARS))
     choices = file.forecast.model_dump() if file.forecast else {}
-    if isinstance(table := choices.get("catches"), list):
-        choices["catches"] = catches_from_rows(table, f"{document.path}, forecast.catches")
-    elif table is not None:
-        choices["catches"] = catches_in(document.table("forecast.catches", table, "year"))
+    if (table := choices.get("catches")) is not None:
+        choices["catches"], _, cautions = (
+            read_catches(table, f"{document.path}, forecast.catches")
+            if isinstance(table, list)
+            else catches_in(document.table("forecast.catches", table, "year"))
+        )
+        document.notes += cautions
     if file.control_rule is not None and choices.get("abc_fraction") is not None:
         raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")
     try:
@@ -67,9 +76,8 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             fishery=replace(fishery, sectors=sectors, shares=shares, fixed=fixed, caps=caps),
             settings=settings,
             ccamlr=_yield_settings(case, file),
-            units=replace(
-                case.units, **(file.units.model_dump(exclude_none=True) if file.units else {})
-            ),
+            units=replace(units, unlabelled=frozenset(amounts.unlabelled)),
+            notes=(*case.notes, *document.notes),
             inputs={**document.inputs, **case.inputs},
         )
         return choose_in_file(decided, cast(Choices, choices))
@@ -154,13 +162,17 @@ def _shares(stock: Stock, sections: list[SectorSection]) -> dict[int, tuple[floa
 
 
 def _with_fixed(
-    document: Document, stock: Stock, earlier: tuple[Fixed, ...], sections: list[FixedSection]
+    document: Document,
+    stock: Stock,
+    amounts: AmountReader,
+    earlier: tuple[Fixed, ...],
+    sections: list[FixedSection],
 ) -> tuple[Fixed, ...]:
     """Return the assessment's fixed inputs that still apply, then the file's."""
     added = [
         item
         for index, section in enumerate(sections)
-        for item in _fixed(document, stock, f"fixed[{index + 1}]", section)
+        for item in _fixed(document, stock, amounts, f"fixed[{index + 1}]", section)
     ]
     given = {(item.year, item.fleet, item.season) for item in added}
     mixed = any(
@@ -176,7 +188,9 @@ def _with_fixed(
     return (*kept, *added)
 
 
-def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) -> Iterator[Fixed]:
+def _fixed(
+    document: Document, stock: Stock, amounts: AmountReader, key: str, section: FixedSection
+) -> Iterator[Fixed]:
     bases = {"f": None} | {basis.name.lower(): basis for basis in Basis}
     given = [name for name in bases if getattr(section, name) is not None]
     if len(given) != 1:
@@ -193,5 +207,8 @@ def _fixed(document: Document, stock: Stock, key: str, section: FixedSection) ->
             message = f"give a year of the forecast, which starts in {stock.first_year}, or two."
             raise document.error(f"{key}.year", message)
         years = list(range(first, last + 1))
+    value, basis = getattr(section, given[0]), bases[given[0]]
+    if basis is not None:
+        value = amounts.catch(value, basis, f"{document.path}, {key}.{given[0]}", "[[fixed]]")
     for year in years:
-        yield Fixed(year, fleet, getattr(section, given[0]), bases[given[0]], season, False)
+        yield Fixed(year, fleet, value, basis, season, False)

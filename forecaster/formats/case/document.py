@@ -11,9 +11,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from forecaster import limits
 from forecaster.case.names import fold
+from forecaster.case.typed_options import from_percent
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.migrations import from_format_1
-from forecaster.formats.table import InputTable, read_table
+from forecaster.formats.sheets import read_table_file, split_sheet
+from forecaster.formats.table import InputTable
 from forecaster.formats.text import TextFile, find_file, read_text
 
 FORMAT = 2
@@ -41,7 +43,13 @@ class TomlTable(BaseModel):
                 raise ValueError(f"'{key}' cannot be true or false. Give it a value.")
         if len({fold(key) for key in data}) < len(data):
             raise ValueError("a key is given twice, in different spellings. Keep one.")
-        return {names[fold(key)]: value for key, value in data.items()}
+        given = {names[fold(key)]: value for key, value in data.items()}
+        return {
+            name: _fractions(value)
+            if _takes_only_numbers(cls.model_fields[name].annotation)
+            else value
+            for name, value in given.items()
+        }
 
     @model_validator(mode="after")
     def _with_companions(self) -> Self:
@@ -67,6 +75,22 @@ class TomlTable(BaseModel):
             )
 
 
+def _takes_only_numbers(kind: Any) -> bool:
+    """Say whether a key takes decimal numbers, and no text that it would read for itself."""
+
+    def within(kind: Any) -> list[Any]:
+        return [kind, *(inner for part in get_args(kind) for inner in within(part))]
+
+    return float in (kinds := within(kind)) and str not in kinds
+
+
+def _fractions(value: Any) -> Any:
+    """Return a value, a list or a table by year, with each "75%" in it as 0.75."""
+    if isinstance(value, dict):
+        return {key: from_percent(each) for key, each in value.items()}
+    return list(map(from_percent, value)) if isinstance(value, list) else from_percent(value)
+
+
 Schema = TypeVar("Schema", bound=TomlTable)
 
 
@@ -76,12 +100,14 @@ class Document:
     Attributes:
         data: its keys, brought up to the present format.
         inputs: each file read so far, to its SHA-256.
+        notes: what the analyst should know about how the tables were read.
     """
 
     def __init__(self, path: Path) -> None:
         source = read_text(path, limits.CASE_BYTES)
         self.path, self.folder = path, path.parent
         self.inputs = {str(path): source.sha256}
+        self.notes: list[str] = []
         self.data = _parse(source)
         head = {fold(key): value for key, value in self.data.items()}
         self._spellings: dict[str, str] = {}
@@ -135,13 +161,14 @@ class Document:
         return key
 
     def table(self, key: str, name: str, key_column: str) -> InputTable:
-        """Read the CSV file ``name`` that ``key`` refers to."""
+        """Read the CSV file or Excel sheet ``name`` that ``key`` refers to."""
+        name, sheet = split_sheet(name)
         path = find_file(self.folder, name.replace("\\", "/"))
         if path is None:
             raise self.error(key, f"there is no file '{name}' in {self.folder}. Correct the name.")
-        source = read_text(path, limits.CASE_BYTES)
-        self.inputs[str(path)] = source.sha256
-        return read_table(source, key_column)
+        table = read_table_file(path, key_column, sheet)
+        self.inputs[str(path)] = table.source.sha256
+        return table
 
     def _key(self, location: tuple[int | str, ...]) -> tuple[str, int]:
         """Return the part of an error's location that is in the file, and its depth."""

@@ -14,6 +14,8 @@ def _lower(value: object) -> object:
 Word = BeforeValidator(_lower)
 Positive = Annotated[float, Field(gt=0, le=1e30)]
 Amount = Annotated[float, Field(ge=0, le=1e30)]
+WithUnit = Annotated[str, Field(max_length=100)]
+"""An amount that is typed with its unit, as in "11.2 mlb gutted"."""
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=0, le=9999)]
 Age = Annotated[int, Field(ge=0, lt=limits.AGES)]

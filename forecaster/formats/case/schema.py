@@ -8,7 +8,7 @@ from forecaster import limits
 from forecaster.case.ccamlr import Escapement, Harvest, UnfishedSsb
 from forecaster.formats.case.choice_keys import ControlRuleSection, ForecastSection
 from forecaster.formats.case.document import TomlTable
-from forecaster.formats.case.kinds import Amount, FleetName, Positive, Rate, Word, Year
+from forecaster.formats.case.kinds import Amount, FleetName, Positive, Rate, WithUnit, Word, Year
 from forecaster.formats.case.native.keys import (
     FleetSection,
     MortalitySection,
@@ -36,17 +36,17 @@ class FixedSection(TomlTable):
     year: Year | tuple[Year, Year] | None = None
     season: Annotated[int, Field(ge=1)] | None = None
     f: Amount | None = None
-    retained_weight: Amount | None = None
-    dead_weight: Amount | None = None
-    retained_number: Amount | None = None
-    dead_number: Amount | None = None
+    retained_weight: Amount | WithUnit | None = None
+    dead_weight: Amount | WithUnit | None = None
+    retained_number: Amount | WithUnit | None = None
+    dead_number: Amount | WithUnit | None = None
 
 
 class CapSection(TomlTable):
     """The most that some fleets together may catch in a year."""
 
     fleets: Annotated[list[FleetName], Field(min_length=1)]
-    limit: Positive
+    limit: Positive | WithUnit
 
 
 class UnitsSection(TomlTable):

@@ -45,6 +45,7 @@ def _defaults(case: Case, choices: Choices) -> tuple[Case, Choices]:
             "if there is one, as in --target f:0.137 --btrigger 38604 --blim 25686. In a case "
             "file they are the keys target, btrigger and blim, under [forecast]."
         )
+    btrigger, blim = float(btrigger), None if blim is None else float(blim)
     if blim is not None and blim > btrigger:
         raise InputError(f"Blim ({blim:g}) must not be above MSY Btrigger ({btrigger:g}).")
     case, measure = _mean_f(hold_f(case), choices)

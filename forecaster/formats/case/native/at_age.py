@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.typed_options import from_percent
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.native.calendar import Calendar
 from forecaster.formats.case.native.keys import AtAge, LengthWeight, Ogive, StockSection
@@ -44,7 +45,7 @@ class AtAgeReader:
         self.ages = np.arange(first, last + 1.0)
         self._table = document.table("stock.table", stock.table, "age") if stock.table else None
         if self._table is not None:
-            found = self._table.column("age")
+            found = self._table.ages("age", plus_group=stock.plus_group)
             self._order = np.argsort(found)
             if not np.array_equal(found[self._order], self.ages):
                 raise self._error(
@@ -108,6 +109,7 @@ class AtAgeReader:
     def _plain(self, key: str, value: AtAge | LengthWeight, times: Floats) -> Floats:
         if isinstance(value, LengthWeight):
             return schedules.weight_at_length(self._length(key, times), value.a, value.b)
+        value = from_percent(value)
         if isinstance(value, str) and not re.fullmatch(r"\d+\.?\d*", value):
             if self._table is None:
                 raise self._error(key, f"'{value}' names a column; add stock.table.")

@@ -1,7 +1,7 @@
 """The keys that describe a native stock and its fleets. docs/native-stocks.md explains each."""
 
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -135,6 +135,17 @@ class StockSection(TomlTable):
     survey: Span = (0.0, 0.0)
     fishable: Span | None = None
     numbers: AtAge | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plus_age(cls, data: Any) -> Any:
+        """Read the last age written as in "8+"."""
+        ages = data.get("ages") if isinstance(data, dict) else None
+        if not (isinstance(ages, list) and ages and str(ages[-1]).endswith("+")):
+            return data
+        if data.get("plus_group") is False:
+            raise ValueError(f"'{ages[-1]}' is a plus group, but plus_group is false. Correct one.")
+        return data | {"ages": [*ages[:-1], ages[-1].removesuffix("+")]}
 
     @property
     def step_count(self) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from forecaster import limits
 from forecaster.arrays import Flags, Floats, Integers
+from forecaster.case.case import Caution
 from forecaster.case.names import fold
 from forecaster.engine.grid.cohorts import survey_recruits
 from forecaster.errors import InputError, suggestion
@@ -96,6 +97,13 @@ def _assessed_years(
         # Every column is optional, so a misspelt one would otherwise be passed over.
         if fold(title) not in _ASSESSED and get_close_matches(fold(title), _ASSESSED, cutoff=0.7):
             raise document.error(key, f"unknown column '{title}'. {suggestion(title, _ASSESSED)}")
+    document.notes += [
+        Caution(
+            f"The column '{title}' of {table.source.path.name} is not used. The columns of a "
+            f"history are year, {', '.join(_ASSESSED)}."
+        )
+        for title in table.unused(["year", *_ASSESSED])
+    ]
     order = np.argsort(years := table.column("year"))
     if not np.array_equal(years[order], np.arange(first_year - len(years), first_year)):
         raise document.error(key, f"it needs one row a year, up to {first_year - 1}.")
@@ -160,13 +168,5 @@ def _require(table: InputTable, name: str, sound: Flags, wanted: str) -> None:
 
 def _refuse_other_numbers(table: InputTable, names: list[str], words: str) -> None:
     """Refuse a column of numbers that would be left out without a word."""
-    for title in table.header:
-        if fold(title) not in ("", "year", *map(fold, names)) and _holds_numbers(table, title):
-            raise InputError(f"{table.source.path} has a column '{title}' that is {words}.")
-
-
-def _holds_numbers(table: InputTable, name: str) -> bool:
-    try:
-        return bool(np.isfinite(table.column(name, gaps=True)).any())
-    except InputError:
-        return False
+    for title in table.unused(["year", *names]):
+        raise InputError(f"{table.source.path} has a column '{title}' that is {words}.")
