@@ -50,10 +50,13 @@ def one_year(stock, rates, numbers, f, earlier, curve, multiplier):
         for event, spread in events:
             if event.season == season and event.lag:
                 numbers[:, :, event.age] += earlier[-event.lag] * spread
-        spawners = numbers * survival ** (delay / duration)
+        alive = survival ** (delay / duration)
+        if (source := rates.spawning_survival_age) is not None:
+            alive = np.where(source < 0, 1.0, np.take_along_axis(alive, source[None], axis=-1))
+        spawners = numbers * alive
         ssb += (spawners * rates.fecundity[season]).sum()
         if season == spawning:
-            output = (rates.fecundity[season] * survival ** (delay / duration))[..., 0]
+            output = (rates.fecundity[season] * alive)[..., 0]
             own = stock.recruits_spawn * sum(
                 (spread * output).sum() for e, spread in events if e.season == season and not e.lag
             )

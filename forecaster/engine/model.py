@@ -13,7 +13,7 @@ from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.grid.tables import GridTables, StockPacker
 from forecaster.errors import InputError
 from forecaster.stock.measure import Intensity, Measure
-from forecaster.stock.stock import Basis, Stock, Transfers, WithinYear
+from forecaster.stock.stock import Basis, Rates, Stock, Transfers, WithinYear
 
 
 class Model(NamedTuple):
@@ -38,6 +38,8 @@ class Model(NamedTuple):
     """[period, season, cell]"""
     fecundity: Floats
     """[period, season, cell]"""
+    spawning_source: Integers
+    """[period, cell] whose survival to spawning applies, or -1; empty if each cell has its own"""
     summary_weight: Floats
     """[period, cell], zero below the summary age"""
     catch: Floats
@@ -165,6 +167,7 @@ def pack(
         durations=np.array(stock.durations, float),
         mortality=by_cell([rates.natural_mortality for rates in periods], seasons),
         fecundity=by_cell([in_all_areas(rates.fecundity) for rates in periods], seasons),
+        spawning_source=_spawning_source(periods, stock.numbers.shape),
         summary_weight=by_cell([in_all_areas(rates.weight * counted) for rates in periods]),
         catch=by_cell([rates.catch for rates in periods], seasons, fleets, len(Basis)),
         events=np.array([(e.lag, e.season, e.age) for e in stock.settlements], np.int64),
@@ -177,12 +180,30 @@ def pack(
         grid=packer.pack() if packer else None,
         whole_year_each_trial=bool(not packer or this_years or measure.kind >= Intensity.MEAN_F),
     )
-    if all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods):
+    alike = all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods)
+    if alike and not len(model.spawning_source):
         return model, None
     sex_change, movement = transfer_tables([r.spr_transfers or r.transfers for r in periods])
     outputs = [r.fecundity if r.spr_fecundity is None else r.spr_fecundity for r in periods]
     fecundity = by_cell([in_all_areas(table) for table in outputs], seasons)
-    return model, model._replace(sex_change=sex_change, movement=movement, fecundity=fecundity)
+    return model, model._replace(
+        sex_change=sex_change,
+        movement=movement,
+        fecundity=fecundity,
+        spawning_source=np.zeros((0, stock.numbers.size), np.int64),
+    )
+
+
+def _spawning_source(periods: list[Rates], shape: tuple[int, ...]) -> Integers:
+    """Return ``Rates.spawning_survival_age`` with cells in place of ages."""
+    cells = np.arange(np.prod(shape), dtype=np.int64).reshape(shape)
+    if all(rates.spawning_survival_age is None for rates in periods):
+        return np.zeros((0, cells.size), np.int64)
+    tables = [
+        cells if ages is None else np.where(ages < 0, -1, cells[..., :1] + ages)
+        for ages in (rates.spawning_survival_age for rates in periods)
+    ]
+    return np.array(tables, np.int64).reshape(len(periods), -1)
 
 
 def new_work(model: Model, unknowns: int) -> Work:

@@ -13,7 +13,7 @@ from enum import IntEnum
 import numpy as np
 
 from forecaster import limits
-from forecaster.arrays import Flags, Floats
+from forecaster.arrays import Flags, Floats, Integers
 from forecaster.errors import InputError
 from forecaster.stock.drawn import DrawnCurve
 from forecaster.stock.schedules import trapezoid_weights
@@ -123,6 +123,9 @@ class Rates:
         spr_transfers: transfers to use in SPR instead, where an assessment defines SPR
             with other rates than it projects with.
         spr_fecundity: the fecundity to use in SPR instead, for the same reason.
+        spawning_survival_age: [morph, age] where an assessment projects with another age's
+            survival from the start of the season to spawning, the index of that age; -1 for no
+            deaths at all. SPR always has each age's own.
         drawn: given where runs draw some curves. The tables here have each at its middle.
         selected: [season, fleet, 2, area, morph, age] the weight and then the number that the
             gear catches per fish per unit of F, including the fish that are released alive.
@@ -138,6 +141,7 @@ class Rates:
     spr_fecundity: Floats | None = None
     monitoring: Monitoring | None = None
     drawn: DrawnRates | None = None
+    spawning_survival_age: Integers | None = None
     selected: Floats | None = None
 
     def by_season(self, stock: "Stock") -> "Rates":
@@ -221,6 +225,11 @@ class Stock:
             _require("fecundity", rates.fecundity, (times, morphs, ages))
             if rates.spr_fecundity is not None:
                 _require("fecundity", rates.spr_fecundity, (seasons, morphs, ages))
+            if (source := rates.spawning_survival_age) is not None:
+                _require("ages for survival to spawning", source.astype(float) + 1, (morphs, ages))
+                _require(
+                    "ages for survival to spawning", ages - 1 - source.astype(float), (morphs, ages)
+                )
             _require("weight at age", rates.weight, (morphs, ages))
             _require("selectivity", rates.catch, (times, fleets, len(Basis), *cells))
             _require("settlement", rates.settlement, (len(self.settlements), areas, morphs))

@@ -51,12 +51,15 @@ def survive(model: Model, period: int, rows: int, work: Work) -> bool:
     season = model.spawning_season
     elapsed = model.spawning_time / model.durations[season]
     for cell in range(cells):
-        survival = max(work.survival[0, season, cell], 1e-300)
-        alive = survival**elapsed if elapsed > 0 else 1.0
+        source = model.spawning_source[period, cell] if len(model.spawning_source) else cell
+        part = elapsed if source >= 0 else 0.0
+        source = max(source, 0)
+        survival = max(work.survival[0, season, source], 1e-300)
+        alive = survival**part if part > 0 else 1.0
         work.to_spawning[0, cell] = alive
         for row in range(1, rows):
             work.to_spawning[row, cell] = (
-                elapsed * alive / survival * work.survival[row, season, cell]
+                part * alive / survival * work.survival[row, season, source]
             )
     return overdrawn
 

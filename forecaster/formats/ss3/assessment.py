@@ -12,7 +12,8 @@ from forecaster.case.case import Caution
 from forecaster.errors import InputError
 from forecaster.formats.ss3.bycatch import infer_bycatch
 from forecaster.formats.ss3.data_head import BYCATCH_FLEET, Bycatch, DataHead, read_data_head
-from forecaster.formats.ss3.forecast_file import ForecastFile, Years, read_forecast_file
+from forecaster.formats.ss3.forecast_file import ForecastFile, Years
+from forecaster.formats.ss3.forecast_reader import read_forecast_file
 from forecaster.formats.ss3.layout import Layout, read_layout
 from forecaster.formats.ss3.report import FULL_REPORT, AgeTable, Report
 from forecaster.formats.ss3.series import Series, read_series
@@ -155,7 +156,10 @@ def read_assessment(folder: Path) -> Assessment:
     starter = read_starter(read(starter_path)) if starter_path else None
     data_path = find_input(folder, starter.data_file) if starter else None
     data_path = data_path or next(filter(None, (find_file(folder, n) for n in _DATA_ECHOES)), None)
-    head = read_data_head(read(data_path), report.version) if data_path else None
+    # A 3.24 model has no bycatch settings or spawning month, so its data file is not needed.
+    head = (
+        read_data_head(read(data_path), report.version) if data_path and not report.is_324 else None
+    )
 
     table = report.table("TIME_SERIES", "Area", "Yr", "Era", "Seas")
     layout, numbers = read_layout(report, table, head)

@@ -1,5 +1,6 @@
 """Natural mortality, weight, spawning output and settlement, year by year."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from forecaster.formats.ss3.report import AgeTable, ReportTable
 from forecaster.formats.ss3.rounding import ratio
 from forecaster.stock.stock import Settlement
 
-_MORTALITY_KEYS = ("Area", "Bio_Pattern", "Sex", "Settlement", "Yr", "Seas")
+_MORTALITY_KEYS = ("Area", "Morph", "Bio_Pattern", "Sex", "Settlement", "Yr", "Seas")
 
 
 class Biology:
@@ -27,12 +28,14 @@ class Biology:
         self._years = () if every_year else assessment.layout.rate_years
         self.assessment, self.layout, self._selex = assessment, assessment.layout, selex
         report = assessment.report
-        table = report.table("Natural_Mortality", "Bio_Pattern", "Sex", "Seas")
+        table = report.table("Natural_Mortality", "Seas")
         self.mortality_by_year = "Yr" in table.columns
-        self._mortality = self._benchmark_mortality = self._index(table, _MORTALITY_KEYS)
-        if not self.mortality_by_year:
+        self._mortality = self._benchmark_mortality = self._index(
+            table, _MORTALITY_KEYS, self._years
+        )
+        if not (self.mortality_by_year or report.is_324):
             self._mortality, self._benchmark_mortality = (
-                self._index(report.table(f"Natural_Mortality_{name}", "Seas"), _MORTALITY_KEYS)
+                self._index(report.table(f"Natural_Mortality_{name}", "Seas"), _MORTALITY_KEYS, ())
                 for name in ("endyr", "Bmark")
             )
         weights = report.optional_table("MEAN_BODY_WT(", "Morph", "Yr", "Seas")
@@ -40,7 +43,9 @@ class Biology:
         weights = weights or report.optional_table("BIOMASS_AT_AGE", "Morph", "Yr", "Seas")
         if weights is None:
             raise report.missing("MEAN_BODY_WT(Begin)")
-        self._weights = self._index(weights, ("Area", "Morph", "Yr", "Seas", "Beg/Mid"))
+        # SS3 3.24 prints weights only for the years in which they change.
+        years = () if report.is_324 else self._years
+        self._weights = self._index(weights, ("Area", "Morph", "Yr", "Seas", "Beg/Mid"), years)
         self._events = self._read_settlements()
         self.settlements = tuple(self._events.values())
         self._female_part, self._male_part = 1.0, 0.0
@@ -51,9 +56,11 @@ class Biology:
         numbers = AgeTable(self.assessment.numbers.table, self.assessment.numbers.keys)
         return Biology(replace(self.assessment, numbers=numbers), self._selex, every_year=True)
 
-    def _index(self, table: ReportTable, keys: tuple[str, ...]) -> AgeTable:
+    def _index(self, table: ReportTable, keys: tuple[str, ...], years: Sequence[int]) -> AgeTable:
         present = [key for key in keys if key in table.columns]
-        return AgeTable(table, present, self._years).with_ages(self.layout.ages)
+        if "Bio_Pattern" in present:  # M is printed for one platoon, which stands for all.
+            present = [key for key in present if key != "Morph"]
+        return AgeTable(table, present, years).with_ages(self.layout.ages)
 
     def _by_cell(self, rows: AgeTable, year: int, season: int, when: str = "B") -> Floats:
         """Return [area, morph, age] from a table with any of the usual key columns."""
@@ -78,11 +85,15 @@ class Biology:
         """Return [area, morph, age] at the beginning (B) or middle (M) of a season."""
         return self._by_cell(self.assessment.numbers, year, season, when)
 
+    def settlement_age(self, morph: Morph) -> int:
+        """Return the age at which a morph's recruits settle."""
+        return self._events[morph.settlement].age
+
     def opening_numbers(self, year: int) -> Floats:
         """Return the numbers at the start of a year, without the fish that settle in it."""
         numbers = self.numbers(year)
         for index, morph in enumerate(self.layout.morphs):
-            numbers[:, index, : self._events[morph.settlement].age + 1] = 0.0
+            numbers[:, index, : self.settlement_age(morph) + 1] = 0.0
         return numbers
 
     def mortality(self, year: int) -> Floats:
@@ -94,6 +105,11 @@ class Biology:
     def weight(self, year: int, season: int = 1) -> Floats:
         """Return [morph, age] at the start of a season."""
         if self._has_weights:
+            morph, is_324 = self.layout.morphs[0].number, self.assessment.report.is_324
+            while is_324 and year > self.layout.start_year:
+                if self._weights.get(morph, year, season) is not None:
+                    break
+                year -= 1
             return np.array(self._by_cell(self._weights, year, season)[0])
         year = max(year, self.layout.end_year)
         biomass = self._by_cell(self._weights, year, season).sum(axis=0)

@@ -38,6 +38,13 @@ class Exporter:
     def __init__(self, folder: Path) -> None:
         """Read the assessment and the files that SS3 needs to run it."""
         self.folder, self.assessment = folder, read_assessment(folder)
+        if self.assessment.report.is_324:
+            raise InputError(
+                f"{folder} was fitted with SS3 3.24, and export writes files for SS3 3.30 only. "
+                "Convert the model with ss_trans, which comes with SS3 3.30.17, fit it again, and "
+                "export that. The other commands work on the model as it is: `run` writes every "
+                "fleet's F to fleets.csv."
+            )
         self._starter_file = read_text(self._find("starter.ss"))
         self._forecast_file = read_text(self.assessment.forecast_path)
         starter = self.assessment.starter
@@ -52,7 +59,9 @@ class Exporter:
             par_names.reverse()
         self._par_name = next((n for n in par_names if find_input(folder, n)), par_names[0])
         self._par_file = read_text(self._find(self._par_name))
-        self._errs = bool(len(ParFile(self._par_file).values(CATCH_ERRORS)))
+        par = ParFile(self._par_file)
+        par.require_run(self.assessment.report)
+        self._errs = bool(len(par.values(CATCH_ERRORS)))
 
     def _find(self, name: str) -> Path:
         path = find_input(self.folder, name)

@@ -136,6 +136,7 @@ def read_layout(
     # Until 3.30.23 this was a fraction of the season, which SS3 then used as one of a year.
     printed = _values(definitions, r"(?:Spawn_timing_in_season|spawntiming as frac\. of year)")
     time = (printed or [((month - 1) / 12 - sum(durations[:season])) / durations[season]])[0]
+    time = 0.0 if report.is_324 else time  # There, fish spawn as their season starts.
     layout = Layout(
         start_year=start,
         end_year=end,

@@ -18,7 +18,7 @@ from forecaster.formats.ss3.population import Population
 from forecaster.formats.ss3.recruitment import read_recruitment
 from forecaster.formats.ss3.reference import read_reference
 from forecaster.formats.ss3.uncertainty.standard_errors import read_standard_errors
-from forecaster.stock.stock import Stock
+from forecaster.stock.stock import Stock, WithinYear
 from forecaster.strategy.policy import Policy
 
 
@@ -32,7 +32,7 @@ def load_assessment(folder: Path) -> Case:
     recruitment, reported = read_recruitment(assessment, notes)
     reference = read_reference(population, stock, reported, notes)
     if not layout.forecast_years:
-        stock = _advanced(reference)
+        stock = replace(_advanced(reference), rates=(population.in_forecast(stock.rates[0]),))
         notes.append(
             "Report.sso has no forecast. The stock was advanced through the last assessed year, "
             "whose biology and selectivity hold on."
@@ -89,6 +89,13 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
         notes.append(
             f"The model's years are {12 * sum(layout.durations):.3g} months long. Every year "
             "and catch here is one such step."
+        )
+    if layout.rule == WithinYear.POPE and layout.spawning_time:
+        notes.append(
+            "With Pope's approximation and spawning inside a season, SS3's forecast misplaces "
+            "survival to spawning: the oldest age has no deaths before it, and in the year's last "
+            "season each age has the rate of the one below. The projections here do the same, so "
+            "as to match it. SPR has each age's own survival, as it does in SS3."
         )
     if assessment.last_data_year < layout.end_year:
         notes.append(

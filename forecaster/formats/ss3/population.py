@@ -98,12 +98,31 @@ class Population:
             mean = np.mean(settlements, axis=0)
             # Where all the recruits settle at once, take out the rounding of the ratio.
             mean = mean / mean.sum() if abs(mean.sum() - 1) < 1e-5 else mean
-            rates += [self._rates([*tables, mean])] * len(settlements)
+            own = self._rates([*tables, mean])
+            rates += [self.in_forecast(own) if self.layout.forecast_years else own] * len(
+                settlements
+            )
         return tuple(rates)
 
     def with_selectivity(self, rates: Rates, year: int, mean_of: range | None) -> Rates:
         """Return the rates with a year's selectivity, or with the mean of other years in it."""
         return replace(rates, **self._fishing(self.selectivity.catch(year, mean_of)))
+
+    def in_forecast(self, rates: Rates) -> Rates:
+        """Return the rates with the survival to spawning that SS3's forecast has.
+
+        With Pope's approximation, the forecast leaves out the deaths before spawning of the
+        oldest age and of the age at settlement. If fish spawn in the year's last season, every
+        other age has the survival of the age below it. SS3's benchmarks do neither.
+        """
+        layout = self.layout
+        if layout.rule != WithinYear.POPE or not layout.spawning_time:
+            return rates
+        ages = np.arange(layout.ages)
+        shift = int(layout.spawning_season == len(layout.durations) - 1)
+        settled = np.array([[self.biology.settlement_age(morph)] for morph in layout.morphs])
+        source = np.where((ages > settled) & (ages < ages[-1]), ages - shift, -1)
+        return replace(rates, spawning_survival_age=source)
 
     def _fishing(self, by_morph: Floats) -> dict[str, Any]:
         """Return the two fields of ``Rates`` that hold each fleet's table in its own area."""

@@ -121,6 +121,15 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
     if first_loop == 3 <= forecast.loops and not alike(multipliers[: len(years)], expected_only):
         own_years = max(forecast.years, len(years))
         recruitment = replace(recruitment, expected=tuple(hold_last(scale * regime, own_years)))
+    on_curve = not alike(series.mean_recruits[rows], series.adjusted_recruits[rows])
+    if as_asked and option == 3 and on_curve and first_loop > 1 and len(years) > 1:
+        notes.append(
+            Caution(
+                "This version of SS3 sets its forecast's catches on recruits from the "
+                "stock-recruit curve, although forecast.ss asks for a mean recruitment. Here the "
+                "mean is used throughout, so the catches of later years differ from SS3's."
+            )
+        )
     if as_asked and not same_deviations:
         notes.append(
             Caution(

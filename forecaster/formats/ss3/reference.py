@@ -5,8 +5,10 @@ from forecaster.checks.replay import TOLERANCE
 from forecaster.formats.ss3.assessment import Assessment
 from forecaster.formats.ss3.benchmarks import read_benchmarks
 from forecaster.formats.ss3.choices import read_advice
+from forecaster.formats.ss3.fishery import forecast_effort
 from forecaster.formats.ss3.history import past_rates
 from forecaster.formats.ss3.population import Population
+from forecaster.formats.ss3.selectivity import GROWTH_LABELS
 from forecaster.recruitment.curves import Recruitment
 from forecaster.stock.measure import Intensity, Measure
 from forecaster.stock.stock import Stock, WithinYear
@@ -58,6 +60,17 @@ def _measure(assessment: Assessment) -> Measure | None:
     return Measure(measure.kind, (first, last)) if 0 <= first <= last else None
 
 
+def _left_out_of_mortality(assessment: Assessment) -> str:
+    """Return the names of the fleets that fish in the report's forecast with a relative F of 0."""
+    layout = assessment.layout
+    if assessment.report.version >= (3, 30, 16) or layout.rule == WithinYear.POPE:
+        return ""
+    fishes = assessment.series.f[layout.assessed_count :].any(axis=0)
+    left_out = (fishes & (forecast_effort(assessment) == 0)).any(axis=0)
+    names = (fleet.name for fleet, out in zip(layout.fleets, left_out, strict=True) if out)
+    return ", ".join(names)
+
+
 def _caveats(population: Population) -> list[str]:
     assessment, caveats = population.assessment, []
     estimated = population.selectivity.estimated
@@ -77,11 +90,18 @@ def _caveats(population: Population) -> list[str]:
                 f"Report.sso disagrees with itself: its SSB in {year} is {printed:.6g}, but its "
                 f"numbers and fecundity at age give {summed:.6g}. Run the model with a newer SS3."
             )
-    if layout.rule == WithinYear.POPE and layout.spawning_time:
+    if fleets := _left_out_of_mortality(assessment):
         caveats.append(
-            "With Pope's approximation and spawning inside a season, SS3's forecast misplaces "
-            "survival to spawning: the oldest age has no deaths, and in the last season each age "
-            "has the rate of the one below. Here each age has its own, as in SS3's benchmarks."
+            f"SS3's own forecast is wrong for {fleets}. With a relative F of 0 and a fixed F, SS3 "
+            "before 3.30.16 reports a fleet's catch, but leaves its F out of total mortality, so "
+            "the fish that it catches do not die. Here they do. To make SS3 agree, give the fleet "
+            "a small relative F, or use a newer SS3."
+        )
+    grows = assessment.empirical_weights or assessment.varies(*GROWTH_LABELS)
+    if assessment.report.is_324 and grows and len(layout.forecast_years) > 1:
+        caveats.append(
+            "Growth or weight at age varies in time, and SS3 3.24 prints fecundity and the "
+            "weight of the catch for the first forecast year only. The forecast keeps those."
         )
     if assessment.varies("moveparm"):
         caveats.append(

@@ -14,18 +14,14 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
+from forecaster.formats.ss3.version_324 import in_words_of_330
 from forecaster.formats.text import TextFile
 
 FULL_REPORT = (
     "Set the fifth value in starter.ss (detailed output) to 1 and the third (initial values) "
     "to 1, then run `ss3 -nohess -stopph 0` in the model's folder."
 )
-CONVERT = (
-    "Convert the model to 3.30: in a copy of its folder, run `ss_trans -stopph -1` (it comes "
-    "with SS3 3.30.17), use the four .ss_new files that it writes as the inputs, and fit them "
-    "with SS3 3.30. The SS3 manual's section on converting files has the details."
-)
-OLDEST, NEWEST = (3, 30, 3), (3, 30, 99)
+OLDEST, FIRST_330, NEWEST = (3, 23), (3, 30, 3), (3, 30, 99)
 
 _HEADING = re.compile(r"\n ?(?!Asel|Fec|bodywt|Lsel|Keep|Dead|Ret |Mort)([#A-Za-z]..)")
 """The start of a line that is not a row of numbers, or of the long tables of selectivity."""
@@ -35,7 +31,7 @@ _NOTES_BEFORE_HEADER = 20_000
 
 
 class Report:
-    """A Report.sso of version 3.30.
+    """A Report.sso. One from SS3 3.24 is given the names that 3.30 uses.
 
     Attributes:
         version: three numbers; a build that does not say counts as the newest.
@@ -52,9 +48,14 @@ class Report:
                 f"#V3.30. {FULL_REPORT}"
             )
         self.version = (int(found[1]), int(found[2]), int(found[3] or NEWEST[2]))
-        if self.version < (3, 30):
-            raise InputError(f"{self.path} is from SS3 {found[1]}.{found[2]}. {CONVERT}")
         if self.version < OLDEST:
+            raise InputError(
+                f"{self.path} is from SS3 {found[1]}.{found[2]}, which is not supported. Run the "
+                "model with SS3 3.24, or with 3.30.07 or later."
+            )
+        if self.is_324:
+            self.text = in_words_of_330(self.text, self.path)
+        elif self.version < FIRST_330:
             raise InputError(
                 f"{self.path} is from SS3 3.30.{found[3]}, an early release that is not "
                 "supported. Run the model with SS3 3.30.07 or later."

@@ -101,6 +101,12 @@ def read_series(report: Report, table: ReportTable, layout: Layout) -> Series:
 
     ssb, curve, mean, adjusted, recruits, deviations, bias = map(by_year, range(7))
     _require_amounts(spawning, "of recruits", np.array([ssb, curve, mean, adjusted, recruits]))
+    if (ssb == 0).any():
+        raise InputError(
+            f"{report.path} has an SSB of 0 in {wanted[int(np.argmax(ssb == 0))]}, so SS3's own "
+            "run failed, and gives no advice or stock status. The usual cause is a wtatage.ss with "
+            "no rows from that year on. Add them, and rerun SS3."
+        )
     if min(ssb[0], curve.min(), mean.min(), adjusted.min(), recruits.min()) < 1e-60:
         raise spawning.error("virgin SSB and every year's recruits must be above 0")
     mature = by_year(8)[0] if "mature_bio" in spawning.columns[9:10] else np.nan

@@ -106,6 +106,10 @@ class Model:
     def years(self):
         return range(START, END + self.forecast_years + 1)
 
+    @property
+    def deviation_years(self):
+        return range(START, self.years[-1] + 1 if self.forecast_years else END)
+
     def m(self, year):
         return (0.3 if self.changing and year >= END + 3 else 0.2) + 0.3 * 0.5**AGES
 
@@ -138,7 +142,14 @@ class Model:
             ]
             for i, fleet in enumerate(FLEETS)
         ]
-        spawners = numbers * left ** (0.25 / length if self.late_spawning else 0.0)
+        to_spawning = left + 0 * numbers
+        if self.pope and self.late_spawning and year > END:
+            # SS3's forecast finds Z from the next season's numbers, for some ages only.
+            step = int(season == len(self.durations) - 1)
+            to_spawning = np.ones(numbers.shape)
+            for age in range(2, len(AGES) - 1):
+                to_spawning[..., age] = left[..., age - step]
+        spawners = numbers * to_spawning ** (0.25 / length if self.late_spawning else 0.0)
         ssb = (spawners[:, 0] @ FECUNDITY, spawners[:, 1] @ WEIGHT[1] * self.sex_change)
         if not self.late_spawning:
             ssb = (ssb[0], ssb[1] - spawners[:, 1, 0] * WEIGHT[1, 0] * self.sex_change)
@@ -298,6 +309,7 @@ def report_text(model):
             *(_row(1, "SR_LN(R0)", np.log(R0), 1), f"2 SR_BH_steep {STEEPNESS} 1"),
             *("3 SR_sigmaR 0.5 -1", "4 SR_regime 0 -1", "5 SR_autocorr 0.2 -1"),
             *["6 SR_regime_BLK1add_2009 -0.2 1"] * (model.regime != 1),
+            *(f"7 RecrDev_{year} {DEVIATIONS.get(year, 0)} 1" for year in model.deviation_years),
         ],
         "DERIVED_QUANTITIES report:6": ["Label Value StdDev", *_benchmarks(model, unfished)],
         "RECRUITMENT_DIST report:10": [
@@ -355,7 +367,8 @@ def write_assessment(folder, **features):
         _REPORTS[model] = report_text(model)
     months = [12 * length for length in model.durations]
     fleets = sorted([(2, "Survey", 3, 1, 2, 0), *FLEETS])
-    deviations = [DEVIATIONS.get(year, 0.0) for year in range(END, model.years[-1] + 1)]
+    deviations = [DEVIATIONS.get(year, 0.0) for year in model.deviation_years]
+    curve = [np.log(R0), STEEPNESS, 0.5, 0, 0.2, *[-0.2] * (model.regime != 1)]
     forecast = FORECAST.replace("5 # forecast years", f"{model.forecast_years} # forecast years")
     if not model.forecast_years:
         forecast = FORECAST.partition("1 # forecast type")[0] + "-1 # forecast type\n"
@@ -373,8 +386,11 @@ def write_assessment(folder, **features):
                 "4 1 3 2008 2010 0 # bycatch\n",
             ]
         ),
-        "ss3.par": "# Number of parameters = 2\n# SRparm[1]:\n6.9\n# recdev1:\n 0.1 -0.1\n"
-        + f"# Fcast_recruitments:\n {_row(deviations)}\n" * bool(model.forecast_years)
+        "ss3.par": "# Number of parameters = 2\n"
+        + "".join(f"# SRparm[{k}]:\n{value:.12g}\n" for k, value in enumerate(curve, 1))
+        + f"# recdev1:\n {_row(deviations[: END - START])}\n"
+        + f"# Fcast_recruitments:\n {_row(deviations[END - START :])}\n"
+        * bool(model.forecast_years)
         + "# checksum999:\n999.000000000\n",
     }
     folder.mkdir(parents=True, exist_ok=True)

@@ -112,6 +112,8 @@ def test_a_chosen_recruitment_is_exported_as_deviations(command, folder, tmp_pat
         (lambda folder: (folder / "model.ctl").unlink(), "no model.ctl"),
         (lambda folder: edit(folder / "ss3.par", "999.0", "9"), "cut off"),
         (lambda folder: edit(folder / "ss3.par", " -0.2 ", " "), "5 forecast deviations"),
+        (lambda folder: edit(folder / "ss3.par", "0.75", "0.751"), "SR_BH_steep is 0.751 there"),
+        (lambda folder: edit(folder / "ss3.par", " 0.3 ", " 0.3 0.31 "), "0.31 is not in the"),
     ],
 )
 def test_an_export_that_ss3_could_not_run_is_refused(command, folder, tmp_path, fault, message):
@@ -119,6 +121,15 @@ def test_an_export_that_ss3_could_not_run_is_refused(command, folder, tmp_path, 
     result = command("export", folder, "--out", tmp_path / "out")
     assert (result.exit_code, message in result.output) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_par_file_from_another_run_is_refused(command, shared, tmp_path):
+    """Run from this .par file, SS3 has an SSB of 11,294 in 2002, and the report has 28,721."""
+    result = command(
+        "export", shared / "assessments/seasons-areas-morphs", "--out", tmp_path / "out"
+    )
+    assert result.exit_code == 2
+    assert "is not from the run that wrote Report.sso" in " ".join(result.output.split())
 
 
 def test_an_export_has_two_loops_and_warns_of_what_ss3_will_do_otherwise(command, folder, tmp_path):

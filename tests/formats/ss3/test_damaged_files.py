@@ -107,7 +107,8 @@ def test_a_missing_file_is_named_with_its_cure(folder, name, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("#V3.30.24.00", "#V3.24Y", "SS3 3.24.*ss_trans"),
+        ("#V3.30.24.00", "#V3.11c", "SS3 3.11, which is not supported"),
+        ("#V3.30.24.00", "#V3.24Y", "does not list the fleet_names.*ss_trans"),
         ("#V3.30.24.00", "#V3.30.01.12", "3.30.07 or later"),
         ("#V3.30.24.00", "<html>", "not an SS3 report"),
         ("AGE_SELEX report", "LEN_SELEX report", "no AGE_SELEX table.*starter.ss"),

@@ -18,6 +18,8 @@ FEATURES = {
     "plain": {},
     "pope with seasons": {"durations": SEASONS, "pope": True},
     "late spawning": {"late_spawning": True, "sex_change": True},
+    "pope with late spawning": {"pope": True, "late_spawning": True},
+    "the same with seasons": {"durations": SEASONS, "pope": True, "late_spawning": True},
     "sex change in one season": {"durations": SEASONS, "sex_change": True, "late_spawning": True},
     "changing rates": {"changing": True, "regime": 0.8},
     "no forecast": {"forecast_years": 0},
@@ -34,6 +36,7 @@ PUBLIC = [
     "simple-discards",
     "three-areas",
     "vermilion",
+    "vermilion-3.24",
     "vermilion-3.30.14",
     "yellowtail-puerto-rico",
 ]
@@ -107,7 +110,9 @@ def test_the_analysts_choices_leave_the_replay_alone(folder):
 def test_public_assessments_replay_to_their_six_digits(shared, name):
     case = load_assessment(shared / "assessments" / name)
     assert replay(case).largest < 2e-5
-    benchmarks = replay_benchmarks(case)
+    if (benchmarks := replay_benchmarks(case)) is None:
+        assert name == "vermilion-3.24"  # It was run without benchmarks.
+        return
     failed_in_ss3 = any("calculation failed" in note for note in benchmarks.notes)
     assert benchmarks.agrees != failed_in_ss3
     assert failed_in_ss3 == (name == "seasons-areas-morphs")

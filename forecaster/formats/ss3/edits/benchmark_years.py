@@ -6,6 +6,7 @@ for relative F are in searches.py.
 """
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,8 @@ def rates_without_benchmarks(population: Population, like: Rates, notes: list[st
         selectivity, last = yearly_selectivity(assessment), (layout.end_year, layout.end_year)
         same = selectivity.is_mean(selectivity.mean(last), asked[SELECTIVITY])
         mean_of = None if same else _years(asked[SELECTIVITY])
-        return population.with_selectivity(like, layout.end_year, mean_of)
+        rates = population.with_selectivity(like, layout.end_year, mean_of)
+        return replace(rates, spawning_survival_age=None)
     except NotInReportError as lacking:
         notes.append(
             Caution(
@@ -108,7 +110,7 @@ def _other_years(population: Population, subject: int, notes: list[str]) -> Year
     """Return the years that the report used, if they give another mean than the asked ones."""
     assessment = population.assessment
     asked, named = assessment.forecast.benchmarks.years[subject], named_years(assessment, subject)
-    if named == asked:
+    if named == asked or (subject == CURVE and assessment.report.is_324):  # It has no such years.
         return None
     unprinted = {DISTRIBUTION: ("moveparm",), CURVE: CURVE_PARAMETERS}.get(subject)
     unknown = cannot_show(f"which benchmark years for {_SUBJECTS[subject]} SS3 was run with")
@@ -143,7 +145,7 @@ def _biology(population: Population) -> Yearly:
         result += read_yearly(assessment, population.selectivity.rows.table, keys, ("Fecund ",))
     if biology.mortality_by_year:
         return result + read_yearly(
-            assessment, report.table("Natural_Mortality", "Yr"), keys, ("",)
+            assessment, report.table("Natural_Mortality", "Seas"), keys, ("",)
         )
     parameters = yearly_parameters(assessment, "natm")
     if parameters.is_steady or report.is_324:
