@@ -167,7 +167,7 @@ def late_year_scales(assessment: Assessment) -> dict[int, float]:
         regime = read_regime(assessment, range(first, layout.last_year + 1), scale, [])
         asked = scale * series.curve_recruits[rows] * regime[: len(late)]
     if option <= 2 and curve.form != Form.CONSTANT:
-        asked *= _bias_adjustment(assessment, rows, len(late), [])
+        asked *= _bias_adjustment(assessment, rows, len(late), [])[1]
     scales = asked / series.adjusted_recruits[rows]
     return {} if alike(scales, np.ones(1)) else dict(zip(late, scales.tolist(), strict=True))
 
