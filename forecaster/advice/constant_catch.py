@@ -189,7 +189,8 @@ class _Span:
         found = self.project(catch)
         years = found.years[self.held]
         assert found.limit is not None
-        ofl, abc = (each.trace.catch[self.held].sum(axis=1) for each in (found.limit, found))
+        counted = self.projector.case.stock.in_yield[:, None]
+        ofl, abc = (each.catch[self.held] * counted for each in (found.limit, found))
         checks = audit.audit_projection(self.projector.case, scenario, found)
         return ConstantCatch(
             scenario,

@@ -18,8 +18,12 @@ from forecaster.checks.replay import Replay, replay
 from forecaster.formats.choices import apply_choices
 from forecaster.formats.load import load_case
 from forecaster.report import tables, terminal
+from forecaster.report.advice.summary import summary
 from forecaster.report.advice.tables import advice_table, council_files, limit_table
+from forecaster.report.layout.page import Page
+from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content, check_destination, run_record, write_results
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.units import table_units
 
 
@@ -50,7 +54,7 @@ def load_for_results(path: Path, out: Path | None) -> Case:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Presented):
     """A forecast's results, in the case's own units. Check ``ok`` before using them."""
 
     _forecast: Forecast
@@ -110,7 +114,7 @@ class Advice:
         return tables.target_table(self._forecast.checks)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
-        """Write the files of ``forecaster run``. ``report=False`` leaves out report.html."""
+        """Write the files of ``forecaster run``. ``report=False`` leaves out the report."""
         case = self._forecast.case
         checked = None if self._replay is None else self._replay.summary
         record = run_record(
@@ -130,9 +134,16 @@ class Advice:
             **advice_files(self._forecast, self._replay, report),
         }
 
+    def _page(self) -> Page:
+        from forecaster.report.advice.management import Management
+        from forecaster.report.advice.page import advice_page
+
+        return advice_page(Management(self._forecast), self._replay)
+
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
-        lines = terminal.summary(self._forecast)
-        lines += terminal.describe_replay(self._replay)
-        lines += terminal.describe_misses(self._forecast.missed) or ["Every target is met."]
-        return "\n".join(lines)
+        missed = in_table_units(self._forecast.missed, self._forecast.case)
+        verdict = terminal.describe_misses(missed) or ["Every target is met."]
+        return "\n".join(
+            [*summary(self._forecast), *terminal.describe_replay(self._replay), *verdict]
+        )

@@ -19,7 +19,10 @@ from forecaster.errors import InputError
 from forecaster.formats.choices import apply_choices
 from forecaster.report.advice.files import advice_files
 from forecaster.report.layout.markup import report_files
+from forecaster.report.layout.page import Page
+from forecaster.report.layout.presented import Presented
 from forecaster.report.output import run_record, write_results
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.studies.comparison import comparison_findings
 from forecaster.report.studies.findings import Findings
 from forecaster.report.studies.global_msy import GlobalMsy
@@ -39,7 +42,7 @@ Source = Case | str | PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Presented):
     """The results of ``sweep``, ``compare`` or ``optimise``. Check ``ok`` before using them."""
 
     _command: str
@@ -64,24 +67,29 @@ class Study:
         return {Path(name).stem: content for name, content in self._findings.files.items()}
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
-        """Write the command's files. ``report=False`` leaves out report.html."""
+        """Write the command's files. ``report=False`` leaves out the report."""
         case, files = self._findings.case, dict(self._findings.files)
         if self._findings.advice is not None:
             files |= advice_files(self._findings.advice, self._replay, report=False)
+        if (book := self._findings.workbook(self._replay)) is not None:
+            files[f"{self._command}.xlsx"] = book
         if report:
-            files |= report_files(self._findings.page(self._replay))
+            files |= report_files(self._page())
         checked = None if self._replay is None else self._replay.summary
         record = run_record(
             self._command, self._options, case.inputs, ok=self.ok, replay=checked, notes=self.notes
         )
         write_results(Path(folder), files, record, protected_folders(case))
 
+    def _page(self) -> Page:
+        return self._findings.page(self._replay)
+
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
         lines = [*wrapped(self._findings.cautions, "CAUTION: "), *self._findings.lines, ""]
         lines += describe_replay(self._replay)
         faults = [f"NOT MET: {f.heading}: {'; '.join(f.lines)}" for f in self._findings.faults]
-        faults += describe_misses(self._findings.missed)
+        faults += describe_misses(in_table_units(self._findings.missed, self._findings.case))
         return "\n".join(lines + (faults or ["Forecaster meets every target."]))
 
 
@@ -91,11 +99,13 @@ def sweep(
     shares: Values = None,
     target: Values = None,
     abc_fraction: Values = None,
+    shares_within: Mapping[str, Values] | None = None,
     **choices: Any,
 ) -> Study:
-    """Solve every combination. Each of the three is a value, a list, or ``FIRST..LAST/STEP``.
+    """Solve every combination of these choices. Each is a value, a list, or ``FIRST..LAST/STEP``.
 
-    The other choices are those of ``forecast``.
+    ``shares_within`` gives such shares for the parts of each sector that it names, as in
+    ``{"Recreational": "50:50..90:10/10"}``. The other choices are those of ``forecast``.
     """
     if np.size(() if abc_fraction is None else abc_fraction) and any(
         choices.get(name) for name in OF_P_STAR
@@ -104,10 +114,11 @@ def sweep(
     # A rule set may need a target before it can be applied, so the sweep's first stands in.
     first: Choices = {"target": next(iter(sweep_targets(target)), None)}
     loaded, chosen = _prepare(case, {**choices, **first})
-    plan = plan_sweep(loaded, chosen, shares, target, abc_fraction)
+    plan = plan_sweep(loaded, chosen, shares, target, abc_fraction, shares_within)
     count = len(plan.points) + 1
     forecasts = tqdm(plan.solve(), total=count, unit="point", delay=2, disable=None, leave=False)
-    options = {"shares": shares, "target": target, "abc_fraction": abc_fraction}
+    options: dict[str, Any] = {"shares": shares, "target": target, "abc_fraction": abc_fraction}
+    options |= {"shares_within": shares_within}
     found = sweep_findings(tabulate(plan, forecasts))
     return Study("sweep", options | choices, found, replay(loaded))
 

@@ -27,7 +27,8 @@ def command(case: Path, out: Path | None, no_report: bool) -> None:
             f"{case} has no assessment to replay. Give an SS3 folder, or a case that names one."
         )
     benchmarks = replay_benchmarks(loaded)
-    if out is not None:
+
+    def save(folder: Path) -> None:
         files = check_files(loaded, replayed, benchmarks, report=not no_report)
         record = run_record(
             "check",
@@ -37,5 +38,6 @@ def command(case: Path, out: Path | None, no_report: bool) -> None:
             replay=replayed.summary,
             notes=loaded.notes,
         )
-        write_results(out, files, record, protected_folders(loaded))
-    finish("\n".join(check_summary(loaded, replayed, benchmarks)), out, replayed.agrees)
+        write_results(folder, files, record, protected_folders(loaded))
+
+    finish("\n".join(check_summary(loaded, replayed, benchmarks)), out, replayed.agrees, save)

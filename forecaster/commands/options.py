@@ -200,9 +200,17 @@ def choice_options(*left_out: str, only: tuple[str, ...] = ()) -> Callable[[Comm
     return add
 
 
-def finish(text: str, out: Path | None, ok: bool) -> None:
-    """Print a command's summary and where its results are, then exit with 0 or 3."""
+def finish(
+    text: str, out: Path | None, ok: bool, save: Callable[[Path], object] | None = None
+) -> None:
+    """Print a command's summary and where its results are, then exit with 0 or 3.
+
+    Args:
+        save: writes the results. It runs after the summary, so no number waits for a figure.
+    """
     click.echo(text)
+    if out is not None and save is not None:
+        save(out)
     click.echo(f"Results: {out}" if out else "Nothing was written; add --out DIR to save it.")
     if not ok:
         click.get_current_context().exit(NOT_MET)

@@ -1,5 +1,6 @@
 """``forecaster run``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,4 @@ def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> No
 
     loaded = load_for_results(case, out)
     advice = forecast(loaded, **choices)
-    if out is not None:
-        advice.save(out, report=not no_report)
-    finish(repr(advice), out, advice.ok)
+    finish(repr(advice), out, advice.ok, partial(advice.save, report=not no_report))

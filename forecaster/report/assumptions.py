@@ -7,7 +7,9 @@ import pandas as pd
 
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
+from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.report.advice import words
 from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.terminal import describe_rule
 from forecaster.report.units import table_units
@@ -29,9 +31,8 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
         counted = "" if settings.target.value else f", in {settings.yield_basis} weight"
         yield "Benchmark", settings.target.words + counted
     yield "Harvest rate", str(settings.measure)
-    yield "ABC", describe_rule(settings.control_rule)
-    one_less_m = "1 - M (at least half) times the benchmark SSB"
-    yield "Overfished below", one_less_m if settings.msst == "1-m" else str(settings.msst)
+    yield "ABC", describe_rule(settings.control_rule, words.rate_name(case))
+    yield "Overfished below", words.overfished_level_meaning(case)
     yield "Rebuilt at", str(settings.rebuilt)
     if settings.rebuild_year is not None:
         yield "Rebuilding year", str(settings.rebuild_year)
@@ -57,33 +58,35 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
 
 
 def _describe_shares(case: Case) -> Iterator[tuple[str, str]]:
-    fishery = case.fishery
+    fishery, titles = case.fishery, sector_titles(case)
     if not fishery.sectors:
         yield "Shares", "none: the fleets keep their relative effort"
     for year in sorted(fishery.shares):
         name = f"Shares of {BASIS_WORDS[fishery.basis]}"
         name += f" from {year}" if len(fishery.shares) > 1 else ""
-        yield name, _split(fishery.sectors, fishery.shares_in(year))
+        yield name, _split(case, fishery.sectors, fishery.shares_in(year))
     for sector in (part for top in fishery.sectors for part in top.walk()):
         if sector.parts:
-            yield f"Within {sector.name}", _split(sector.parts, [p.share for p in sector.parts])
+            weights = [part.share for part in sector.parts]
+            yield f"Within {titles[sector.name]}", _split(case, sector.parts, weights)
         buffers = {"ACL": sector.acl_fraction, "ACT": sector.act_fraction or 1.0}
         if set(buffers.values()) != {1}:
-            words = (f"{name} fraction {size:g}" for name, size in buffers.items() if size != 1)
-            yield f"Buffers of {sector.name}", ", ".join(words)
+            sizes = (f"{name} fraction {size:g}" for name, size in buffers.items() if size != 1)
+            yield f"Buffers of {titles[sector.name]}", ", ".join(sizes)
 
 
-def _split(sectors: Iterable[Sector], weights: Iterable[float]) -> str:
-    sizes = list(weights)
-    pairs = zip(sectors, sizes, strict=True)
-    return "; ".join(f"{one.name}: {100 * size / (sum(sizes) or 1):.4g}%" for one, size in pairs)
+def _split(case: Case, sectors: Iterable[Sector], weights: Iterable[float]) -> str:
+    sizes, titles = list(weights), sector_titles(case)
+    pairs = zip((titles[sector.name] for sector in sectors), sizes, strict=True)
+    return "; ".join(f"{title}: {100 * size / (sum(sizes) or 1):.4g}%" for title, size in pairs)
 
 
 def fleet_summary(forecast: Forecast) -> Table:
     """Return each fleet's sector, recent F and fixed years, and its part in the benchmark."""
     case, found = forecast.case, forecast.benchmark.equilibrium
     units, durations = table_units(case.units), np.array(case.stock.durations)
-    sectors = {fleet: leaf.name for leaf in case.fishery.leaves for fleet in leaf.fleets}
+    titles = sector_titles(case)
+    sectors = {fleet: titles[leaf.name] for leaf in case.fishery.leaves for fleet in leaf.fleets}
     fixed: dict[int, list[int]] = {}
     for year, problem in zip(forecast.projector.years, forecast.projector.problems, strict=True):
         for item in problem.fixed:
@@ -107,4 +110,4 @@ def fleet_summary(forecast: Forecast) -> Table:
         unit, name = units.of(basis), in_words(BASIS_WORDS[basis])
         frame[name] = found.catch[:, basis] * unit.factor
         columns[name] = Column(name, unit.label, "At the benchmark")
-    return Table("Fleets", pd.DataFrame(frame), columns)
+    return Table("The fleets", pd.DataFrame(frame), columns)

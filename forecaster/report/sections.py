@@ -1,16 +1,18 @@
-"""The sections that every command's report shares."""
+"""The sections that every command's report shares, and the sheets that every workbook does."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import takewhile
 from pathlib import PurePath
 
 import pandas as pd
 
+from forecaster.case.case import Case
 from forecaster.checks.audit import FIXED, MET, MISSED, Check
 from forecaster.checks.replay import TOLERANCE, Replay
 from forecaster.report.layout.page import Alert, Block, Bullets, Facts, Section
 from forecaster.report.layout.shown import Column, Table, in_words
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.tables import target_table
 from forecaster.report.terminal import describe_misses
 
@@ -94,7 +96,8 @@ def target_summary(checks: Sequence[Check]) -> Table:
     }
     note = (
         "Each scenario and year is one check. A target is set aside where fixed catches or Fs "
-        "decide it, or where it is not needed. Values are in the case's own units."
+        "decide it, or where it is not needed. Values are in the case's own units, unless the row "
+        "names another."
     )
     return Table("Every kind of target", frame, columns, note, (frame["missed"] > 0).tolist())
 
@@ -161,6 +164,28 @@ def input_files(inputs: Mapping[str, str]) -> list[tuple[str, str]]:
     shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
     names = ("/".join(path.parts[shared:]) for path in paths)
     return list(zip(names, inputs.values(), strict=True))
+
+
+def closing_sheets(
+    case: Case,
+    missed: Sequence[Check],
+    replay: Replay | None,
+    settings: Iterable[tuple[str, str]],
+    notes: Iterable[str],
+) -> dict[str, Table]:
+    """Return the last sheets of a workbook: any misses, the replay, and the assumptions."""
+    sheets = {}
+    if missed:
+        sheets["Not met"] = miss_table(in_table_units(missed, case))
+    if replay is not None:
+        sheets["Replay"] = replace(replay_table(replay), note=replay.summary)
+    rows = [
+        *settings,
+        *(("Assumption", note) for note in dict.fromkeys(notes)),
+        *((name, f"SHA-256 {digest}") for name, digest in input_files(case.inputs)),
+    ]
+    frame = pd.DataFrame(rows, columns=["item", "value"])
+    return sheets | {"Assumptions": Table("Assumptions and inputs", frame)}
 
 
 def inputs_section(

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from forecaster.advice.forecast import Forecast
-from forecaster.case.target import SsbLevel
+from forecaster.case.rule_set import Terms
 from forecaster.case.words import year_ranges
+from forecaster.report.advice import words
 from forecaster.report.layout.page import Alert
 from forecaster.report.layout.shown import figure
 from forecaster.strategy.status import FishingRatio
+
+NO_STATUS = "The stock's status is not given, because the benchmark was not met."
 
 
 def rule_alerts(cautions: Sequence[str]) -> list[Alert]:
@@ -42,53 +45,69 @@ def has_status(forecast: Forecast) -> bool:
 
 
 def ssb_sentences(forecast: Forecast) -> Iterator[str]:
-    """Yield SSB against the overfished level, and what that level is."""
+    """Yield whether the stock is overfished, and the figures that this rests on."""
     status, case = forecast.status, forecast.case
-    level, terms = case.settings.msst, case.settings.rules.terms
-    name = terms.overfished_level
-    if case.settings.rules.name == "ices" and "blim" not in case.settings.given:
-        name = terms.rebuilt_level
-    meaning = "1 - M times the benchmark SSB" if level == "1-m" else str(level)
-    given = isinstance(level, SsbLevel) and level.fraction == 1 and isinstance(level.of, float)
+    if not has_status(forecast):
+        yield NO_STATUS
+        return
+    name, meaning = words.overfished_level_name(case), words.overfished_level_meaning(case)
+    yield f"The stock is {ssb_verdict(forecast)}."
     yield (
-        f"SSB in {status.year} is {figure(status.ssb)}, which is "
-        f"{status.ssb / case.stock.unfished_ssb:.1%} of unfished SSB and "
-        f"{ratio(status.ssb / status.msst)} times the {name} of {figure(status.msst)}"
-        + ("." if given else f" ({meaning}).")
+        f"Its spawning stock biomass (SSB) in {status.year} is "
+        f"{words.ssb_amount(case, status.ssb)}, which is "
+        f"{status.ssb / case.stock.unfished_ssb:.1%} of the unfished SSB and "
+        f"{ratio(status.ssb / status.msst)} times {words.with_article(words.in_full(name))}."
     )
+    level = _is(name, words.ssb_amount(case, status.msst))
+    yield level + ("." if meaning.startswith("an SSB of") else f", or {meaning}.")
+    terms = case.settings.rules.terms
+    if terms.rebuilt_level not in (name, Terms.rebuilt_level):
+        yield _is(terms.rebuilt_level, words.ssb_amount(case, status.rebuilt_ssb)) + "."
     if status.overfished and status.ssb >= status.msst:
-        yield "It is overfished because scenario 6 is still below B35% ten years on."
+        yield "The stock is overfished because scenario 6 is still below B35% ten years on."
     if status.approaching is not None:
         verb = "is" if status.approaching else "is not"
         yield f"By scenario 7, the stock {verb} approaching an overfished condition."
 
 
 def fishing_sentences(forecast: Forecast) -> Iterator[str]:
-    """Yield recent fishing against its limit, then the assessment's own ratio and what differs."""
+    """Yield whether there is overfishing, and the figures that this rests on."""
+    rules, ours = forecast.case.settings.rules, forecast.status.fishing
+    if ours is None or not has_status(forecast):
+        return
+    if rules.name == "ices":
+        yield f"Fishing pressure is {fishing_verdict(forecast)}."
+    else:
+        yield f"Overfishing is {'' if forecast.status.overfishing else 'not '}occurring."
+    first, last = ours.years
+    when = f"in {year_ranges(range(first, last + 1))}" + " (geometric mean)" * (first < last)
+    yield (
+        f"Fishing {when} was {ratio(ours.ratio)} times {words.with_article(rules.terms.limit_f)}: "
+        f"{_parts(ours)}."
+    )
+
+
+def comparison(forecast: Forecast) -> Iterator[str]:
+    """Yield the assessment's own ratio of fishing to its limit, and why this one differs."""
     status = forecast.status
     ours, theirs, bridge = status.fishing, status.assessed, status.bridge
-    if ours is None:
-        return
-    limit = forecast.case.settings.rules.terms.limit_f
-    mean = " (geometric mean)" if ours.years[0] < ours.years[1] else ""
-    yield (
-        f"Fishing in {year_ranges(range(ours.years[0], ours.years[1] + 1))}{mean} is "
-        f"{ratio(ours.ratio)} times the {limit}: {_parts(ours)}."
-    )
-    if theirs is None:
+    if ours is None or theirs is None or not has_status(forecast):
         return
     if _alike(ours, theirs):
-        yield "The assessment's own figures give the same ratio."
+        yield "The assessment's own report gives the same ratio of fishing to its limit."
         return
-    yield f"The assessment's own ratio is {ratio(theirs.ratio)}: {_parts(theirs)}."
+    yield (
+        f"The assessment's own report puts fishing at {ratio(theirs.ratio)} times its limit: "
+        f"{_parts(theirs)}."
+    )
     if bridge is not None and not _alike(bridge, theirs):
         yield (
-            f"The benchmark differs: this one has {figure(bridge.limit)} in the assessment's "
+            f"This forecast has another benchmark, with a limit of {figure(bridge.limit)} in that "
             f"measure, which makes the ratio {ratio(bridge.ratio)}."
         )
     if bridge is not None and not _alike(bridge, ours):
         change = f"from {ratio(bridge.ratio)} to {ratio(ours.ratio)}"
-        yield f"The measure differs, which takes the ratio {change}."
+        yield f"Measuring fishing as {ours.measure} takes the ratio {change}."
 
 
 def ratio(value: float) -> str:
@@ -97,8 +116,13 @@ def ratio(value: float) -> str:
     return f"{value:,.{decimals}f}" if value >= 0.01 else f"{value:.2g}"
 
 
+def _is(term: str, value: str) -> str:
+    name = words.with_article(term)
+    return f"{name[0].upper()}{name[1:]} is {value}"
+
+
 def _parts(found: FishingRatio) -> str:
-    return f"{figure(found.recent)} against {figure(found.limit)}, as {found.measure}"
+    return f"{figure(found.recent)} against {figure(found.limit)}, measured as {found.measure}"
 
 
 def _alike(one: FishingRatio, other: FishingRatio) -> bool:

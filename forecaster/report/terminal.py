@@ -1,24 +1,21 @@
-"""A forecast on one screen."""
+"""Text for a terminal: tables, paragraphs, and the verdicts with which every command ends."""
 
+import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from forecaster.advice.cautions import cautions, leading_cautions
-from forecaster.advice.forecast import Forecast
 from forecaster.case.control_rule import ControlRule
 from forecaster.case.ramp import Ramp
 from forecaster.case.target import describe_ssb
 from forecaster.checks.audit import Check
 from forecaster.checks.replay import Replay
-from forecaster.report import status_text
-from forecaster.report.advice.council_tables import council_tables
-from forecaster.report.layout.shown import Table, cell_text
-from forecaster.report.units import table_units
+from forecaster.report.layout.shown import Table, group_spans
+from forecaster.report.shown_checks import check_sentence
 
-YEARS_SHOWN = 5
 WIDTH = 80
 MISSES_SHOWN = 4
+_JOIN = "\N{NO-BREAK SPACE}"
+"""Stands for a space at which a line must not break, until the text is wrapped."""
 
 
 def number(value: float) -> str:
@@ -39,9 +36,9 @@ def describe_misses(missed: Sequence[Check]) -> list[str]:
     for check in sorted(missed, key=lambda check: check.target == "harvest_rate"):
         first.setdefault((check.target, check.subject, check.year is None), check)
     shown = list(first.values())[:MISSES_SHOWN]
-    lines = [f"NOT MET: {check}" for check in shown]
+    lines = [f"NOT MET: {check_sentence(check)}" for check in shown]
     if len(missed) > len(shown):
-        lines.append(f"NOT MET: {len(missed) - len(shown):,} more; targets.csv lists them all.")
+        lines.append(f"NOT MET: {len(missed):,} targets in all, which targets.csv lists.")
     return lines
 
 
@@ -58,105 +55,86 @@ def wrapped(sentences: Iterable[str], prefix: str = "") -> list[str]:
     return [line for sentence in sentences for line in wrap(prefix + sentence)]
 
 
+def paragraphs(texts: Iterable[str]) -> list[str]:
+    """Return texts that fit the screen, each followed by an empty line."""
+    wrap = textwrap.TextWrapper(WIDTH, break_on_hyphens=False).wrap
+    joined = (re.sub(r"(?<=\d) (?=t\b|lb\b|\w+illion)", _JOIN, text) for text in texts if text)
+    return [line.replace(_JOIN, " ") for text in joined for line in (*wrap(text), "")]
+
+
 def table_lines(table: Table) -> list[str]:
     """Return a table as text. Each heading takes as many lines as its column's width needs."""
-    layout, body = table.layout(), []
+    layout, rows = table.layout(), table.text_rows()
     units = {column.unit for column in layout.values() if column.unit}
     title = table.title + (f" ({units.pop()})" if len(units) == 1 else "")
-    headings = []
-    for name, column in layout.items():
-        cells = [cell_text(value, column) for value in table.values(name)]
-        words = f"{column.group} {column.heading}".split()
-        width = max(*map(len, cells), *map(len, words))
-        unit = [f"({column.unit})"] if units and column.unit else []
-        headings.append(textwrap.wrap(" ".join(words + unit), width, break_long_words=False))
+    headings, bodies, widths = [], [], []
+    for index, column in enumerate(layout.values()):
+        indent = "  " * column.indented
+        cells = [indent * table.row_style(k).depth + row[index] for k, row in enumerate(rows)]
+        unit = f" ({column.unit})" if units and column.unit else ""
+        heading = column.heading.replace(" + ", f"{_JOIN}+ ") + unit
+        widths.append(max(map(len, [*cells, *heading.split(" ")])))
+        headings.append(heading)
+        bodies.append(cells)
+    _widen_for_headings(widths, headings)
+    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= WIDTH else " "
+    above = _group_line(group_spans(layout), widths, gap)
+    stacks = [
+        textwrap.wrap(*pair, break_long_words=False) for pair in zip(headings, widths, strict=True)
+    ]
+    depth, texts = max(map(len, stacks)), []
+    for column, stack, cells, width in zip(layout.values(), stacks, bodies, widths, strict=True):
         align = str.ljust if column.kind == "plain" else str.rjust
-        body.append([align(cell, width) for cell in cells])
-    depth = max(map(len, headings))
-    head = zip(*([""] * (depth - len(lines)) + lines for lines in headings), strict=True)
-    return [
-        title,
-        *columns([*head, *zip(*body, strict=True)]),
-        *wrapped(filter(None, [table.note])),
-    ]
+        texts.append(
+            [align(cell, width) for cell in (*[""] * (depth - len(stack)), *stack, *cells)]
+        )
+    body = [gap.join(row).replace(_JOIN, " ").rstrip() for row in zip(*texts, strict=True)]
+    note = table.note
+    if len(rows) < len(table.frame):
+        note = f"Only the first {len(rows)} of {len(table.frame):,} rows are shown. {note}"
+    return [*wrapped([title]), *above, *body, *paragraphs([note])[:-1]]
 
 
-def describe_rule(rule: ControlRule) -> str:
-    """Return in words what the control rule fishes at."""
+def _widen_for_headings(widths: list[int], headings: Sequence[str]) -> None:
+    """Put headings on one line as far as the screen has room, the nearest to fitting first."""
+    for k in sorted(range(len(widths)), key=lambda k: len(headings[k]) - widths[k]):
+        more = max(len(headings[k]) - widths[k], 0)
+        if sum(widths) + more + 2 * (len(widths) - 1) <= WIDTH:
+            widths[k] += more
+
+
+def _group_line(spans: Sequence[tuple[str, int]], widths: list[int], gap: str) -> list[str]:
+    """Return the line of upper headings, if any. A column is widened if its group needs that."""
+    parts, first = [], 0
+    for group, span in spans:
+        room = sum(widths[first : first + span]) + len(gap) * (span - 1)
+        widths[first] += max(len(group) - room, 0)
+        label = f" {group} ".center(room, "-") if len(group) + 4 <= room else group.rjust(room)
+        parts.append(label if group else " " * room)
+        first += span
+    return [gap.join(parts).rstrip()] if parts else []
+
+
+def describe_rule(rule: ControlRule, rate: str = "harvest rate", limit: str = "") -> str:
+    """Return the catch that a control rule gives, in words that can follow "The ABC is".
+
+    Args:
+        rate: what the measure of fishing is called.
+        limit: the name of the OFL's rate, where the council has no OFL.
+    """
     buffers = sorted(set(rule.buffers.values())) or [1.0]
-    size = f"{buffers[0]:.4g}" + (f" to {buffers[-1]:.4g}" if len(buffers) > 1 else "")
-    scaled = "harvest rate" if rule.buffer_on == "f" else "catch"
-    words = f"the {scaled} at {rule.target.words}" if rule.target else f"the OFL's {scaled}"
-    words = words if buffers == [1] else f"{size} of {words}"
+    sizes = " to ".join(f"{100 * size:.4g}%" for size in dict.fromkeys((buffers[0], buffers[-1])))
+    part = "" if buffers == [1] else f"{sizes} of "
+    base = f"the {rate} of {rule.target.words}" if rule.target else limit or f"the OFL's {rate}"
+    if rule.buffer_on == "f":
+        words = f"the catch at {part}{base}"
+    else:
+        words = part + (f"the catch at {base}" if rule.target or limit else "the OFL")
     if rule.p_star:
-        words += " (P* {:g}, sigma {:g})".format(*rule.p_star)
+        words += " (from a P* of {:g} and a sigma of {:g})".format(*rule.p_star)
     if rule.ramp != Ramp.NONE:
-        words += f", and less below {describe_ssb(rule.top, rule.anchor)}"
+        level = describe_ssb(rule.top, rule.anchor).removeprefix("an SSB of ")
+        words += f", and is reduced when SSB is below {level}"
+    if rule.escapement:
+        words += f" or would fall below {rule.escapement:,.6g} a year later"
     return words
-
-
-def summary(forecast: Forecast) -> list[str]:
-    """Return the council's table, the stock's status, the benchmark and the cautions."""
-    case, found = forecast.case, forecast.benchmark.equilibrium
-    units, settings = table_units(case.units), case.settings
-    landings = f"{number(found.retained_weight * units.landings.factor)} {units.landings.label}"
-    dead = f"{number(found.dead_weight * units.whole.factor)} {units.whole.label}"
-    method = ", by the multiplier method" if settings.method != "exact" else ""
-    return [
-        *wrapped(leading_cautions(forecast), "CAUTION: "),
-        case.name,
-        f"Under {settings.rules.title} (--rules {settings.rules.name}){method}",
-        "",
-        *table_lines(council_tables(forecast, YEARS_SHOWN)[0]),
-        "",
-        *wrapped(_status(forecast)),
-        f"Benchmark {forecast.benchmark.target}: harvest rate {forecast.benchmark.rate:.5g}, "
-        f"SPR {found.spr:.4f}, depletion {found.depletion:.4f}",
-        f"  SSB {number(found.ssb)}, landings {landings}, dead catch {dead}",
-        f"  Harvest rate: {settings.measure}",
-        *wrapped(_decisions(forecast)),
-        *_rebuilding(forecast),
-        *wrapped(cautions(forecast), "Note: "),
-    ]
-
-
-def _decisions(forecast: Forecast) -> Iterator[str]:
-    """Yield the shares and the control rule, as they stand in the years of advice."""
-    case, abc, rule = (
-        forecast.case,
-        forecast.projections["abc"],
-        forecast.case.settings.control_rule,
-    )
-    years = abc.years[forecast.projector.first_advice :].tolist()
-    if shares := case.fishery.shares_in(years[0]):
-        pairs = zip(case.fishery.sectors, shares, strict=True)
-        later = "" if shares == case.fishery.shares_in(None) else ", at first"
-        yield f"Shares: {', '.join(f'{s.name} {100 * share:.4g}%' for s, share in pairs)}{later}"
-    rule = replace(rule, buffers={year: rule.buffer_in(year) for year in years})
-    never_reached = abc.ssb.min() > 1.5 * max(abc.policy.ramp.top, abc.policy.ramp.closure)
-    if never_reached and not case.settings.rules.ramp_is_fixed:
-        rule = replace(rule, ramp=Ramp.NONE)
-    rules = case.settings.rules
-    fished = rules.terms.acl if rules.ramp_lowers == "acl" else rules.terms.abc
-    yield f"{fished}: {describe_rule(rule)}"
-
-
-def _status(forecast: Forecast) -> Iterator[str]:
-    if not status_text.has_status(forecast):
-        yield "Status: not given, because the benchmark was not met."
-        return
-    yield " ".join(
-        [f"Stock: {status_text.ssb_verdict(forecast)}.", *status_text.ssb_sentences(forecast)]
-    )
-    if sentences := list(status_text.fishing_sentences(forecast)):
-        yield " ".join([f"Fishing: {status_text.fishing_verdict(forecast)}.", *sentences])
-
-
-def _rebuilding(forecast: Forecast) -> Iterator[str]:
-    if (plan := forecast.rebuilding) is not None:
-        words = {
-            "rebuilt": f"harvest rate {plan.harvest_rate:.5g}",
-            "not_needed": "not needed, as the OFL's harvest rate rebuilds the stock",
-            "impossible": "cannot be done, even with no fishing",
-        }
-        yield f"Rebuild by {plan.year}: {words[plan.outcome]}"

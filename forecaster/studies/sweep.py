@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from forecaster import limits
 from forecaster.advice.forecast import Forecast, solve_case
 from forecaster.case.case import Case
 from forecaster.case.choices import NO_SHARES, parse_shares
+from forecaster.case.names import fold
 from forecaster.case.target import Target
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
@@ -30,11 +31,16 @@ Values = str | float | Sequence[str | float] | None
 
 
 class Point(NamedTuple):
-    """One set of choices. None leaves the case's own."""
+    """One set of choices. None leaves the case's own.
+
+    Attributes:
+        shares_within: the name of a sector that has parts, with the shares of those parts.
+    """
 
     shares: str | None
     target: str | None
     abc_fraction: float | None
+    shares_within: tuple[tuple[str, str], ...] = ()
 
 
 class Sweep(NamedTuple):
@@ -46,7 +52,9 @@ class Sweep(NamedTuple):
 
     def case_at(self, point: Point) -> Case:
         """Return the case with a point's choices made."""
-        return choose(self.case, **point._asdict())
+        choices = point._asdict()
+        choices["shares_within"] = dict(point.shares_within) or None
+        return choose(self.case, **choices)
 
     def solve(self) -> Iterator[Forecast]:
         """Yield the baseline's forecast, then each point's. All share one packed stock."""
@@ -56,31 +64,38 @@ class Sweep(NamedTuple):
 
 
 def plan_sweep(
-    loaded: Case, case: Case, shares: Values, targets: Values, abc_fractions: Values
+    loaded: Case,
+    case: Case,
+    shares: Values,
+    targets: Values,
+    abc_fractions: Values,
+    shares_within: Mapping[str, Values] | None = None,
 ) -> Sweep:
     """Return the points to solve. With nothing to vary, the first share goes from 0 to 100.
 
     ``case`` is ``loaded`` with the choices that all points share, and the first target. The
-    baseline has the case's own shares. It also has the case's own target and ABC rule,
-    except where just one other is given.
+    baseline has the case's own shares, at every level. It also has the case's own target and
+    ABC rule, except where just one other is given.
     """
     rows = [row for text in _items(shares) for row in _share_range(text)]
     goals = sweep_targets(targets)
     fractions = [value for text in _items(abc_fractions) for value in _fraction_range(text)]
-    if not rows and len(goals) < 2 and len(fractions) < 2:
+    splits = _splits(shares_within)
+    if not (rows or splits) and len(goals) < 2 and len(fractions) < 2:
         rows = [format_shares(row) for row in first_share_rows(case, RANGE_STEPS + 1)]
-    if not (rows or goals or fractions):
+    if not (rows or goals or fractions or splits):
         raise InputError(
             "The case has no shares to vary. Give targets or ABC fractions, as in "
             "--target spr:0.2..0.4/0.05."
         )
     axes = _distinct(rows), _distinct(goals), _distinct(fractions)
-    count = math.prod(map(len, axes))
+    count = math.prod(map(len, [*axes, *splits]))
     limits.require_at_most(count, MOST_POINTS, "points in the sweep")
     sectors = sum(len(list(top.walk())) for top in case.fishery.sectors) + 2
     size = count * case.settings.years * sectors
     limits.require_at_most(size, MOST_ROWS, "points times years times sectors")
-    points = [Point(*values) for values in itertools.product(*axes)]
+    inner = list(itertools.product(*splits))
+    points = [Point(*values) for values in itertools.product(*axes, inner)]
     first, own_target = points[0], loaded.choices.get("target")
     if len(axes[1]) > 1 and own_target is None:
         without = unchoose(case, ["target"]).settings
@@ -94,6 +109,23 @@ def plan_sweep(
     for point in points:
         sweep.case_at(point)  # A bad last point is refused before any is solved.
     return sweep
+
+
+def _splits(shares_within: Mapping[str, Values] | None) -> list[list[tuple[str, str]]]:
+    """Return, for each sector that is named, that name with each of its rows of shares."""
+    if shares_within is None:
+        return []
+    if not isinstance(shares_within, Mapping):
+        raise InputError(
+            'shares_within must go by name, as in {"Recreational": "50:50..90:10/10"}; it is '
+            f"{shares_within!r}."
+        )
+    rows: dict[str, list[str]] = {}
+    for name, values in shares_within.items():
+        # Two spellings of one name are one sector.
+        same = next((known for known in rows if fold(known) == fold(str(name))), str(name))
+        rows.setdefault(same, []).extend(r for text in _items(values) for r in _share_range(text))
+    return [[(name, row) for row in dict.fromkeys(own)] for name, own in rows.items() if own]
 
 
 def sweep_targets(targets: Values) -> list[str]:

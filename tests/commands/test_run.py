@@ -22,11 +22,11 @@ def test_the_summary_fits_one_screen_and_the_files_hold_the_same_advice(command,
     result = command("run", cases / "amberjack", "--out", tmp_path, "--no-report")
     lines = result.stdout.splitlines()
     assert result.exit_code == 0
-    assert len(lines) <= 30 and max(map(len, lines[:-1])) <= 80
+    assert len(lines) <= 45 and max(map(len, lines[:-1])) <= 80
     annual = pd.read_csv(tmp_path / "annual.csv").set_index(["scenario", "year"])
     row = next(line.split() for line in lines if line.startswith("2020"))
-    totals = (annual.retained_weight[scenario, 2020] for scenario in ("ofl", "abc"))
-    assert row[1:7] == [f"{total * share:.1f}" for total in totals for share in (1, 0.2, 0.8)]
+    ofl, abc = (annual.retained_weight[scenario, 2020] for scenario in ("ofl", "abc"))
+    assert row[1:5] == [f"{catch:.1f}" for catch in (ofl, abc, 0.2 * abc, 0.8 * abc)]
     assert annual.index.levels[0].tolist() == ["abc", "no_fishing", "ofl", "rebuild"]
 
 
@@ -68,7 +68,7 @@ def test_without_a_results_folder_nothing_is_written(command, cases, tmp_path, m
         (
             [],
             SHRIMP,
-            ["2019", "Shrimp", "spr of the stock: asked 0.3, achieved 0.1"],
+            ["2019", "Shrimp", "SPR of the stock misses its target: asked 0.3, achieved 0.1"],
         ),
     ],
     ids=["a catch too large", "a sector that lands nothing", "bycatch rules out the target"],

@@ -85,7 +85,7 @@ def test_a_point_that_cannot_be_met_is_flagged(command, tmp_path):
 def test_a_baseline_that_misses_is_named_but_fails_no_point(tmp_path):
     case = edited_case(tmp_path, ("[forecast]", "[forecast]\nmax_f = 0.38"))
     study = sweep(case, shares="50:50", years=9)
-    assert study.ok and "baseline itself misses" in study.notes[-1]
+    assert study.ok and "baseline misses" in study.notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The report of ``run``, as a browser shows it."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from tests.browser import assert_sound
 from tests.stocks import FIRST_YEAR, random_case, with_fishery, with_settings
 
 MLB_PER_TONNE = 2204.6226218 / 1e6
+APPENDIX = "Appendix: checks and assumptions"
 
 
 def assert_reads_as(cells, values):
@@ -30,33 +32,39 @@ def assert_reads_as(cells, values):
         assert value == 0 or last_place <= abs(value) / 10, (cell, value)
 
 
-def assert_limits_match(page, folder, basis, unit, factor=1.0):
-    """Compare every limit on the page with limits.csv, and return the columns found."""
-    limits = pd.read_csv(folder / "limits.csv", keep_default_na=False).query("basis == @basis")
-    shown = {}
+def assert_limits_match(page, folder, basis, unit, factor=1.0, titles=None):
+    """Compare each table of limits by sector with limits.csv. Return the limits and sectors."""
+    limits = pd.read_csv(folder / "limits.csv").query("basis == @basis")
+    saved, found = limits.set_index(["sector", "year"]), set()
     for title, table in page.tables().items():
-        if title.startswith(("OFL and ABC:", "Annual catch limits")):
-            shown |= table
-    years, found = [int(year) for year in shown.pop("Year")], []
-    groups = {"ofl": "OFL", "abc": "ABC", "acl": "ACL", "act": "ACT"}
-    for (within, sector), rows in limits.groupby(["within", "sector"]):
-        for name, group in (groups | {"ofl_after_abc": "OFL after the ABC"}).items():
-            heading = f"{group} {within + ': ' if within else ''}{sector} {unit}"
-            if heading in shown:
-                assert_reads_as(shown[heading], rows.set_index("year").loc[years, name] * factor)
-                found.append(heading)
-    assert set(found) == set(shown)
+        if match := re.search(rf"\((OFL|ABC|ACL|ACT)\) by sector, .* \({unit}\)$", title):
+            names = [(titles or {}).get(name, name) for name in table.pop("Sector")]
+            for year, cells in table.items():
+                values = [saved[match[1].lower()][name, int(year)] * factor for name in names]
+                assert_reads_as(cells, values)
+            found |= {(match[1], name) for name in names}
     return found
 
 
-def test_the_page_opens_with_the_advice_and_ends_with_the_inputs(browser, nested):
+def test_the_page_opens_with_sentences_and_ends_with_the_inputs(browser, nested):
     page = assert_sound(browser, nested)
-    headings = page.texts("h2")
-    assert headings[:2] == ["The advice", "Figures"]
-    assert page.texts("h3") == ["Asked against achieved", "Replay check", "Assumptions and inputs"]
-    assert page.texts(".value")[0] == "Overfished"
+    assert page.texts("h2") == ["Advice and stock status", "Figures", APPENDIX]
+    assert page.texts("h3")[-3:] == [
+        "Asked against achieved",
+        "Replay check",
+        "Assumptions and inputs",
+    ]
+    first, rule, status = page.texts("#section-1 > p")
+    assert first.startswith("For 2020, the overfishing limit (OFL) is ")
+    assert "(MFMT), which is F at SPR 30%" in rule and "90% to Private" in rule
+    assert status.startswith("The stock is overfished.") and "(MSST)" in status
     assert page.texts("[role=alert]") == []
-    assert len(page.texts("figure")) == 9
+    labels = page.texts(".label")
+    assert labels[:2] == ["Table 1.", "Table 2."] and len(set(labels)) == len(labels)
+    assert len(labels) == len(page.texts("table, figure"))
+    saved = {file.name for file in (nested / "figures").iterdir()}
+    assert {"ssb.png", "ssb.svg", "recruitment.png"} < saved
+    assert len(saved) == 2 * len(page.texts("figure"))
     for digest in json.loads((nested / "run.json").read_text())["inputs"].values():
         assert digest in page.texts("section")[-1]
     assert page.texts(".facts dt")[-2:] == ["case.toml", "at-age.csv"]
@@ -64,11 +72,13 @@ def test_the_page_opens_with_the_advice_and_ends_with_the_inputs(browser, nested
 
 def test_the_page_reads_the_same_numbers_as_the_files(browser, nested):
     page = browser.open(nested / "report.html")
-    assert len(assert_limits_match(page, nested, "retained_weight", "t")) == 4 * 5 + 1
+    assert len(assert_limits_match(page, nested, "retained_weight", "t")) == 4 * 5
+    assert set(page.texts("td[style*='text-indent:1.2em']")) >= {"Private", "For-hire"}
     tables = page.tables()
-    shown = tables["The stock and its catch at the ABC"]
+    shown = tables["The stock and its catch when the ABC is taken"]
     annual = pd.read_csv(nested / "annual.csv").set_index(["scenario", "year"])
-    abc = annual.loc["abc"].loc[[int(year) for year in shown["Year"]]]
+    assert shown["Year"][:2] == ["2019*", "2020"]
+    abc = annual.loc["abc"].loc[2019:2029]
     for heading, values in {
         "Stock SSB t of mature females": abc.ssb,
         "Stock Of unfished": abc.depletion,
@@ -81,26 +91,28 @@ def test_the_page_reads_the_same_numbers_as_the_files(browser, nested):
         "Number Total dead thousands": abc.dead_number,
     }.items():
         assert_reads_as(shown[heading], values)
-    headline = [text.removesuffix(" t") for text in page.texts(".value")[2:]]
-    assert_reads_as(headline, annual.retained_weight[[("ofl", 2020), ("abc", 2020)]])
-    rebuilding = tables["Rebuilding: landings by year and sector"]["Rebuilding Total t"]
-    assert_reads_as(rebuilding, annual.loc["rebuild"].loc[2020:2027].retained_weight)
+    headline = annual.retained_weight[[("ofl", 2020), ("abc", 2020)]]
+    assert_reads_as(page.texts(".value")[:2], headline)
+    assert_reads_as(re.findall(r"is ([\d.]+) t", page.texts("#section-1 > p")[0]), headline)
+    rebuilding = tables["OFL and ABC, as landings"]["Rebuild by 2027 t"]
+    assert_reads_as(rebuilding[1:-2], annual.loc["rebuild"].loc[2020:2027].retained_weight)
 
     saved = json.loads((nested / "benchmarks.json").read_text())
-    status = tables["Benchmark (SPR 30%) and stock status"]
+    status = tables["Reference points and stock status"]
     values = dict(zip(status["Quantity"], status["Value"], strict=True))
-    names = {"Benchmark landings": "retained_weight", "Benchmark SSB": "ssb"}
-    names |= {"Minimum stock size threshold (MSST)": "msst", "SSB in 2019": "status_ssb"}
+    names = {"Landings at SPR 30%": "retained_weight", "SSB at SPR 30%": "ssb"}
+    names |= {"MSST": "msst", "Current SSB": "status_ssb", "MFMT": "harvest_rate"}
     assert_reads_as([values[name] for name in names], [saved[key] for key in names.values()])
     constant = pd.read_csv(nested / "constant_catch.csv").groupby("scenario", sort=False)
-    assert_reads_as(tables["Constant catches"]["Landings t"], constant["catch"].first())
-    assert_reads_as(tables["Constant catches"]["Lowest OFL t"], constant["ofl"].min())
+    shown = tables["Constant catches against the OFL"]
+    assert_reads_as(shown["Landings t"], constant["catch"].first())
+    assert_reads_as(shown["Lowest OFL t"], constant["ofl"].min())
 
 
 def test_the_page_takes_the_units_asked_for(browser, in_pounds):
     page = assert_sound(browser, in_pounds)
     unit, factor = "million lb gutted", MLB_PER_TONNE / 1.04
-    assert len(assert_limits_match(page, in_pounds, "retained_weight", unit, factor)) == 21
+    assert len(assert_limits_match(page, in_pounds, "retained_weight", unit, factor)) == 20
     assert "Landings (million lb gutted)" in page.figure_words()
     assert not [label for label in page.figure_words() if label.endswith("(t)")]
 
@@ -108,7 +120,13 @@ def test_the_page_takes_the_units_asked_for(browser, in_pounds):
 def test_fourteen_fleets_of_red_snapper(browser, shared, tmp_path):
     forecast(shared / "assessments/red-snapper", abc_fraction=0.75).save(tmp_path)
     page = assert_sound(browser, tmp_path)
-    assert len(assert_limits_match(page, tmp_path, "retained_weight", "t")) == 7
+    titles = {"HL + LL": "Sector 1", "MRIP + HBT": "Sector 2"}
+    assert len(assert_limits_match(page, tmp_path, "retained_weight", "t", titles=titles)) == 3
+    abc = pd.read_csv(shared / "expected/red-snapper/annual.csv").query("scenario == 'abc'")
+    shown = page.tables()["OFL and ABC, as landings"]["ABC MRIP + HBT t"]
+    assert [int(cell.replace(",", "")) for cell in shown] == pytest.approx(
+        0.49 * abc.retained_weight[:10], abs=0.6
+    )
     assert page.figure_words().count("Shr_W") == 2
     assert "agrees" in page.texts("#appendix .box")[1]
     assert page.page.pdf().startswith(b"%PDF")
@@ -144,8 +162,7 @@ def test_every_shape_of_case_has_a_sound_page(browser, tmp_path, shape):
     basis = case.fishery.basis
     unit = "t" if basis <= Basis.DEAD_WEIGHT else "thousands"
     found = assert_limits_match(assert_sound(browser, tmp_path), tmp_path, basis.name.lower(), unit)
-    assert {f"ABC {sector.name} {unit}" for sector in case.fishery.sectors} <= set(found)
-    assert f"OFL Total {unit}" in found
+    assert {("OFL", sector.name) for sector in case.fishery.sectors} <= found
 
 
 def test_a_missed_target_comes_before_the_advice(browser, cases, tmp_path):
@@ -163,7 +180,7 @@ def test_a_collapsed_stock_is_not_called_healthy(browser, cases, tmp_path):
     forecast(cases / "amberjack", target="spr:0.03").save(tmp_path)
     page = assert_sound(browser, tmp_path)
     assert "not met" in page.texts("main > *")[0]
-    assert page.texts(".value")[0] == "Unknown"
+    assert page.texts(".value")[2:] == ["Unknown", "Unknown"]
 
 
 def test_an_abc_too_high_to_rebuild_is_pointed_out(browser, cases, tmp_path):
@@ -177,7 +194,7 @@ def test_names_stay_text(browser, marked_up, tmp_path):
     forecast(marked_up, years=12).save(tmp_path / "out")
     page = assert_sound(browser, tmp_path / "out")
     assert page.texts("script, b, :not(figure *) > img") == []
-    assert {script, "=1+1"} <= set(page.tables()["Fleets"]["Fleet"])
+    assert {script, "=1+1"} <= set(page.tables()["The fleets"]["Fleet"])
     assert {"<script>", "=1+1", "'><img src=x>"} <= set(page.figure_words())
     assert page.evaluate("document.title").startswith(f"</title>{script}")
 

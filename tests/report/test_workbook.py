@@ -24,7 +24,8 @@ def read_sheet(folder, name, first_heading):
     rows = list(openpyxl.load_workbook(folder / "advice.xlsx")[name].values)
     head = next(index for index, row in enumerate(rows) if row[0] == first_heading)
     groups = pd.Series(rows[head - 1], dtype=object).ffill().fillna("")
-    groups = groups.where(~groups.str.match(r"Table \d"), "")
+    if rows[head - 1][0]:  # That row is the table's title or note, so there are no groups.
+        groups[:] = ""
     names = [" ".join(f"{g} {h}".split()) for g, h in zip(groups, rows[head], strict=True)]
     return pd.DataFrame(rows[head + 1 :], columns=names)
 
@@ -58,18 +59,22 @@ def test_a_constant_catch_is_listed_with_each_years_ofl(cases, tmp_path):
 
 
 def test_the_workbook_holds_real_numbers_at_full_precision(nested):
-    advice, limits = read_sheet(nested, "Limits", "Year"), landings(nested)
-    assert advice["Year"].tolist() == list(range(2019, 2049))
-    for sector, heading in {"Total": "Total", "For-hire": "Recreational: For-hire"}.items():
-        for limit in ("ofl", "abc", "acl", "act"):
-            expected = limits[limits.sector == sector][limit].tolist()
-            shown = advice[f"{limit.upper()} {heading} (t)"].tolist()
-            assert shown == pytest.approx(expected, rel=1e-14)
-    cell = openpyxl.load_workbook(nested / "advice.xlsx")["Advice"]["B10"]
-    assert cell.data_type == "n" and cell.number_format.startswith("#,##0")
+    shown, limits = read_sheet(nested, "Limits", "Year"), landings(nested)
+    assert (
+        shown[["Year", "Sector"]].to_numpy().tolist()
+        == limits[["year", "sector"]].to_numpy().tolist()
+    )
+    for limit in ("ofl", "abc", "acl", "act"):
+        expected = pytest.approx(limits[limit].tolist(), rel=1e-14)
+        assert shown[f"{limit.upper()} (t)"].tolist() == expected
+    sheet = openpyxl.load_workbook(nested / "advice.xlsx")["Advice"]
+    assert sheet.max_column <= 11
+    year, ofl, *_ = next(row for row in sheet.rows if row[0].value == 2019)
+    assert year.number_format == 'General"*"'
+    assert ofl.data_type == "n" and ofl.number_format.startswith("#,##0")
     status = read_sheet(nested, "Status", "Quantity").set_index("Quantity")["Value"]
     saved = json.loads((nested / "benchmarks.json").read_text())
-    assert status["Minimum stock size threshold (MSST)"] == pytest.approx(saved["ssb"] / 2)
+    assert status["MSST"] == pytest.approx(saved["ssb"] / 2)
 
 
 def test_only_landings_are_gutted_and_the_csv_files_keep_their_units(nested, in_pounds):

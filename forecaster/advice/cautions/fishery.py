@@ -8,6 +8,7 @@ from forecaster.advice.cautions.wording import dead_catch, in_sentence, weight
 from forecaster.advice.forecast import Forecast
 from forecaster.advice.gap import SAME
 from forecaster.case.fixed_inputs import directed
+from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import year_ranges
 from forecaster.checks.audit import FIXED
 from forecaster.strategy.allocation import YearProblem
@@ -40,7 +41,10 @@ def partly_fixed_years(forecast: Forecast) -> Iterator[str]:
     }
     if partly := sorted(aside & set(years[streams.advised].tolist())):
         catch = streams.path.catch[partly[0] - years[0], :, case.fishery.basis]
-        by_sector = {leaf.name: catch[list(leaf.fleets)].sum() for leaf in case.fishery.leaves}
+        titles = sector_titles(case)
+        by_sector = {
+            titles[leaf.name]: catch[list(leaf.fleets)].sum() for leaf in case.fishery.leaves
+        }
         whole = sum(by_sector.values()) or 1.0
         split = ", ".join(f"{name} {own / whole:.0%}" for name, own in by_sector.items())
         yield (
@@ -70,7 +74,7 @@ def fleets_outside_shares(forecast: Forecast) -> Iterator[str]:
             "These fleets land fish outside the shares, because they are in no sector: "
             f"{', '.join(loose)}."
         )
-    if aside := [sector.name for sector, _ in problem.dropped]:
+    if aside := [sector_titles(case)[sector.name] for sector, _ in problem.dropped]:
         yield (
             f"The shares of {', '.join(aside)} are set aside in the benchmark, because each fleet "
             "there is fixed, lands nothing or has no recent effort."

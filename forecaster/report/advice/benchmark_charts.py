@@ -1,11 +1,14 @@
-"""Figures of the equilibrium: the yield dome, the allocation trade-off and selectivity."""
+"""Figures of the equilibrium: the yield curve, the allocation trade-off and selectivity."""
 
 import numpy as np
 
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
-from forecaster.report.advice.charts import MOST_SERIES
+from forecaster.case.sector_titles import sector_titles
+from forecaster.report.advice import words
+from forecaster.report.advice.fleet_charts import MOST_SERIES
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark, Panels
+from forecaster.report.layout.shown import in_words
 from forecaster.report.units import table_units
 from forecaster.stock.stock import Basis
 from forecaster.strategy.benchmarks import yield_dome
@@ -19,17 +22,19 @@ def dome_chart(forecast: Forecast) -> Chart | None:
     if len(dome) < 2:
         return None
     unit, rates = table_units(case.units).whole, [point.harvest_rate for point in dome]
+    rate, limit = words.rate_name(case), in_words(case.settings.rules.terms.limit_f)
     marks: list[Mark] = [
         Line("Landings", rates, [point.retained_weight * unit.factor for point in dome]),
-        Level("Benchmark", forecast.benchmark.equilibrium.harvest_rate, "x"),
+        Level(limit, forecast.benchmark.equilibrium.harvest_rate, "x"),
     ]
     if any(point.dead_weight > 1.001 * point.retained_weight for point in dome):
         dead = [point.dead_weight * unit.factor for point in dome]
         marks.insert(1, Line("Dead catch", rates, dead))
     kept = "shares" if case.fishery.sectors else "fleets' relative effort"
-    caption = f"The long-term catch at each harvest rate, with the {kept} kept."
-    x, y = Axis(f"Harvest rate ({case.settings.measure})", 0), f"Equilibrium catch ({unit.label})"
-    return Chart("The yield dome", x, Axis(y), marks, caption)
+    caption = f"The catch in the long term at each {rate}, with the {kept} kept as now."
+    x = Axis(f"{in_words(rate)} ({case.settings.measure})", 0)
+    y = Axis(f"Long-term catch ({unit.label})")
+    return Chart("The yield curve", x, y, marks, caption, name="yield_curve")
 
 
 def trade_off_chart(forecast: Forecast) -> Chart | None:
@@ -42,7 +47,11 @@ def trade_off_chart(forecast: Forecast) -> Chart | None:
     catch = np.array([allocation.benchmark.equilibrium.catch for allocation in found]) * unit.factor
     landed, dead = catch[..., Basis.RETAINED_WEIGHT], catch[..., Basis.DEAD_WEIGHT]
     shown = sectors if len(sectors) < MOST_SERIES else sectors[:1]
-    marks: list[Mark] = [Line(s.name, shares, landed[:, s.all_fleets].sum(axis=1)) for s in shown]
+    titles = sector_titles(case)
+    marks: list[Mark] = [
+        Line(titles[sector.name], shares, landed[:, sector.all_fleets].sum(axis=1))
+        for sector in shown
+    ]
     marks.append(Line("All landings", shares, landed.sum(axis=1), GREY))
     if (dead > 1.001 * landed).any():
         marks.append(Line("All dead discards", shares, (dead - landed).sum(axis=1)))
@@ -50,8 +59,9 @@ def trade_off_chart(forecast: Forecast) -> Chart | None:
     caption = "Each sector's long-term landings, with the benchmark found again for each share."
     if len(sectors) > 2:
         caption += " The other sectors split the rest as they do now."
-    x, y = f"Share of {sectors[0].name}", f"Equilibrium catch ({unit.label})"
-    return Chart("The allocation trade-off", Axis(x, 0, 1, "percent"), Axis(y), marks, caption)
+    x, y = f"Share of {titles[sectors[0].name]}", f"Long-term catch ({unit.label})"
+    across = Axis(x, 0, 1, "percent")
+    return Chart("The allocation trade-off", across, Axis(y), marks, caption, name="trade_off")
 
 
 def selectivity_chart(forecast: Forecast) -> Panels:
@@ -65,8 +75,8 @@ def selectivity_chart(forecast: Forecast) -> Panels:
             Line("Landed", stock.ages, curves[Basis.RETAINED_NUMBER]),
         ]
     caption = (
-        "The benchmark's selectivity, averaged over the seasons, areas and morphs that the fleet "
-        "fishes. The gap between the lines is fish that are discarded and die."
+        "Each is the mean over the sexes, seasons and areas that the fleet fishes, in the last "
+        "forecast year. Any gap between the lines is fish that are discarded and die."
     )
     x, y = Axis("Age (years)", kind="year"), Axis("Selectivity (mortality per unit of F)")
     return Panels("Selectivity by fleet", x, y, panels, caption)

@@ -1,173 +1,224 @@
-"""Figures of a forecast through time."""
+"""Figures of the stock and its catch in the years that matter: the recent ones and the next."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from forecaster.advice.forecast import Forecast
-from forecaster.arrays import Floats
+from forecaster.arrays import Floats, Integers
+from forecaster.case.rule_set import Terms
 from forecaster.case.words import BASIS_WORDS
+from forecaster.checks.audit import EXACT
+from forecaster.report.advice import words
+from forecaster.report.advice.years import interim_years
 from forecaster.report.layout.charts import (
     GREY,
     YEAR,
     Axis,
+    Band,
     Chart,
     Level,
     Line,
     Mark,
-    Panels,
     Points,
     Region,
-    Stack,
 )
 from forecaster.report.layout.shown import in_words
-from forecaster.report.units import table_units
-from forecaster.stock.fishery import Sector
+from forecaster.report.status_text import has_status
+from forecaster.report.units import Unit, table_units
 from forecaster.stock.stock import Basis
 from forecaster.strategy.projector import Projection
 from forecaster.strategy.status import assessed_rates
 
 SCENARIO_STYLES = {"ofl": 1, "abc": 0, "rebuild": 2, "no_fishing": 3}
-GIVEN_STYLES = (4, 5, 6)
+GIVEN_STYLES = (4, 5)
 """Of the first constant catches that the case gives; more would crowd a figure."""
-ASSESSED_YEARS = 40
-MOST_SERIES = 6
-MOST_BARS = 20
+ACL_STYLE = 6
+ASSESSED_YEARS, FORECAST_YEARS = 25, 15
+Z_95 = 1.959964
+"""Standard deviations on each side of an estimate in a 95% interval."""
+
+_RECENT = slice(-ASSESSED_YEARS, None)
+_INTERVAL = " The band is the assessment's 95% interval."
+
+
+def drawn_years(forecast: Forecast) -> slice:
+    """Return the forecast years that a figure shows. They reach any rebuilding year."""
+    stop, plan = forecast.projector.first_advice + FORECAST_YEARS, forecast.rebuilding
+    return slice(max(stop, plan.year + 1 - forecast.case.stock.first_year if plan else 0))
+
+
+def interim_region(forecast: Forecast) -> Iterator[Region]:
+    """Yield the shading of the interim years that come before the advice, if there are any."""
+    if first := forecast.projector.first_advice:
+        start = forecast.case.stock.first_year - 0.5
+        yield Region("Interim years", (start, start + first), (-math.inf, math.inf), "caution")
 
 
 def ssb_chart(forecast: Forecast) -> Chart:
-    """Return SSB under each scenario."""
-    history = forecast.case.history
-    marks = [
-        *_paths(forecast, None if history is None else history.ssb, lambda found: found.ssb),
-        Level("Benchmark", forecast.benchmark.equilibrium.ssb),
-        Level("MSST", forecast.status.msst),
-    ]
-    caption = "The stock is overfished below the minimum stock size threshold (MSST)."
-    return Chart("Spawning stock", YEAR, Axis(f"SSB ({forecast.case.units.ssb})"), marks, caption)
+    """Return SSB under each scenario, against the council's reference points."""
+    case, history, unit = forecast.case, forecast.case.history, words.ssb_unit(forecast.case)
+    marks, caption = list[Mark](), "Each line assumes that its catch is taken every year."
+    if history is not None:
+        marks += _assessed(history.years, history.ssb * unit.factor)
+        if history.ssb_sd is not None:
+            ends = (history.ssb + np.outer([-Z_95, Z_95], history.ssb_sd)).clip(min=0)
+            marks += _interval(history.years, ends * unit.factor)
+            caption += _INTERVAL
+    marks += _paths(forecast, lambda found: found.ssb * unit.factor)
+    if has_status(forecast):
+        status, terms = forecast.status, case.settings.rules.terms
+        own_name = terms.rebuilt_level != Terms.rebuilt_level or case.settings.rebuilt.fraction != 1
+        upper = terms.rebuilt_level if own_name else f"SSB at {words.benchmark_name(case)}"
+        levels = {upper: status.rebuilt_ssb, words.overfished_level_name(case): status.msst}
+        marks += [Level(in_words(name), ssb * unit.factor) for name, ssb in levels.items()]
+    axis = Axis(f"SSB ({unit.label})")
+    return Chart("Spawning stock biomass (SSB)", YEAR, axis, marks, caption, name="ssb")
 
 
-def catch_chart(forecast: Forecast, basis: Basis = Basis.RETAINED_WEIGHT) -> Chart:
-    """Return the total catch under each scenario, in the units of the case's tables."""
-    unit, history = table_units(forecast.case.units).of(basis), forecast.case.history
-    past = None
+def catch_chart(forecast: Forecast) -> Chart:
+    """Return the limits of the council's table, after the catches of the assessed years."""
+    case, streams, history = forecast.case, forecast.streams, forecast.case.history
+    basis, shown, terms = words.advice_basis(case), drawn_years(forecast), case.settings.rules.terms
+    unit, years = table_units(case.units).of(basis), forecast.projector.years[shown]
+    interim = interim_years(forecast)[shown]
+
+    def total(catch: Floats) -> Floats:
+        return np.asarray(catch[shown, :, basis] @ case.stock.in_yield * unit.factor)
+
+    marks, caption = list[Mark](), "The totals of all fleets."
     if history is not None and basis <= Basis.DEAD_WEIGHT:
-        past = (history.retained_weight, history.dead_weight)[basis] * unit.factor
-    marks = _paths(forecast, past, lambda found: found.catch[..., basis].sum(axis=1) * unit.factor)
-    level = Level("Benchmark", forecast.benchmark.equilibrium.catch[:, basis].sum() * unit.factor)
+        past = (history.retained_weight, history.dead_weight)[basis]
+        marks += _assessed(history.years, past * unit.factor)
+        if streams.path.catch[:, case.stock.in_yield == 0, basis].any():
+            caption = "Only the assessed years include the fleets that are outside the yield."
+    taken = total(streams.path.catch)
+    lines = [(terms.ofl, total(streams.ofl), 1), (terms.abc, total(streams.abc), 0)]
+    if np.allclose(lines[0][1], lines[1][1], rtol=1e-4):
+        del lines[0]
+    if not np.allclose(taken[~interim], lines[-1][1][~interim], rtol=1e-4):
+        lines.append((terms.acl, taken, ACL_STYLE))
+    for scenario, style in _styles(forecast).items():
+        if scenario not in ("ofl", "abc", "no_fishing"):
+            catch = _in_force(forecast, scenario, total(forecast.projections[scenario].catch))
+            lines.append((words.scenario_name(case, scenario), catch, style))
+    marks += [Line(name, years, np.where(interim, np.nan, y), style) for name, y, style in lines]
+    if interim.any():
+        marks.append(Points("Interim catch", years[interim], taken[interim], GREY))
     name = in_words(BASIS_WORDS[basis])
-    return Chart(
-        name, YEAR, Axis(f"{name} ({unit.label})"), [*marks, level], "All fleets together."
-    )
+    axis = Axis(f"{name} ({unit.label})")
+    return Chart(f"{name}, past and advised", YEAR, axis, marks, caption, name="catch")
 
 
 def harvest_rate_chart(forecast: Forecast) -> Chart:
-    """Return the harvest rate achieved under each scenario."""
-    marks = _paths(
-        forecast,
-        assessed_rates(forecast.case, forecast.case.settings.measure),
-        lambda found: found.harvest_rate,
-    )
-    level = Level("Benchmark", forecast.benchmark.rate)
-    axis = Axis(f"Harvest rate ({forecast.case.settings.measure})")
-    return Chart("Harvest rate", YEAR, axis, [*marks, level], "As achieved in each year.")
+    """Return the harvest rate achieved under each scenario, against its limit."""
+    case, name = forecast.case, in_words(words.rate_name(forecast.case))
+    rates = assessed_rates(case, case.settings.measure)
+    marks = [] if case.history is None or rates is None else _assessed(case.history.years, rates)
+    marks += _paths(forecast, lambda found: found.harvest_rate, "no_fishing")
+    marks.append(Level(in_words(case.settings.rules.terms.limit_f), forecast.benchmark.rate))
+    title = "Fishing mortality (F)" if name == "F" else name
+    caption = f"It is measured as {case.settings.measure}."
+    return Chart(title, YEAR, Axis(name), marks, caption, name="harvest_rate")
 
 
-def _paths(
-    forecast: Forecast, past: Floats | None, of: Callable[[Projection], Floats]
-) -> list[Mark]:
-    marks: list[Mark] = []
-    history, recent = forecast.case.history, slice(-ASSESSED_YEARS, None)
-    if history is not None and past is not None and np.isfinite(past[recent]).any():
-        marks.append(Line("Assessed", history.years[recent], past[recent], GREY))
+def recruitment_chart(forecast: Forecast) -> Chart:
+    """Return the assessed year classes, and the recruitment that the forecast assumes."""
+    case, history, shown = forecast.case, forecast.case.history, drawn_years(forecast)
+    marks, caption = list[Mark](), f"The forecast uses {case.recruitment.description}."
+    found, unit = forecast.projections["abc"], Unit(case.units.number)
+    if unit.label == "thousands" and found.recruits.max() >= 1e4:
+        unit = Unit("millions", 1e-3)
+    if history is not None:
+        marks += _assessed(history.years, history.recruits * unit.factor)
+        if history.recruits_sd is not None:
+            # Recruitment is estimated on the log scale, so its interval is lognormal.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                sigma = np.sqrt(np.log1p((history.recruits_sd / history.recruits) ** 2))
+            ends = history.recruits * np.exp(np.outer([-Z_95, Z_95], sigma))
+            marks += _interval(history.years, ends * unit.factor)
+            caption += " The band is the assessment's 95% interval."
+    marks.append(Line("Forecast", found.years[shown], found.recruits[shown] * unit.factor, 0))
+    axis = Axis(f"Recruits ({unit.label})")
+    return Chart("Recruitment, by year of spawning", YEAR, axis, marks, caption, name="recruitment")
+
+
+def _assessed(years: Integers, values: Floats) -> list[Mark]:
+    known = np.isfinite(values[_RECENT]).any()
+    return [Line("Assessed", years[_RECENT], values[_RECENT], GREY)] if known else []
+
+
+def _interval(years: Integers, ends: Floats) -> list[Mark]:
+    return [Band("95% interval", years[_RECENT], ends[0, _RECENT], ends[1, _RECENT], GREY)]
+
+
+def _styles(forecast: Forecast) -> dict[str, int]:
+    """Return the scenarios to draw, with their styles. Rebuilding is drawn only if it binds."""
     given = [name for name in forecast.projections if name not in SCENARIO_STYLES]
     styles = SCENARIO_STYLES | dict(zip(given, GIVEN_STYLES, strict=False))
-    for scenario, found in forecast.projections.items():
-        if scenario in styles and (of(found).any() or scenario != "no_fishing"):
-            marks.append(Line(in_words(scenario), found.years, of(found), styles[scenario]))
-    return marks
+    if forecast.rebuilding is None or forecast.rebuilding.outcome != "rebuilt":
+        del styles["rebuild"]
+    return styles
 
 
-def share_chart(forecast: Forecast) -> Chart | Panels | None:
-    """Return the sectors' shares of the ABC or, with no sectors, the fleets'."""
-    case, abc = forecast.case, forecast.projections["abc"]
-    fishery, catch = case.fishery, abc.catch[:, :, case.fishery.basis]
-    groups = {leaf.name: list(leaf.fleets) for leaf in fishery.leaves} or {
-        fleet.name: [k] for k, fleet in enumerate(case.stock.fleets) if catch[:, k].any()
-    }
-    if len(groups) < 2:
-        return None
-    totals = np.array([catch[:, fleets].sum(axis=1) for fleets in groups.values()])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        shares = dict(zip(groups, totals / totals.sum(axis=0), strict=True))
-    years = abc.years.tolist()
-    asked = np.array([list(_leaf_shares(fishery.sectors, fishery.shares_in(y))) for y in years]).T
-    title = f"Shares by {'sector' if fishery.sectors else 'fleet'}"
-    label, caption = f"Share of {BASIS_WORDS[fishery.basis]}", "As achieved at the ABC."
-    if len(groups) > MOST_SERIES:
-        panels = {name: [Line("Achieved", years, share)] for name, share in shares.items()}
-        for lines, share in zip(panels.values(), asked, strict=False):
-            lines.append(Line("Asked", years, share))
-        return Panels(title, YEAR, Axis(label, kind="percent"), panels, caption)
-    marks: list[Mark] = [Stack(years, shares, bars=len(years) <= MOST_BARS)]
-    marks += [Line("Asked", years, edge, GREY) for edge in asked.cumsum(axis=0)[:-1]]
-    return Chart(title, YEAR, Axis(label, 0, 1, "percent"), marks, caption)
-
-
-def _leaf_shares(sectors: Sequence[Sector], weights: Sequence[float]) -> Iterator[float]:
-    for sector, weight in zip(sectors, weights, strict=True):
-        inside = _leaf_shares(sector.parts, [part.share for part in sector.parts])
-        for share in inside if sector.parts else [1.0]:
-            yield share * weight / (sum(weights) or 1.0)
-
-
-def fleet_catch_chart(forecast: Forecast) -> Panels:
-    """Return each fleet's landings and dead catch at the ABC."""
-    abc, unit = forecast.projections["abc"], table_units(forecast.case.units).whole
-    catch = abc.catch * unit.factor
-    panels = {
-        fleet.name: [
-            Line("Dead catch", abc.years, catch[:, k, Basis.DEAD_WEIGHT], 0),
-            Line("Landings", abc.years, catch[:, k, Basis.RETAINED_WEIGHT], 1),
-        ]
-        for k, fleet in enumerate(forecast.case.stock.fleets)
-    }
-    caption = (
-        "At the ABC. The gap between the lines is dead discards. Each fleet has its own scale."
+def _in_force(forecast: Forecast, scenario: str, values: Floats) -> Floats:
+    """Return a scenario's values without the years after its rebuilding or its constant catch."""
+    settings = forecast.case.settings
+    given = scenario.startswith(words.GIVEN_CATCH)
+    last = (
+        settings.catch_until if given else settings.rebuild_year if scenario == "rebuild" else None
     )
-    return Panels("Catch by fleet", YEAR, Axis(f"Weight ({unit.label})"), panels, caption, False)
+    return np.where(forecast.projector.years[: len(values)] <= (last or math.inf), values, np.nan)
+
+
+def _paths(forecast: Forecast, of: Callable[[Projection], Floats], *left_out: str) -> list[Mark]:
+    case, shown = forecast.case, drawn_years(forecast)
+    years = forecast.projector.years[shown]
+    marks, taken = list[Mark](), of(forecast.streams.path)[shown]
+    fished = of(forecast.projections["abc"])[shown]
+    for name, style in _styles(forecast).items():
+        values = _in_force(forecast, name, of(forecast.projections[name])[shown])
+        hidden = name == "ofl" and np.allclose(values, fished, rtol=1e-4, atol=0)
+        if name not in left_out and not hidden:
+            marks.append(Line(words.scenario_name(case, name), years, values, style))
+    if not np.allclose(taken, fished, rtol=EXACT):
+        marks.append(Line(case.settings.rules.terms.acl, years, taken, ACL_STYLE))
+    return [*marks, *interim_region(forecast)]
 
 
 def kobe_chart(forecast: Forecast) -> Chart | None:
     """Return the stock's path against the benchmark, unless that has no stock or no fishing."""
-    found, history = forecast.benchmark.equilibrium, forecast.case.history
-    if not (found.ssb > 0 and found.harvest_rate > 0):
+    case, found, history = forecast.case, forecast.benchmark.equilibrium, forecast.case.history
+    if not (found.ssb > 0 and forecast.benchmark.rate > 0 and has_status(forecast)):
         return None
-    abc, rates = (
-        forecast.projections["abc"],
-        assessed_rates(forecast.case, forecast.case.settings.measure),
-    )
+    terms, shown = case.settings.rules.terms, drawn_years(forecast)
+    ssb, ssb_name = found.ssb, f"SSB at {words.benchmark_name(case)}"
+    if terms.rebuilt_level != Terms.rebuilt_level:
+        ssb, ssb_name = forecast.status.rebuilt_ssb, terms.rebuilt_level
+    abc, rates = forecast.projections["abc"], assessed_rates(case, case.settings.measure)
     below, above = (-math.inf, 1.0), (1.0, math.inf)
     marks: list[Mark] = [
-        Region("High SSB, low rate", above, below, "good"),
-        Region("Both low or both high", below, below, "caution"),
-        Region("Both low or both high", above, above, "caution"),
-        Region("Low SSB, high rate", below, above, "bad"),
+        Region("", above, below, "good"),
+        Region("", below, below, "caution"),
+        Region("", above, above, "caution"),
+        Region("", below, above, "bad"),
         Level("", 1.0),
         Level("", 1.0, "x"),
-        Level("MSST", forecast.status.msst / found.ssb, "x"),
+        Level(in_words(words.overfished_level_name(case)), forecast.status.msst / ssb, "x"),
     ]
-    x, y = abc.ssb / found.ssb, abc.harvest_rate / found.harvest_rate
-    marks += [Line("ABC", x, y, 0), Points(str(abc.years[0]), x[:1], y[:1], 0)]
-    if history is not None and rates is not None and np.isfinite(rates * history.ssb).any():
-        known = np.isfinite(rates * history.ssb)
-        past, rate = history.ssb[known] / found.ssb, rates[known] / found.harvest_rate
-        first, last = history.years[known][[0, -1]]
-        path = Line(f"Assessed, {first}-{last}", past, rate, GREY)
-        marks[-2:-2] = [path, Points(str(last), past[-1:], rate[-1:], 1, 5.5)]
-        x, y = np.r_[x, past], np.r_[y, rate]
-    across = Axis("SSB over the benchmark's", 0, max(1.05 * x.max(), 2.0))
-    up = Axis("Harvest rate over the benchmark's", 0, max(1.05 * y.max(), 2.0))
-    caption = "Right of 1, SSB is above the benchmark's. Above 1, the harvest rate is too high."
-    return Chart("Kobe plot", across, up, marks, caption)
+    x, y = abc.ssb[shown] / ssb, abc.harvest_rate[shown] / forecast.benchmark.rate
+    label = f"{words.scenario_name(case, 'abc')}, {abc.years[0]}-{abc.years[shown][-1]}"
+    marks += [Line(label, x, y, 0), Points(str(abc.years[0]), x[:1], y[:1], 0)]
+    if history is not None and rates is not None:
+        known = np.flatnonzero(np.isfinite(rates * history.ssb))[_RECENT]
+        if len(known):
+            past, rate = history.ssb[known] / ssb, rates[known] / forecast.benchmark.rate
+            first, last = history.years[known][[0, -1]]
+            path = Line(f"Assessed, {first}-{last}", past, rate, GREY)
+            marks[-2:-2] = [path, Points(str(last), past[-1:], rate[-1:], 1, 5.5)]
+            x, y = np.r_[x, past], np.r_[y, rate]
+    across = Axis(f"SSB / {ssb_name}", 0, max(1.05 * x.max(), 2.0))
+    up = Axis(f"{in_words(words.rate_name(case))} / {terms.limit_f}", 0, max(1.05 * y.max(), 2.0))
+    caption = "In the lower right quarter, SSB is above its target and fishing is within its limit."
+    return Chart("Stock status through time (Kobe plot)", across, up, marks, caption, name="kobe")

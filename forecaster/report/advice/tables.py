@@ -1,28 +1,12 @@
-"""The advice, catch limits, options and constant catches as tables, in the case's own units."""
-
-from collections.abc import Sequence
+"""The advice, the catch limits and the council's options as tables, in the case's own units."""
 
 import numpy as np
 import pandas as pd
 
 from forecaster.advice.catch_limits import LIMITS, catch_limits, limits_of
-from forecaster.advice.constant_catch import ConstantCatch
 from forecaster.advice.forecast import Forecast
-from forecaster.checks.audit import MET, MISSED
 from forecaster.report.tables import BASES
 from forecaster.stock.stock import Basis
-
-CONSTANT_COLUMNS = [
-    "scenario",
-    "year",
-    "basis",
-    "catch",
-    "taken",
-    "ofl",
-    "over_ofl",
-    "ssb",
-    "status",
-]
 
 
 def advice_table(forecast: Forecast) -> pd.DataFrame:
@@ -122,19 +106,3 @@ def limit_table(forecast: Forecast) -> pd.DataFrame:
         "fixed": ~forecast.streams.advised[year],
     }
     return pd.DataFrame(keys | {name: got[year, account, basis] for name, got in values.items()})
-
-
-def constant_catch_table(options: Sequence[ConstantCatch]) -> pd.DataFrame:
-    """Return each constant catch in each of its years, beside the OFL that it leaves."""
-    rows = []
-    for option in options:
-        found, over = option.projection, option.years_over_ofl
-        missed = {check.year for check in option.checks if check.status == MISSED}
-        ssb = found.ssb[option.years - found.years[0]]
-        for year, taken, ofl, size in zip(
-            option.years.tolist(), option.taken, option.ofl, ssb, strict=True
-        ):
-            keys = option.scenario, year, BASES[found.policy.basis]
-            status = MISSED if year in missed else MET
-            rows.append((*keys, option.catch, taken, ofl, year in over, size, status))
-    return pd.DataFrame(rows, columns=CONSTANT_COLUMNS)

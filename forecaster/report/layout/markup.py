@@ -92,14 +92,6 @@ def _runs(blocks: Iterable[Block]) -> list[tuple[str, list[Block]]]:
     return [(kind.__name__, list(run)) for kind, run in groupby(blocks, type)]
 
 
-def _rows(table: Table) -> list[tuple[str, ...]]:
-    columns = (
-        [shown.cell_text(value, column) for value in table.values(name)[: table.most_rows]]
-        for name, column in table.layout().items()
-    )
-    return list(zip(*columns, strict=True))
-
-
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -109,5 +101,5 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(runs=_runs, rows=_rows, group_spans=shown.group_spans)
+    environment.globals.update(runs=_runs, group_spans=shown.group_spans)
     return environment

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from itertools import groupby
@@ -42,11 +42,12 @@ class Column:
 
 
 class RowStyle(NamedTuple):
-    """One row's values of a table's ``flagged``, ``muted`` and ``depths``."""
+    """One row's values of a table's ``flagged``, ``muted``, ``depths`` and ``marks``."""
 
     flagged: bool
     muted: bool
     depth: int
+    mark: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Table:
         most_rows: a page shows no more, and says how many are left out.
         muted: for each row, whether it is only context, such as a year that is not advice.
         depths: for each row, how many levels down it lies, as a sector does within another.
+        marks: for each row, a sign such as ``*`` to follow its first cell. The note explains it.
     """
 
     title: str
@@ -69,6 +71,7 @@ class Table:
     most_rows: int = 200
     muted: Sequence[bool] = ()
     depths: Sequence[int] = ()
+    marks: Sequence[str] = ()
 
     def layout(self) -> dict[str, Column]:
         """Return every column to show, with its heading, kind and decimals settled."""
@@ -91,7 +94,17 @@ class Table:
         flagged, muted, depth = (
             values[row] if len(values) else 0 for values in (self.flagged, self.muted, self.depths)
         )
-        return RowStyle(bool(flagged), bool(muted), int(depth))
+        mark = self.marks[row] if len(self.marks) else ""
+        return RowStyle(bool(flagged), bool(muted), int(depth), mark)
+
+    def text_rows(self) -> list[tuple[str, ...]]:
+        """Return the rows that a page or a terminal shows, as text."""
+        columns = (
+            [cell_text(value, column) for value in self.values(name)[: self.most_rows]]
+            for name, column in self.layout().items()
+        )
+        rows = enumerate(zip(*columns, strict=True))
+        return [(first + self.row_style(k).mark, *rest) for k, (first, *rest) in rows]
 
 
 def report_date() -> str:
@@ -117,6 +130,16 @@ def decimals_for(value: float, figures: int = FIGURES) -> int:
     if not value or not math.isfinite(value):
         return 0
     return max(figures - 1 - math.floor(math.log10(abs(value)) + 1e-9), 0)
+
+
+def decimals_for_all(sizes: Iterable[float]) -> int:
+    """Return the decimals for catches that are shown together, such as those of the sectors.
+
+    The largest has four figures, and up to two more decimals give the smallest three.
+    """
+    known = [size for size in sizes if math.isfinite(size)] or [0.0]
+    decimals = decimals_for(max(known))
+    return min(max(decimals, *(decimals_for(size, 3) for size in known)), decimals + 2)
 
 
 def figure(value: float, figures: int = FIGURES) -> str:

@@ -142,10 +142,12 @@ class _SheetWriter:
 
         usual = _number_format(column, 0.0)
         for row, (value, row_style) in enumerate(cells, head + 1):
+            mark = "" if index else row_style.mark
             if isinstance(value, str):
-                _write_text(self.sheet, row, index, value, look(row_style, "General"))
+                _write_text(self.sheet, row, index, value + mark, look(row_style, "General"))
             elif value is not None:
                 own = _number_format(column, value) if column.kind == "mixed" else usual
+                own += f'"{mark}"' if mark else ""  # The cell still holds a number.
                 self.sheet.write_number(row, index, value, look(row_style, own))
 
 

@@ -1,31 +1,43 @@
 """What ``forecaster compare`` prints and writes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from forecaster.advice.forecast import Forecast
+from forecaster.arrays import Floats
+from forecaster.case.case import Case
+from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import MISSED, Check
 from forecaster.report import tables
+from forecaster.report.advice import words
 from forecaster.report.assumptions import describe_settings
 from forecaster.report.layout.charts import YEAR, Axis, Chart, Level, Line, Mark
 from forecaster.report.layout.page import Block, Bullets, Section
 from forecaster.report.layout.shown import Column, Table, in_words
+from forecaster.report.layout.workbook import Sheet
 from forecaster.report.sections import targets_section
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.studies.findings import Findings
 from forecaster.report.studies.global_msy import GlobalMsy
-from forecaster.report.terminal import columns, number
+from forecaster.report.terminal import paragraphs, table_lines
 from forecaster.report.units import table_units
 from forecaster.studies.comparison import TARGETS, Approach, difference
 
-YEARS_SHOWN = 10
-YEARS_DRAWN = 30
+YEARS_PRINTED, YEARS_SHOWN, YEARS_DRAWN = 5, 10, 15
 NAMES = {
     "constant_effort": "Constant effort",
     "sequential": "SS3 sequential",
     "exact": "Forecaster",
+}
+_TARGETS = {
+    "benchmark": "The benchmark in the long term",
+    "harvest_rate": "One harvest rate in every year",
+    "share": "The shares in every year",
+    "relative_effort": "Recent effort within sectors",
 }
 _METHODS = (
     "Constant effort: all fleets keep their recent relative effort, and the shares are ignored.",
@@ -58,25 +70,41 @@ def comparison_findings(
         "targets.csv": tables.target_table(checks),
     }
 
+    verdicts, advice = _verdict_table(approaches), _advice_table(forecast, approaches)
+    opening = _opening(forecast, approaches)
+
     def sections() -> list[Section]:
-        blocks: list[Block] = [Bullets(_METHODS), _miss_table(farthest)]
-        blocks += [*_charts(forecast, approaches), _advice_table(forecast, approaches)]
-        ours = targets_section(checks)
+        blocks: list[Block] = [opening, Bullets(_METHODS), advice, verdicts]
+        ours = targets_section(in_table_units(checks, case))
+        details = [_miss_table(farthest), *ours.blocks]
         return [
-            Section("Three methods against four targets", blocks),
+            Section("Three ways to find the OFL", [*blocks, *_charts(forecast, approaches)]),
             msy.section(),
-            Section(f"{ours.title}, by Forecaster", ours.blocks),
+            Section(ours.title, details, appendix=True),
         ]
 
+    def sheets() -> dict[str, Sheet]:
+        first: Sheet = [opening, *_METHODS, advice, verdicts]
+        return {"Comparison": first, "Misses": _miss_table(farthest), "MSY": msy.table()}
+
+    brief = replace(advice, frame=advice.frame.head(YEARS_PRINTED))
+    lines = [case.name, "", *paragraphs([opening])]
+    for table in (brief, verdicts, msy.table()):
+        lines += [*table_lines(table), ""]
     return Findings(
         case,
         "Three ways to find the OFL, and the most that the stock could yield",
         files | msy.files(),
-        [case.name, *_summary(forecast, approaches), "", *msy.summary()],
+        lines[:-1],
         sections,
-        [pair for pair in describe_settings(case) if pair[0] not in ("ABC", "MSST")],
+        [
+            pair
+            for pair in describe_settings(case)
+            if pair[0] not in ("ABC", "Overfished below", "Rebuilt at")
+        ],
         (*forecast.notes, _NOTE, *msy.notes),
         [check for check in checks if check.status == MISSED],
+        sheets=sheets,
     )
 
 
@@ -93,20 +121,33 @@ def _benchmark_table(approaches: Sequence[Approach]) -> pd.DataFrame:
     )
 
 
-def _summary(forecast: Forecast, approaches: Sequence[Approach]) -> list[str]:
+def _opening(forecast: Forecast, approaches: Sequence[Approach]) -> str:
+    """Return the first year's OFL by each method, as a sentence."""
+    case, first = forecast.case, forecast.projector.first_advice
+    unit = table_units(case.units).of(case.fishery.basis)
+    effort, sequential, exact = (words.amount(_ofl(case, a)[first], unit) for a in approaches)
+    return (
+        f"Forecaster's OFL for {forecast.projector.years[first]} is {exact}, as "
+        f"{BASIS_WORDS[case.fishery.basis]}. With every fleet at its recent relative effort it "
+        f"would be {effort}, and with SS3's sequential allocation it would be {sequential}."
+    )
+
+
+def _ofl(case: Case, approach: Approach) -> Floats:
+    """Return [year] a method's OFL on the basis of the shares, of the fleets in the yield."""
+    return np.asarray(approach.projection.catch[..., case.fishery.basis] @ case.stock.in_yield)
+
+
+def _verdict_table(approaches: Sequence[Approach]) -> Table:
     def verdict(check: Check | None) -> str:
         if check is None:
-            return "none"
+            return "does not apply"
         return f"{100 * difference(check):+.3g}%" if check.status == MISSED else "met"
 
-    case, first = forecast.case, forecast.projector.first_advice
-    basis = case.fishery.basis
-    rows = [["Farthest miss", *(NAMES[item.name] for item in approaches)]]
-    rows += [[in_words(t), *(verdict(item.farthest(t)) for item in approaches)] for t in TARGETS]
-    unit = case.units.number if basis.name.endswith("NUMBER") else case.units.weight
-    catches = (item.projection.catch[first, :, basis].sum() for item in approaches)
-    rows.append([f"OFL {forecast.projector.years[first]} ({unit})", *map(number, catches)])
-    return columns(rows)
+    frame = {"target": [_TARGETS[target] for target in TARGETS]}
+    frame |= {NAMES[a.name]: [verdict(a.farthest(t)) for t in TARGETS] for a in approaches}
+    note = "A percentage is the largest miss in any year, as a part of what was asked."
+    return Table("Which targets each method meets", pd.DataFrame(frame), note=note)
 
 
 def _miss_table(farthest: pd.DataFrame) -> Table:
@@ -127,7 +168,9 @@ def _miss_table(farthest: pd.DataFrame) -> Table:
         "harvest rate is held to that of its own benchmark. Relative effort is the largest "
         "multiple of recent F in a sector over the smallest."
     )
-    return Table("Which targets each method meets", frame, layout, note, missed.tolist())
+    return Table(
+        "Each method's farthest check of each target", frame, layout, note, missed.tolist()
+    )
 
 
 def _advice_table(forecast: Forecast, approaches: Sequence[Approach]) -> Table:
@@ -136,12 +179,12 @@ def _advice_table(forecast: Forecast, approaches: Sequence[Approach]) -> Table:
     frame = pd.DataFrame({"year": forecast.projector.years[shown]})
     layout: dict[str, Column | str] = {"year": ""}
     for item in approaches:
-        frame[item.name] = item.projection.catch[shown, :, basis].sum(axis=1) * unit.factor
+        frame[item.name] = _ofl(forecast.case, item)[shown] * unit.factor
         layout[item.name] = Column(NAMES[item.name], unit.label, "OFL")
     for name in (item.name for item in approaches[:-1]):
         frame[f"{name}_change"] = frame[name] / frame["exact"].where(frame["exact"] > 0) - 1
         layout[f"{name}_change"] = Column(NAMES[name], group="Against Forecaster", kind="change")
-    return Table(f"The advice, as {BASIS_WORDS[basis]} of all fleets", frame, layout)
+    return Table(f"The OFL by each method, as {BASIS_WORDS[basis]}", frame, layout)
 
 
 def _charts(forecast: Forecast, approaches: Sequence[Approach]) -> Iterator[Chart]:
@@ -157,12 +200,14 @@ def _charts(forecast: Forecast, approaches: Sequence[Approach]) -> Iterator[Char
         return Chart(title, YEAR, axis, [*lines[::-1], *more])
 
     label = f"OFL as {BASIS_WORDS[basis]} ({unit.label})"
-    yield chart("OFL", Axis(label), list(catches.sum(axis=2) * unit.factor))
+    yield chart("OFL", Axis(label), [_ofl(case, item) * unit.factor for item in approaches])
     yield chart("Harvest rate", Axis("Harvest rate"), [path.harvest_rate for path in paths])
-    level = Level("Benchmark", forecast.benchmark.equilibrium.ssb)
-    yield chart("SSB", Axis(f"SSB ({case.units.ssb})"), [path.ssb for path in paths], level)
+    ssb = words.ssb_unit(case)
+    at_benchmark = forecast.benchmark.equilibrium.ssb * ssb.factor
+    level = Level(f"SSB at {words.benchmark_name(case)}", at_benchmark)
+    yield chart("SSB", Axis(f"SSB ({ssb.label})"), [p.ssb * ssb.factor for p in paths], level)
     if len(sectors := case.fishery.sectors) > 1:
         by_sector = [catches[..., sector.all_fleets].sum(axis=2) for sector in sectors]
         shares = by_sector[0] / np.where(sum(by_sector) > 0, sum(by_sector), np.nan)
-        title = f"Share of {sectors[0].name}"
+        title = f"Share of {sector_titles(case)[sectors[0].name]}"
         yield chart(title, Axis(f"Share of {BASIS_WORDS[basis]}", kind="percent"), list(shares))

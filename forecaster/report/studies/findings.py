@@ -15,8 +15,10 @@ from forecaster.case.case import Case
 from forecaster.checks.audit import Check
 from forecaster.checks.replay import Replay
 from forecaster.report.layout.page import Alert, Page, Section
+from forecaster.report.layout.workbook import Sheet, workbook
 from forecaster.report.output import Content
-from forecaster.report.sections import alerts, inputs_section, replay_section
+from forecaster.report.sections import alerts, closing_sheets, inputs_section, replay_section
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.status_text import rule_alerts
 from forecaster.report.tables import BASES
 from forecaster.stock.stock import Basis
@@ -40,6 +42,7 @@ class Findings:
         faults: anything else that makes the results unfit to use.
         cautions: how the advice stands to the assessment's own; they come before all else.
         advice: a forecast whose management tables are saved too.
+        sheets: makes the first sheets of the command's own workbook, if it has one.
     """
 
     case: Case
@@ -53,13 +56,24 @@ class Findings:
     faults: Sequence[Alert] = ()
     advice: Forecast | None = None
     cautions: Sequence[str] = ()
+    sheets: Callable[[], dict[str, Sheet]] | None = None
 
     def page(self, replay: Replay | None) -> Page:
         """Return the report."""
         closing = inputs_section(self.notes, self.case.inputs, self.settings)
         sections = [*self.sections(), replay_section(replay), closing]
-        warnings = [*rule_alerts(self.cautions), *self.faults, *alerts(self.missed, replay)]
-        return Page(self.case.name, self.subtitle, sections, warnings)
+        return Page(self.case.name, self.subtitle, sections, self._alerts(replay))
+
+    def workbook(self, replay: Replay | None) -> bytes | None:
+        """Return the command's own workbook, if it has one."""
+        if self.sheets is None:
+            return None
+        closing = closing_sheets(self.case, self.missed, replay, self.settings, self.notes)
+        return workbook(self.case.name, self.sheets() | closing, self._alerts(replay))
+
+    def _alerts(self, replay: Replay | None) -> list[Alert]:
+        missed = in_table_units(self.missed, self.case)
+        return [*rule_alerts(self.cautions), *self.faults, *alerts(missed, replay)]
 
 
 def catch_columns(catch: Floats) -> dict[str, Floats]:

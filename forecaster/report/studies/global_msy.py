@@ -7,11 +7,11 @@ import pandas as pd
 
 from forecaster.case.target import Target
 from forecaster.errors import InputError
+from forecaster.report.advice.words import ssb_unit
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark, Points
 from forecaster.report.layout.page import Block, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
-from forecaster.report.terminal import number
 from forecaster.report.units import table_units
 from forecaster.strategy.benchmarks import find_benchmark, yield_basis, yield_of
 from forecaster.strategy.projector import Projector
@@ -68,30 +68,30 @@ class GlobalMsy:
         if self.ceiling is not None:
             yield "Ceiling over all selectivities", self.ceiling.weight, self.ceiling.ssb, False
 
-    def summary(self) -> list[str]:
-        """Return the lines for the terminal."""
-        lines = [f"MSY, as {self.case.settings.yield_basis} weight ({self.case.units.weight})"]
-        for words, weight, _, at_bound in self.leaders():
-            lines.append(f"{number(weight):>12}  {words}" + ", at the largest F" * at_bound)
-        return lines + self.notes
+    def table(self) -> Table:
+        """Return this fishery's MSY beside the most that other selectivities could give."""
+        unit, ssb = table_units(self.case.units).of(yield_basis(self.case)), ssb_unit(self.case)
+        rows = [
+            (words + ", at the largest F" * at_bound, weight * unit.factor, size * ssb.factor)
+            for words, weight, size, at_bound in self.leaders()
+        ]
+        layout: dict[str, Column | str] = {
+            "fishing": "Who takes the catch",
+            "msy": Column("MSY", unit.label),
+            "ssb": Column("SSB", ssb.label),
+        }
+        note = (
+            "The best fleet and the best age each fish alone, with no bycatch. The ceiling may "
+            "choose each fish's age, sex, area and season, so it is a bound and not advice."
+        )
+        title = f"Maximum sustainable yield (MSY), as {self.case.settings.yield_basis} weight"
+        frame = pd.DataFrame(rows, columns=list(layout))
+        return Table(title, frame, layout, " ".join([note, *self.notes]))
 
     def section(self) -> Section:
         """Return the page's section."""
-        unit = table_units(self.case.units).of(yield_basis(self.case))
-        frame = pd.DataFrame(self.leaders(), columns=["fishing", "msy", "ssb", "at_bound"])
-        layout: dict[str, Column | str] = {
-            "fishing": "",
-            "msy": Column("MSY", unit.label),
-            "ssb": Column("SSB", self.case.units.ssb),
-            "at_bound": "At the largest F",
-        }
-        note = (
-            "The best fleet and the best age fish with no other fleet and no bycatch. The ceiling "
-            "may choose each fish's age, sex, area and season: it is a bound, not advice."
-        )
-        table = Table("MSY", frame.assign(msy=frame["msy"] * unit.factor), layout, note)
-        blocks: list[Block] = [*self.notes, table]
-        return Section("Global MSY", [*blocks, *(self.charts() if len(self.by_age) else ())])
+        blocks: list[Block] = [self.table(), *(self.charts() if len(self.by_age) else ())]
+        return Section("The most that the stock could yield", blocks)
 
     def charts(self) -> Iterator[Chart]:
         """Yield MSY by age, then the allocation paper's Figure 1."""

@@ -1,36 +1,33 @@
 """What ``forecaster sweep`` prints and writes."""
 
-import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
-from forecaster.advice.catch_limits import accounts_with_total
 from forecaster.advice.cautions import rule_cautions
-from forecaster.case.choices import parse_shares
-from forecaster.case.target import Target
-from forecaster.case.words import BASIS_WORDS
-from forecaster.checks.audit import MISSED
+from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.report.advice import words
 from forecaster.report.assumptions import describe_settings
-from forecaster.report.layout.charts import GREY, YEAR, Axis, Chart, Line, Mark, Points
-from forecaster.report.layout.page import Alert, Block, Section
-from forecaster.report.layout.shown import Column, Table
-from forecaster.report.sections import miss_table
-from forecaster.report.studies.findings import DISCARDS, Findings, relative_change
-from forecaster.report.studies.sweep_tables import SweepTables, point_name
-from forecaster.report.terminal import columns, describe_rule, number
-from forecaster.report.units import table_units
+from forecaster.report.layout.page import Block, Section
+from forecaster.report.layout.shown import Table, figure
+from forecaster.report.layout.workbook import Sheet
+from forecaster.report.sections import all_met, miss_table
+from forecaster.report.shown_checks import check_sentence, in_table_units
+from forecaster.report.studies.findings import Findings
+from forecaster.report.studies.sweep_charts import sweep_charts
+from forecaster.report.studies.sweep_tables import SweepTables
+from forecaster.report.studies.sweep_view import SweepView
+from forecaster.report.terminal import describe_rule, paragraphs, table_lines
 from forecaster.studies.sweep import format_shares
 
-MOST_ROWS = 16
-PATHS_DRAWN = 5
-YEARS_DRAWN = 20
+MOST_ROWS, ROWS_OF_MANY = 16, 11
+YEARS_PRINTED, YEARS_SHOWN = 5, 10
+MOST_CELLS = 20_000
+"""Of catches by year in the workbook. A larger sweep has fewer years there, to stay quick."""
 
 
 def sweep_findings(found: SweepTables) -> Findings:
-    """Return the files, the summary and the page of a sweep."""
-    view, baseline = _View(found), found.baseline
+    """Return the files, the summary, the page and the workbook of a sweep."""
+    view, baseline = SweepView(found), found.baseline
     files = {
         "sweep.csv": found.points,
         "sweep_sectors.csv": found.sectors,
@@ -41,185 +38,97 @@ def sweep_findings(found: SweepTables) -> Findings:
         baseline.case,
         f"{len(found.points):,} option{'s' * (len(found.points) > 1)} side by side",
         files,
-        view.summary(),
-        view.sections,
+        _summary(view),
+        lambda: _sections(view),
         list(describe_settings(baseline.case)),
-        (*baseline.notes, "The settings are those of the baseline.", view.baseline),
+        (*baseline.notes, "The settings listed are those of the baseline.", _baseline(view)),
         found.missed,
         cautions=rule_cautions(baseline),
+        sheets=lambda: _sheets(view),
     )
 
 
-class _View:
-    """A sweep's tables as people read them: only the keys that vary name a point."""
+def _baseline(view: SweepView) -> str:
+    """Return what the changes are measured from."""
+    case, baseline = view.case, view.found.baseline
+    parts = [f"a benchmark of {baseline.benchmark.target.words}"]
+    if shares := case.fishery.shares_in(None):
+        tops = (title for title, depth in zip(view.titles, view.depths, strict=True) if not depth)
+        names = ":".join(list(tops)[: len(shares)])
+        parts.insert(0, f"shares of {format_shares(shares, 2)} ({names})")
+    for sector in (part for top in case.fishery.sectors for part in top.walk() if part.parts):
+        weights = [part.share for part in sector.parts]
+        split = format_shares([weight / (sum(weights) or 1) for weight in weights], 2)
+        parts.insert(-1, f"{split} ({':'.join(p.name for p in sector.parts)}) within {sector.name}")
+    rule = describe_rule(case.settings.control_rule, words.rate_name(case))
+    text = (
+        f"Each change is measured from a baseline with {words.listed(parts)}. Its "
+        f"{words.fished_limit(case)} is {rule}."
+    )
+    if missed := in_table_units(baseline.missed, case):
+        text += f" Take care, because that baseline misses a target. {check_sentence(missed[0])}"
+    return text
 
-    def __init__(self, found: SweepTables) -> None:
-        self.found, self.points, self.case = found, found.points, found.baseline.case
-        self.keys = [key for key in found.keys if found.points[key].nunique() > 1]
-        self.keys = self.keys or ["shares" if self.case.fishery.sectors else "target"]
-        self.names = [point_name(row) for row in found.points[self.keys].to_numpy(object)]
-        self.missed = [status == MISSED for status in found.points["status"]]
-        self.accounts = accounts_with_total(self.case)
-        self.total, self.units = self.accounts[-1].name, table_units(self.case.units)
-        projector = found.baseline.projector
-        self.year = int(projector.years[projector.first_advice])
-        parts = [f"shares of {format_shares(self.case.fishery.shares_in(None), 2)}"]
-        parts = parts[: len(self.case.fishery.sectors)]
-        parts.append(found.baseline.benchmark.target.words)
-        rule = describe_rule(self.case.settings.control_rule)
-        self.baseline = f"Changes are from {' and '.join(parts)}, with the ABC at {rule}."
-        if missed := found.baseline.missed:
-            self.baseline += f" Take care: that baseline itself misses a target: {missed[0]}"
 
-    def at_benchmark(self, sector: str) -> pd.DataFrame:
-        rows = self.found.sectors
-        return rows[rows["sector"] == sector].reset_index(drop=True)
+def _findings(view: SweepView) -> Iterator[str]:
+    """Yield the range of the first year's ABC and of the long-term landings, over sound options."""
+    sound, first = [k for k, missed in enumerate(view.missed) if not missed], view.advised(1)[0]
+    abc = f"the {view.limit_name('abc')} for {view.years[first]}, as {BASIS_WORDS[view.basis]},"
+    landed = view.at_benchmark(-1)["retained_weight"].to_numpy() * view.units.landings.factor
+    for subject, values, unit in (
+        (abc, view.stream("abc")[:, first, -1], view.units.of(view.basis)),
+        ("the long-term total of landings", landed, view.units.landings),
+    ):
+        if len(sound) > 1:
+            low, high = (end(sound, key=values.__getitem__) for end in (min, max))
+            least, most = (f"{figure(values[k])} {unit.label}" for k in (low, high))
+            span = f"goes from {least} ({view.names[low]}) to {most} ({view.names[high]})"
+            yield f"Across the options, {subject} {span if least != most else f'is {least}'}."
+    if first:
+        years = year_ranges(view.years[:first])
+        yield f"Interim catches are assumed in {years}, so the tables begin after them."
 
-    def stream(self, scenario: str, sector: str) -> pd.DataFrame:
-        rows = self.found.catches
-        return rows[(rows["scenario"] == scenario) & (rows["sector"] == sector)]
 
-    def first_year(self, scenario: str, sector: str) -> pd.DataFrame:
-        rows = self.stream(scenario, sector)
-        return rows[rows["year"] == self.year].reset_index(drop=True)
+def _summary(view: SweepView) -> list[str]:
+    count = len(view.names)
+    shown = view.spread(MOST_ROWS if count <= MOST_ROWS else ROWS_OF_MANY)
+    lines = [view.case.name, ""]
+    for table in (view.by_year("abc", YEARS_PRINTED), view.long_term(brief=True)):
+        marks = [table.marks[k] for k in shown]
+        lines += [*table_lines(replace(table, frame=table.frame.iloc[shown], marks=marks)), ""]
+    some = f"These are {len(shown)} of the {count:,} options in sweep.csv." * (len(shown) < count)
+    return [*lines, *paragraphs([some, _baseline(view)])[:-1]]
 
-    def spread(self, count: int) -> list[int]:
-        """Return the indices of up to ``count`` points, from the first to the last."""
-        return sorted(set(np.linspace(0, len(self.points) - 1, count).round().astype(int)))
 
-    def summary(self) -> list[str]:
-        sectors = [sector.name for sector in self.case.fishery.sectors][:2]
-        basis, total = self.case.fishery.basis.name.lower(), self.at_benchmark(self.total)
-        values = {name[:12]: self.at_benchmark(name)["retained_weight"] for name in sectors}
-        cells = {heading: column.map(number) for heading, column in values.items()}
-        change = relative_change(total, "retained_weight")
-        cells = {
-            "Landings": total["retained_weight"].map(number),
-            "Change": change.map(lambda value: "" if np.isnan(value) else f"{value:+z.1%}"),
-            **{f" {heading}": column for heading, column in cells.items()},
-            "Discards": total[DISCARDS].map(number),
-            f"ABC {self.year}": self.first_year("abc", self.total)[basis].map(number),
-        }
-        shown = self.spread(MOST_ROWS if len(self.points) <= MOST_ROWS else 11)
-        rows = [
-            [self.names[k], *(column[k] for column in cells.values()), "NOT MET" * self.missed[k]]
-            for k in shown
-        ]
-        lines = [
-            self.case.name,
-            f"Landings and dead discards at the benchmark ({self.case.units.weight}), and the "
-            f"ABC as {BASIS_WORDS[self.case.fishery.basis]}",
-            *columns([["", *cells, ""], *rows]),
-        ]
-        if len(shown) < len(self.points):
-            lines.append(f"These are {len(shown)} of the {len(self.points):,} in sweep.csv.")
-        return [*lines, *textwrap.wrap(self.baseline, 80)]
+def _totals(view: SweepView, years: int | None) -> list[Table]:
+    """Return each limit of all fleets by year."""
+    return [view.by_year(scenario, years) for scenario in view.scenarios]
 
-    def sections(self) -> list[Section]:
-        how = f"{self.found.checked:,} checks, each measured from the projected stock and catch."
-        missed = self.found.missed
-        verdict = miss_table(missed) if missed else Alert("Every target is met", [how], "good")
-        opening = f"The benchmark and the forecast are solved again for each. {self.baseline}"
-        return [
-            Section("The options", [opening, *self.charts(), self.overview()]),
-            Section("By sector", list(self.by_sector())),
-            Section("Asked against achieved", [verdict]),
-        ]
 
-    def table(self, title: str, parts: list[tuple[Column, "pd.Series[float]"]]) -> Table:
-        frame = self.points[self.keys].assign(**{f"c{k}": part[1] for k, part in enumerate(parts)})
-        layout: dict[str, Column | str] = dict.fromkeys(self.keys, Column(kind="plain"))
-        layout |= {f"c{k}": part[0] for k, part in enumerate(parts)}
-        note = "A marked row missed a target: do not use its numbers." * any(self.missed)
-        return Table(title, frame, layout, note, self.missed)
+def _sections(view: SweepView) -> list[Section]:
+    opening = filter(None, [" ".join(_findings(view)), _baseline(view)])
+    missed = in_table_units(view.found.missed, view.case)
+    verdict: Block = miss_table(missed) if missed else all_met(view.found.checked)
+    by_sector = [*view.by_sector(YEARS_SHOWN), view.sectors_in_the_long_term()]
+    return [
+        Section("The options", [*opening, *_totals(view, YEARS_SHOWN), view.long_term()]),
+        Section("Figures", list(sweep_charts(view))),
+        Section("By sector", by_sector if view.sectors else []),
+        Section("Asked against achieved", [verdict], appendix=True),
+    ]
 
-    def overview(self) -> Table:
-        basis, group = self.case.fishery.basis, "At the benchmark"
-        unit, year = self.units.of(basis), f"In {self.year}, as {BASIS_WORDS[basis]}"
-        parts = [
-            (Column("Harvest rate", group=group), self.points["harvest_rate"]),
-            (Column("SSB over unfished", group=group, kind="percent"), self.points["depletion"]),
-            *self.changes(self.at_benchmark(self.total), group),
-        ]
-        for name in ("ofl", "abc"):
-            catch = self.first_year(name, self.total)[basis.name.lower()] * unit.factor
-            parts.append((Column(name.upper(), unit.label, year), catch))
-        return self.table("All fleets", parts)
 
-    def changes(self, rows: pd.DataFrame, group: str) -> list[tuple[Column, "pd.Series[float]"]]:
-        parts = []
-        for name, heading, unit in (
-            ("retained_weight", "Landings", self.units.landings),
-            (DISCARDS, "Dead discards", self.units.whole),
-        ):
-            parts.append((Column(heading, unit.label, group), rows[name] * unit.factor))
-            parts.append(
-                (Column("Change", group=group, kind="change"), relative_change(rows, name))
-            )
-        return parts
-
-    def by_sector(self) -> Iterator[Table]:
-        for account in self.accounts[:-1]:
-            parts = self.changes(self.at_benchmark(account.name), "At the benchmark")
-            parts += self.changes(self.first_year("abc", account.name), f"ABC in {self.year}")
-            within = f", within {account.within}" * bool(account.within)
-            yield self.table(account.name + within, parts)
-
-    def charts(self) -> Iterator[Block]:
-        yield from self.against_choice()
-        basis = self.case.fishery.basis
-        unit, words = self.units.of(basis), BASIS_WORDS[basis]
-        years = self.found.baseline.projector.years
-        drawn = (years >= self.year) & (years < self.year + YEARS_DRAWN)
-        shown = self.spread(PATHS_DRAWN)
-        caption = f"{len(shown)} of the {len(self.points):,} options." * (
-            len(shown) < len(self.names)
-        )
-        for title, label, name, factor in (
-            (
-                "ABC of all fleets",
-                f"ABC as {words} ({unit.label})",
-                basis.name.lower(),
-                unit.factor,
-            ),
-            ("SSB at the ABC", f"SSB ({self.case.units.ssb})", "ssb", 1.0),
-        ):
-            paths = self.stream("abc", self.total)[name].to_numpy().reshape(-1, len(years)) * factor
-            marks = [
-                Line(self.names[k] + " (not met)" * self.missed[k], years[drawn], paths[k, drawn])
-                for k in shown
-            ]
-            yield Chart(title, YEAR, Axis(label), marks, caption)
-
-    def against_choice(self) -> Iterator[Chart]:
-        """Yield equilibrium catches against the first share, or failing that the target."""
-        key, points = self.keys[0], self.points
-        if key == "shares" and len(self.case.fishery.sectors) > 1:
-            x = np.array([row[0] / sum(row) for row in map(parse_shares, points[key])])
-            axis = Axis(f"Share of {self.accounts[0].name}", kind="percent")
-        elif key == "target":
-            kinds = {Target.parse(target).kind for target in points[key]}
-            name = "depletion" if kinds == {"depletion"} else "spr"
-            x = points[name].to_numpy()
-            axis = Axis("SPR" if name == "spr" else "SSB over unfished", kind="percent")
-        else:
-            return
-        others = points[self.keys[1:]]
-        rows = np.flatnonzero((others == others.iloc[0]).all(axis=1) & ~np.array(self.missed))
-        rows = rows[np.argsort(x[rows], kind="stable")]
-        if len(set(x[rows])) < 2:
-            return
-        draw = Line if len(set(x[rows])) == len(rows) else Points
-        caption = f"At {point_name(others.iloc[0])}." * (len(self.keys) > 1)
-        names = [sector.name for sector in self.case.fishery.sectors][:PATHS_DRAWN]
-        for name, title, unit in (
-            ("retained_weight", "Landings", self.units.landings),
-            (DISCARDS, "Dead discards", self.units.whole),
-        ):
-            marks: list[Mark] = [
-                draw(sector, x[rows], self.at_benchmark(sector)[name][rows] * unit.factor, style)
-                for style, sector in (*enumerate(names), (GREY, self.total))
-            ]
-            if points[name].max() > 1e-6 * points["dead_weight"].max():
-                y = Axis(f"{title} ({unit.label})")
-                yield Chart(f"{title} at the benchmark", axis, y, marks, caption)
+def _sheets(view: SweepView) -> dict[str, Sheet]:
+    per_year = len(view.names) * len(view.scenarios) * (len(view.sectors) + 1)
+    years = max(MOST_CELLS // per_year, YEARS_SHOWN)
+    cut = f"These are the first {years} years of advice. sweep_catches.csv has every year."
+    note = [cut] * (years < len(view.advised(None)))
+    opening = filter(None, [" ".join(_findings(view)), _baseline(view)])
+    sheets: dict[str, Sheet] = {
+        "Options": [*opening, view.by_year("abc", YEARS_SHOWN), view.long_term()],
+        "Limits by year": [*note, *_totals(view, years)],
+    }
+    if view.sectors:
+        sheets["Sectors by year"] = [*note, *view.by_sector(years)]
+        sheets["Sectors in the long term"] = view.sectors_in_the_long_term()
+    return sheets

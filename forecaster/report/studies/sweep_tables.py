@@ -1,6 +1,6 @@
 """A sweep as tables, in the case's own units."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from forecaster.advice.catch_limits import accounts_with_total, limits_of
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
 from forecaster.case.choices import NO_SHARES
+from forecaster.case.names import fold
 from forecaster.checks.audit import MET, MISSED, Check
 from forecaster.report import tables
 from forecaster.report.studies.findings import (
@@ -20,6 +21,9 @@ from forecaster.report.studies.findings import (
     with_changes,
 )
 from forecaster.studies.sweep import Point, Sweep, format_shares
+
+WITHIN = "shares_within_"
+"""How the column of the shares within a sector begins. The sector's name follows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,15 +80,20 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
         _stack(sectors),
         _stack(catches),
         named.join(tables.target_table([check for _, check in misses])),
-        [c._replace(scenario=f"{point_name(keys.values())}: {c.scenario}") for keys, c in misses],
+        [c._replace(scenario=f"{point_name(keys)}: {c.scenario}") for keys, c in misses],
         checked,
     )
 
 
-def point_name(keys: Iterable[Any]) -> str:
-    """Return a point's keys as text."""
-    words = [f"ABC {key:g}" if isinstance(key, float) else str(key) for key in keys]
-    return ", ".join(word for word in words if word != NO_SHARES)
+def point_name(keys: Mapping[Any, Any]) -> str:
+    """Return a point's choices, by the name of their columns, as text."""
+
+    def choice(key: str, value: object) -> str:
+        if key.startswith(WITHIN):
+            return f"{value} within {key.removeprefix(WITHIN)}"
+        return f"ABC {value:g}" if key == "abc_fraction" else str(value)
+
+    return ", ".join(choice(key, value) for key, value in keys.items() if value != NO_SHARES)
 
 
 def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:
@@ -92,6 +101,10 @@ def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:
         "shares": point.shares or format_shares(forecast.case.fishery.shares_in(None)),
         "target": str(forecast.benchmark.target),
     }
+    names = {
+        fold(own.name): own.name for top in forecast.case.fishery.sectors for own in top.walk()
+    }
+    keys |= {WITHIN + names[fold(name)]: row for name, row in point.shares_within}
     return keys if point.abc_fraction is None else keys | {"abc_fraction": point.abc_fraction}
 
 
