@@ -62,7 +62,8 @@ def with_forecast_recruitment_in_benchmark(case: Case) -> Case:
     yearly = recruitment.yearly_curves or (recruitment.curve,)
     scaled = yearly[-1].unfished_recruits * recruitment.multipliers[-1]
     curve = replace(yearly[-1], unfished_recruits=scaled)
-    per_recruit = float(_unfished(case).ssb[0])
+    # Unfished SSB has the benchmark's biology, so that B35% is 35% of it.
+    per_recruit = float(_unfished(case.in_benchmark_years()).ssb[0])
     if curve.form == Form.CONSTANT:
         curve = replace(curve, unfished_ssb=scaled * per_recruit)
     unfished_ssb = curve.equilibrium_recruits(per_recruit) * per_recruit

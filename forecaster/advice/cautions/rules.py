@@ -8,7 +8,7 @@ import numpy as np
 from forecaster.advice.cautions.assessment import SLIGHT
 from forecaster.advice.cautions.wording import above_or_below, dead_catch, in_sentence, weight
 from forecaster.advice.forecast import Forecast
-from forecaster.advice.gap import SAME
+from forecaster.advice.gap import NOTABLE, SAME
 from forecaster.case.case import Case
 from forecaster.case.ramp import Ramp
 from forecaster.case.target import describe_ssb
@@ -68,6 +68,26 @@ def overfished_by_pacific_rules(forecast: Forecast) -> Iterator[str]:
             f"forecast.ss has {_RAMP_NAMES[council]}. That council would call this stock "
             f"overfished, because SSB in {status.year} is below {describe_ssb(level, 'unfished')}. "
             f"For its status, use --rules {council}."
+        )
+
+
+def ss3s_tier_3_abc(forecast: Forecast) -> Iterator[str]:
+    """Say so if forecast.ss is set up to give a Tier 3 ABC, and that is not the one found here."""
+    case, index = forecast.case, forecast.projector.first_advice
+    own, chosen = case.reference, case.choices
+    is_tier_3 = case.settings.rules.name == _council_of_forecast_file(case) == "north-pacific"
+    if not (is_tier_3 and own and own.advice.target == north_pacific.F40 and own.advice.ofl):
+        return
+    if index >= len(own.catch) or ("benchmark_years" in chosen and "recruitment" in chosen):
+        return
+    ours = float(dead_catch(case, forecast.streams.abc)[index])
+    theirs = float(dead_catch(case, own.catch)[index])
+    if abs(ours - theirs) > NOTABLE * theirs:
+        yield (
+            "forecast.ss has the Tier 3 ramp at F40%, so the published ABC may be SS3's ForeCatch. "
+            f"For {forecast.projector.years[index]} that is {weight(case, theirs)}, against "
+            f"{weight(case, ours)} here. To find F40% and B40% as SS3 does, add --benchmark-years "
+            "assessment and name its recruitment, as in --recruitment curve."
         )
 
 

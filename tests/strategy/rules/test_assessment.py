@@ -173,6 +173,16 @@ def test_a_model_with_the_tier_3_ramp_is_pointed_to_its_own_rules(shared, tmp_pa
     own = flat(forecaster.forecast(tmp_path, years=2, rules="north-pacific"))
     assert "CAUTION" not in own and "not established" not in own
     assert "its lower F below B40%, lowers it by" in own
+    assert "the published ABC may be SS3's ForeCatch" in own
+
+
+def test_b100_has_the_biology_of_the_benchmark_years_when_b35_has(shared):
+    """Hake's benchmark years have other weights at age than its forecast."""
+    folder = shared / "assessments/hake-2018"
+    choices = {"benchmark_years": "assessment", "recruitment": "unfished", "years": 1}
+    found = forecaster.forecast(folder, rules="north-pacific", **choices).benchmarks
+    printed = read_assessment(folder).derived["ssb_unfished"]
+    assert_allclose([found["unfished_ssb"], found["ssb"]], [printed, 0.35 * printed], rtol=1e-4)
 
 
 def test_the_maximum_f_is_not_blamed_on_the_benchmark_years(shared):

@@ -1,6 +1,7 @@
 """Each council's published table, to the precision that the shared advice's README gives."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import forecaster
 from forecaster.stock.stock import Basis
-from tests.field import catch_file, copy_model
+from tests.field import catch_file, copy_model, flat
 
 
 def published(folder):
@@ -96,6 +97,18 @@ def test_yellowtails_decision_table(shared, yellowtail, tmp_path, state):
         advice = forecaster.forecast(case, rules="pacific", catches=catches, years=12)
         expected = table[(table.stream == stream) & (table.state == state)].set_index("year")
         assert_table(advice, expected, dict.fromkeys(("catch", "ssb", "depletion"), SIX_DIGITS))
+
+
+def test_an_old_ss3s_wide_corners_never_lift_the_pacific_acl_over_the_abc(yellowtail):
+    """Before 3.30.24 the corners' sharpness was 10. This stock's SSB at the top one is about 6."""
+    as_read, own = yellowtail.origin.case, yellowtail.reference.advice
+    own = replace(own, rule=replace(own.rule, sharpness=10.0))
+    old = replace(as_read, reference=replace(as_read.reference, advice=own))
+    for rules, is_over in (("assessment", True), ("pacific", False)):
+        advice = forecaster.forecast(old, rules=rules, target="spr:0.35", years=20)
+        table = advice.advice.query("not fixed")
+        assert (table.acl > 1.001 * table.abc).any() == is_over
+        assert ("SS3 rounds the corners" in flat(advice)) == is_over
 
 
 def test_flathead_sole(shared, tmp_path):
