@@ -46,6 +46,9 @@ def lay_out(page, folder, request):
     for name in YOUR_MODELS:
         if re.search(rf"[ \"/]{name}[\s\"/]", code) and not (folder / name).exists():
             write_assessment(folder / name)
+    if " bootstraps " in code:
+        for name in ("1", "2"):
+            write_assessment(folder / "bootstraps" / name)
     # A page names a public assessment as models/NAME.
     for name in set(re.findall(r"\bmodels/([\w.-]+)", code)):
         (source,) = request.getfixturevalue("shared").glob(f"a*/{name}")

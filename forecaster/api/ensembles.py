@@ -25,7 +25,7 @@ from forecaster.report.output import Content, check_destination, run_record, wri
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
 from forecaster.simulation.catch_bias import TypedBias
-from forecaster.simulation.cluster import connect
+from forecaster.simulation.cluster import connect, require_dask
 from forecaster.simulation.risk.ensemble import FEWEST_RUNS, MOST_CASES, Ensemble, share_out_runs
 from forecaster.simulation.risk.summary import Summary
 from forecaster.simulation.uncertainty import BySector, Uncertainty
@@ -173,6 +173,8 @@ def open_batch(
     share_out_runs(runs, weights)
     if threads is not None and "scheduler" in given:
         raise InputError("A cluster's workers set their own threads. Leave out --threads.")
+    if "scheduler" in given:
+        require_dask()  # Before the cases are solved, which can take a while.
     choices = {name: value for name, value in given.items() if name in Choices.__annotations__}
     forecasts, errors, disagreements, lines, cautions = {}, {}, [], [], []
     single, replayed = len(cases) == 1, None

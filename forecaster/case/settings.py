@@ -31,6 +31,7 @@ class Settings:
         constant_catches: totals to project as scenarios of their own.
         catch_until: their last year, after which the control rule applies again.
         discard_mortality: by fleet, the values that were chosen in place of the assessment's.
+        averaged_recruits: the past recruitments whose mean the analyst or the rule set has chosen.
         given: the further figures that a council's table needs, by the name of their choice.
     """
 
@@ -50,6 +51,7 @@ class Settings:
     catch_until: int | None = None
     discard_mortality: Mapping[int, float] = field(default_factory=dict)
     given: Mapping[str, float] = field(default_factory=dict)
+    averaged_recruits: tuple[float, ...] = ()
     no_target: str = "The case names no benchmark."
 
     def __post_init__(self) -> None:

@@ -135,6 +135,29 @@ class Deviations:
         )
 
 
+@dataclass(frozen=True)
+class InverseGaussian:
+    """Independent multipliers with a mean of 1, as the North Pacific's projection model draws."""
+
+    cv: float
+
+    @classmethod
+    def like(cls, recruits: Floats) -> "InverseGaussian":
+        """Return the fit to some recruits, from their arithmetic mean over their harmonic mean."""
+        return cls(math.sqrt(max(np.mean(recruits) * np.mean(1 / recruits) - 1, 1e-12)))
+
+    def draw(self, generators: Sequence[Generator], shape: Shape) -> Floats:
+        """Return the multipliers of each generator's run."""
+        return np.array([generator.wald(1.0, self.cv**-2, shape) for generator in generators])
+
+    def __str__(self) -> str:
+        """Give the assumption as a sentence."""
+        return (
+            f"Recruitment is inverse Gaussian about the forecast's mean, with the CV of the years "
+            f"in that mean, {self.cv:.3g}. Years are independent."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Resampled:
     """Multipliers on ``curve``, drawn with replacement. They replace the forecast's recruitment."""

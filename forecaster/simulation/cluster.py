@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeVar
 
 from forecaster.errors import InputError
@@ -52,18 +53,28 @@ class Cluster:
         return self._sent[shared]
 
 
+def require_dask() -> ModuleType:
+    """Return ``distributed``, or say how to install it."""
+    try:
+        distributed = import_module("distributed")
+        # A removed package can leave an empty folder, which imports without an error.
+        if not hasattr(distributed, "Client"):
+            raise ImportError("the package distributed is incomplete")
+    except Exception as error:  # Versions that do not match fail in many ways.
+        raise InputError(
+            f"--scheduler needs dask, which cannot be loaded ({error}). Install it with: "
+            'pip install "dask[distributed]". Or leave out --scheduler, to use this machine.'
+        ) from None
+    return distributed
+
+
 @contextmanager
 def connect(address: str | None) -> Iterator[Cluster | None]:
     """Yield the cluster at a scheduler's address, or None for no address."""
     if address is None:
         yield None
         return
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise InputError(
-            '--scheduler needs dask. Install it with: pip install "dask[distributed]"'
-        ) from None
+    distributed = require_dask()
     try:
         if not address.strip():
             raise ValueError("the address is empty")

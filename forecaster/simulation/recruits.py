@@ -6,13 +6,20 @@ from forecaster.case.case import Case
 from forecaster.case.choices import parse_range
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form
-from forecaster.recruitment.random import Bootstrap, Deviations, Lognormal, Proportional, Resampled
+from forecaster.recruitment.random import (
+    Bootstrap,
+    Deviations,
+    InverseGaussian,
+    Lognormal,
+    Proportional,
+    Resampled,
+)
 from forecaster.simulation.uncertainty import Uncertainty
 
 FEWEST_DEVIATIONS = 10
 """Assessed years needed to estimate a sigma R that the case does not give."""
 
-RandomRecruitment = Deviations | Resampled | Lognormal | Bootstrap | Proportional
+RandomRecruitment = Deviations | InverseGaussian | Resampled | Lognormal | Bootstrap | Proportional
 
 
 def recruitment_varies(model: RandomRecruitment) -> bool:
@@ -25,7 +32,7 @@ def recruitment_varies(model: RandomRecruitment) -> bool:
 def random_recruitment(case: Case, uncertainty: Uncertainty) -> RandomRecruitment:
     """Return the recruitment asked for, taking from the case whatever is not given.
 
-    --sigma-r replaces any distribution that the case file states.
+    --sigma-r replaces any distribution that the case file or the rule set states.
     """
     own = case.variation.recruitment if case.variation and uncertainty.stock_varies else None
     if uncertainty.resample is not None:
@@ -43,6 +50,16 @@ def random_recruitment(case: Case, uncertainty: Uncertainty) -> RandomRecruitmen
             )
         return own
     sigma, rho = uncertainty.sigma_r, uncertainty.autocorrelation
+    averaged = np.array(case.settings.averaged_recruits)
+    as_council = (sigma, rho, uncertainty.bias_correction, case.variation) == (
+        None,
+        None,
+        True,
+        None,
+    )
+    is_tier_3 = case.settings.rules.name == "north-pacific"
+    if is_tier_3 and as_council and len(averaged) > 1 and averaged.min() > 0:
+        return InverseGaussian.like(averaged)
     if rho is None:
         rho = 0.0 if case.history is None else case.history.autocorrelation
         if not abs(rho) < 1 and sigma != 0:

@@ -25,7 +25,7 @@ from forecaster.engine.records import Futures
 from forecaster.errors import InputError
 from forecaster.parallel import generator
 from forecaster.recruitment.curves import UNFISHED_SSB, Form
-from forecaster.recruitment.random import Proportional, Resampled
+from forecaster.recruitment.random import InverseGaussian, Proportional, Resampled
 from forecaster.simulation.assessment.drawing import AssessmentSampler
 from forecaster.simulation.assessment.levels import RunLevels
 from forecaster.simulation.recruits import random_recruitment, recruitment_varies
@@ -91,7 +91,7 @@ class Runner:
         self._variation = variation = case.variation if uncertainty.stock_varies else None
         self._stock_sampler = fitted = None
         if variation is not None:
-            assert not isinstance(model, Resampled)
+            assert not isinstance(model, Resampled | InverseGaussian)
             if isinstance(model, Proportional):
                 fitted = model.sets(runs, generator(seed, FIT_STREAM), threads, progress)
             self._stock_sampler = StockSampler(case, variation, model, fitted)

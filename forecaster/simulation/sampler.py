@@ -15,7 +15,7 @@ from forecaster.case.choices import parse_range
 from forecaster.engine.records import Forcing
 from forecaster.errors import InputError, suggestion
 from forecaster.parallel import generator
-from forecaster.recruitment.random import Deviations, Resampled, lognormal
+from forecaster.recruitment.random import Deviations, InverseGaussian, Resampled, lognormal
 from forecaster.simulation.catch_bias import bias_ratios
 from forecaster.simulation.recruits import RandomRecruitment
 from forecaster.simulation.uncertainty import BySector, Uncertainty
@@ -41,7 +41,9 @@ class Sampler:
         self, projector: Projector, uncertainty: Uncertainty, recruitment: RandomRecruitment | None
     ) -> None:
         case, self._uncertainty = projector.case, uncertainty
-        assert recruitment is None or isinstance(recruitment, Deviations | Resampled)
+        assert recruitment is None or isinstance(
+            recruitment, Deviations | InverseGaussian | Resampled
+        )
         self._recruitment = recruitment
         self._base = projector.futures.forcing._replace(
             vulnerability=_vulnerability(case, uncertainty.episodic_ages)

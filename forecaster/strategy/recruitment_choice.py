@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.choices import parse_range
 from forecaster.engine.engine import Engine, PerRecruit
@@ -39,7 +40,8 @@ def with_recruitment(case: Case, text: str, replace_from: int | None = None) -> 
     if name == "unfished" and not value:
         level, description = curve.unfished_recruits, "the unfished recruitment"
     elif name in _MEANS:
-        level, description, age = _mean_level(case, name, value)
+        level, description, age, values = _mean_level(case, name, value)
+        case = case.with_settings(averaged_recruits=tuple(values.tolist()))
         if age and replace_from is None:
             replace_from = year_class(case.stock, age - case.stock.first_age)
     elif name == "constant" and re.fullmatch(r"\d+\.?\d*(e[+-]?\d+)?", value):
@@ -74,8 +76,8 @@ def with_forecast_recruitment_in_benchmark(case: Case) -> Case:
     )
 
 
-def _mean_level(case: Case, name: str, value: str) -> tuple[float, str, int]:
-    """Return a mean as recruits, its description, and the age at which it is taken."""
+def _mean_level(case: Case, name: str, value: str) -> tuple[float, str, int, Floats]:
+    """Return a mean as recruits, its description, the age at which it is taken, and its values."""
     span, at, age_text = value.partition("@")
     first, last = parse_range(span, f"The recruitment {name}:YEARS")
     history = case.history
@@ -99,7 +101,7 @@ def _mean_level(case: Case, name: str, value: str) -> tuple[float, str, int]:
         description += f" at age {age}"
     with np.errstate(divide="ignore"):
         level = np.mean(values) if name == "mean" else np.exp(np.mean(np.log(values)))
-    return float(level), f"{description} of {first} to {last}", age
+    return float(level), f"{description} of {first} to {last}", age, values
 
 
 def year_class(stock: Stock, age_index: int) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import BASIS_WORDS
 from forecaster.report.layout.page import Block
 from forecaster.report.layout.shown import Column, Table
@@ -46,8 +47,10 @@ def _shown(found: RiskAnalysis) -> Table:
     ensemble, frame = found.ensemble, closed_loop_table(found)
     basis = ensemble.case.fishery.basis
     unit = table_units(ensemble.case.units).of(basis)
+    titles = sector_titles(ensemble.case)
     frame = frame.assign(
         scenario=frame["scenario"].map({SCENARIO: "Estimate", "abc": "True stock"}),
+        sector=frame["sector"].map(lambda name: titles.get(name, name)),
         mean_catch=frame["mean_catch"] * unit.factor,
     )
     shown: dict[str, Column | str] = {

@@ -31,6 +31,7 @@ class YearClasses:
     def __init__(self, projector: Projector, rate: float, reported: StandardErrors) -> None:
         stock, self._reported = projector.case.stock, reported
         self._ages, self._shape = len(stock.ages), stock.numbers.shape
+        # Where fish of one year settle at two ages, the errors follow the first of them.
         youngest = stock.first_year - min(event.lag - event.age for event in stock.settlements)
         unsettled = range(stock.first_year - len(stock.earlier_recruits), stock.first_year)
         years = np.array([*(youngest - np.arange(self._ages)), *unsettled])

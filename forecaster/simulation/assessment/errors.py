@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from forecaster.arrays import Floats
+from forecaster.arrays import Floats, Integers
 from forecaster.case.assessment_error import Quantity, StandardErrors
 from forecaster.parallel import generator
 from forecaster.recruitment.curves import Curve
 
 _SHIFT, _YEAR_CLASSES, _CHAIN = (5, 0), (5, 1), (5, 2)
 """Keys of random streams. ``simulation.sampler`` uses those that start with 0 to 4."""
-_STEPS = np.sqrt([1.25, 2, 3, 7, 11]) % 1 + [0.5, 0, 0, 0, 0]
-"""Irrational numbers, whose multiples fill the range from 0 to 1 evenly and independently."""
+_BASES = np.array([2, 3, 7, 5, 11])
+"""Of a Halton sequence, for the first five quantities. The lowest fill their range most evenly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class NormalErrors:
         count = self.loadings.shape[1]
         streams = (generator(seed, *_YEAR_CLASSES, pair) for pair in pairs.tolist())
         scores = np.array([stream.standard_normal(count) for stream in streams])
-        spaced = (generator(seed, *_SHIFT).random(len(_STEPS)) + np.outer(pairs, _STEPS)) % 1
-        scores[:, : len(_STEPS)] = ndtri(spaced.clip(1e-9, 1 - 1e-9))
+        spaced = (generator(seed, *_SHIFT).random(len(_BASES)) + _halton(pairs)) % 1
+        scores[:, : len(_BASES)] = ndtri(spaced.clip(1e-9, 1 - 1e-9))
         scores *= 1 - 2 * is_second[:, None]
         # einsum, unlike BLAS, adds in one order however many threads there are.
         return np.asarray(np.einsum("rs,qs->rq", scores, self.loadings))
@@ -158,6 +158,16 @@ def _steepness_correlation(reported: StandardErrors, curve: Curve) -> float:
 def _correlation(first: float, second: float, difference: float) -> float:
     """Return the correlation of two values, from their SDs and the SD of their difference."""
     return min(max((first**2 + second**2 - difference**2) / (2 * first * second), -1.0), 1.0)
+
+
+def _halton(places: Integers) -> Floats:
+    """Return points [place, base] of the Halton sequence: each place's digits, reversed."""
+    points, left = np.zeros((len(places), len(_BASES))), np.outer(places, np.ones_like(_BASES))
+    worth = 1.0 / _BASES
+    while left.any():
+        left, digits = np.divmod(left, _BASES)
+        points, worth = points + digits * worth, worth / _BASES
+    return points
 
 
 def _unit(vector: Floats) -> Floats:

@@ -55,7 +55,8 @@ def analyse_risk(
         rows = ensemble.runs * len(ensemble.years) * (len(scenarios) + (loop is not None))
         limits.require_at_most(rows, KEPT_ROWS, "runs times years times scenarios to save")
 
-    runs = ensemble.simulate(ensemble.jobs(scenarios[0].policies), "ofl")
+    jobs = [job._replace(is_ofl=True) for job in ensemble.jobs(scenarios[0].policies)]
+    runs = ensemble.simulate(jobs, "ofl")
     summaries = {"ofl": summarise(ensemble, runs, keep=keep_runs)}
     if p_star is not None:
         ensemble = with_simulated_buffers(ensemble, runs, p_star)

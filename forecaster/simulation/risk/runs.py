@@ -43,6 +43,7 @@ class Job(NamedTuple):
 
     Attributes:
         closed_from: the index of a year from which even the fixed fleets stop.
+        is_ofl: whether the policy is the OFL's own, so that its catch need not be solved twice.
         loop: when given, the policy sets quotas from an estimate of the stock.
     """
 
@@ -50,6 +51,7 @@ class Job(NamedTuple):
     years: int
     seed: int
     closed_from: int | None = None
+    is_ofl: bool = False
     loop: ClosedLoop | None = None
 
 
@@ -137,7 +139,10 @@ class Member:
 
     def project(self, job: Job, futures: Futures) -> Projection:
         """Project drawn runs as a job says."""
-        arrays = self.projector.arrays
+        projector, arrays = self.projector, self.projector.arrays
+        if job.is_ofl and not (self.runner.errs or self.case.fishery.caps):
+            found = projector.project(self.ofl_policy, years=job.years, futures=futures)
+            return replace(found, limit=projector.beside(found, self.ofl_policy, same_policy=True))
         if job.closed_from is not None:
             is_open = np.arange(len(arrays.size)) < job.closed_from
             arrays = arrays._replace(
@@ -147,7 +152,7 @@ class Member:
                 interim=arrays.interim & is_open,
                 total=np.where(is_open, arrays.total, np.nan),
             )
-        return self.projector.project(job.policy, years=job.years, futures=futures, arrays=arrays)
+        return projector.project(job.policy, years=job.years, futures=futures, arrays=arrays)
 
     def simulate(self, job: Job, runs: range) -> ChunkResults:
         """Return the results of the runs with these numbers."""

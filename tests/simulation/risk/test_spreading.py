@@ -1,11 +1,13 @@
 import socket
 import sys
+from types import ModuleType
 
 import pytest
 
 from forecaster import InputError
 from forecaster.api.risk import rebuild, risk
 from forecaster.simulation import cluster
+from tests.formats.ss3.uncertain import write_uncertain
 
 OPTIONS = {
     "runs": 120,
@@ -58,6 +60,10 @@ def test_two_threads_write_the_same_bytes_and_another_seed_does_not(
 def test_a_cluster_writes_the_same_bytes(states, on_one_thread, two_workers, tmp_path):
     address = two_workers.scheduler_address
     assert saved(risk(states, scheduler=address, **OPTIONS), tmp_path) == on_one_thread
+    uncertain = write_uncertain(tmp_path / "model", covariance=True)[0]
+    looped = {"runs": 30, "years": 4, "assessment_interval": 2}
+    there, here = risk(uncertain, scheduler=address, **looped), risk(uncertain, **looped)
+    assert there.annual.equals(here.annual)
     small = {"runs": 6, "years": 6}
     assert rebuild(states, scheduler=address, **small).plans.equals(rebuild(states, **small).plans)
 
@@ -106,7 +112,8 @@ def test_a_scheduler_that_does_not_answer_is_named(amberjack, monkeypatch):
             risk(amberjack, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
-def test_without_dask_the_extra_is_named(amberjack, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
+@pytest.mark.parametrize("left", [None, ModuleType("distributed")], ids=["absent", "empty"])
+def test_without_dask_the_extra_is_named(amberjack, monkeypatch, left):
+    monkeypatch.setitem(sys.modules, "distributed", left)
     with pytest.raises(InputError, match=r"dask\[distributed\]"):
         risk(amberjack, scheduler="")

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import skew
 
 from forecaster import InputError, forecast
 from forecaster.api.risk import risk
@@ -10,6 +11,7 @@ from forecaster.simulation.runner import Runner
 from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.stock.fishery import Cap, Fixed, Sector
 from forecaster.stock.stock import Basis
+from forecaster.strategy.choose import choose
 from forecaster.strategy.projector import Projector
 from tests.stocks import with_fishery
 
@@ -158,3 +160,14 @@ def test_more_runs_years_or_sources_leave_the_earlier_draws_alone(amberjack):
     for short, long in zip(few, many, strict=False):
         assert np.array_equal(short.recruit_multiplier, long.recruit_multiplier[:10])
         assert np.array_equal(short.episodic_mortality, long.episodic_mortality[:10])
+
+
+def test_the_north_pacific_rules_draw_recruits_with_the_historys_two_means(with_history):
+    case, past = choose(with_history, rules="north-pacific"), with_history.history.recruits
+    drawn = np.array([forcing.recruit_multiplier for forcing in forcings(case, 200)])
+    assert drawn.mean() == pytest.approx(1, abs=0.01)
+    assert (1 / drawn).mean() == pytest.approx(past.mean() * (1 / past).mean(), abs=0.01)
+    # Of the distributions with these two means, the inverse Gaussian's skewness is 3 CVs.
+    assert skew(drawn.ravel()) == pytest.approx(3 * drawn.std(), rel=0.1)
+    assert "inverse Gaussian" in str(random_recruitment(case, Uncertainty()))
+    assert "lognormal" in str(random_recruitment(case, Uncertainty(sigma_r=0.4)))
