@@ -25,6 +25,7 @@ from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content, check_destination, run_record, write_results
 from forecaster.report.shown_checks import in_table_units
 from forecaster.report.units import table_units
+from forecaster.strategy.named_choices import BY_NAME
 
 
 def load(path: str | PathLike[str]) -> Case:
@@ -35,9 +36,13 @@ def load(path: str | PathLike[str]) -> Case:
 def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "Advice":
     """Solve a case, or the case at a path. The choices are the flags of ``forecaster run``."""
     loaded = case if isinstance(case, Case) else load(case)
-    chosen = apply_choices(loaded, **choices)
+    return Advice(_solve(loaded, choices), replay(loaded), choices)
+
+
+def _solve(case: Case, choices: Choices) -> Forecast:
+    chosen = apply_choices(case, **choices)
     table_units(chosen.units)  # refuses an unknown conversion before the work
-    return Advice(with_given_catches(solve_case(chosen)), replay(loaded), choices)
+    return with_given_catches(solve_case(chosen))
 
 
 def protected_folders(case: Case) -> list[Path]:
@@ -112,6 +117,35 @@ class Advice(Presented):
     def targets(self) -> pd.DataFrame:
         """The content of targets.csv: every target, asked against achieved."""
         return tables.target_table(self._forecast.checks)
+
+    @cached_property
+    def trade_off(self) -> pd.DataFrame:
+        """Each sector's catch at the benchmark, as the first sector's share goes from 0 to 1."""
+        from forecaster.report.advice.outline import trade_off_table
+
+        return trade_off_table(self._forecast)
+
+    @cached_property
+    def outline(self) -> dict[str, Any]:
+        """The report's alerts, opening sentences, units and settings, as plain values."""
+        from forecaster.report.advice.outline import outline
+
+        return outline(self._forecast, self._replay)
+
+    def revise(self, **choices: Unpack[Choices]) -> "Advice":
+        """Forecast again with these choices on top of the earlier ones. The case is not reread."""
+        revised = _solve(self._forecast.case, choices)
+        made: Mapping[str, Any] = revised.case.choices
+        given = {k: v for k, v in (*self._choices.items(), *choices.items()) if v is not None}
+        # A new kind of buffer drops the old one, and values by name add to those before them.
+        record = {k: made[k] if k in BY_NAME else v for k, v in given.items() if k in made}
+        return Advice(revised, self._replay, record)
+
+    def case_file(self) -> str:
+        """Return the text of a case.toml that gives this forecast with no flags."""
+        from forecaster.formats.case.writer import case_text
+
+        return case_text(self._forecast.case)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
         """Write the files of ``forecaster run``. ``report=False`` leaves out the report."""

@@ -68,6 +68,7 @@ class Case:
         notes: assumptions made in reading it, as sentences for the report.
         inputs: each file read, to its SHA-256.
         assessment: the SS3 folder, if the case comes from one. Results never go in it.
+        source: the keys of a case file that gives this case, with each file's path in full.
         origin: what ``choose`` made this case from, so that a later choice, such as another rule
             set, starts afresh. ``dataclasses.replace`` drops it: the edited case is a new start.
     """
@@ -86,6 +87,7 @@ class Case:
     inputs: Mapping[str, str] = field(default_factory=dict)
     assessment: Path | None = None
     standard_errors: StandardErrors | None = None
+    source: Mapping[str, Any] = field(default_factory=dict, repr=False)
     origin: Origin | None = field(default=None, init=False, repr=False)
 
     @property

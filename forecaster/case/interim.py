@@ -34,6 +34,11 @@ class InterimCatch:
     unit: str = ""
     is_plain_catch: bool = False
 
+    def as_row(self) -> dict[str, int | float | str]:
+        """Return it as a row of the ``catches`` that Python or a case file may give."""
+        catch = f"{float(self.value)!r} {self.unit}" if self.unit else float(self.value)
+        return {"year": self.year, "fleet": self.name, self.basis.name.lower(): catch}
+
 
 def with_interim_catches(stock: Stock, fishery: Fishery, rows: Sequence[InterimCatch]) -> Fishery:
     """Return the fishery with these catches in place of the same fleets' inputs in their years.

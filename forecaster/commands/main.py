@@ -23,6 +23,7 @@ MODULES = {
     "sweep": "sweep",
     "compare": "compare",
     "optimise": "optimise",
+    "serve": "serve",
     "risk": "risk",
     "rebuild": "rebuild",
     "yield": "yields",

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from forecaster.case.case import Case
@@ -17,7 +18,9 @@ def load_case(path: Path) -> Case:
     """Read an SS3 model, a folder with a case.toml, or a TOML file. Any may be in a zip file."""
     with _opened(path) as place:
         found = find_case_file(place)
-        return choose(load_model(path)) if found is None else _load_case_file(found)
+        if found is None:
+            return choose(load_model(path))
+        return _load_case_file(found, is_unpacked=place != path)
 
 
 def load_model(path: Path) -> Case:
@@ -34,7 +37,8 @@ def load_model(path: Path) -> Case:
         folder = place.parent if place.is_file() else place
         # Some agencies keep the output files in a folder "sso" within the model's.
         within = place.is_file() and folder.name == "sso" and not find_file(folder, "forecast.ss")
-        return load_assessment(folder.parent if within else folder)
+        case = load_assessment(folder.parent if within else folder)
+        return replace(case, source={"assessment": path.resolve().as_posix()})
 
 
 @contextmanager
@@ -62,7 +66,7 @@ def _opened(path: Path) -> Iterator[Path]:
         raise InputError(str(error).replace(str(root), str(archive))) from None
 
 
-def _load_case_file(path: Path) -> Case:
+def _load_case_file(path: Path, is_unpacked: bool) -> Case:
     from forecaster.formats.case.decisions import apply_decisions
     from forecaster.formats.case.document import Document
     from forecaster.formats.case.native.case import native_case
@@ -85,4 +89,6 @@ def _load_case_file(path: Path) -> Case:
         raise document.error(
             "", "give either an assessment, or all of [stock], [recruitment] and [[fleets]]."
         )
-    return apply_decisions(case, document, file)
+    # What was unpacked from a zip file does not last, so no other case file can name it.
+    source = {} if is_unpacked else {**document.with_full_paths(), **case.source}
+    return apply_decisions(replace(case, source=source), document, file)

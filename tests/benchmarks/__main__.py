@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.benchmarks.harness import ROOT
 
-AREAS = ("forecast", "ss3", "decisions", "risk", "yields", "elementary")
+AREAS = ("forecast", "ss3", "decisions", "explorer", "risk", "yields", "elementary")
 
 
 def resolved(text):

@@ -59,8 +59,6 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             else catches_in(document.table("forecast.catches", table, "year"))
         )
         document.notes += cautions
-    if file.control_rule is not None and choices.get("abc_fraction") is not None:
-        raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")
     try:
         if (rule := file.control_rule) is not None:
             buffers = rule.buffer if isinstance(rule.buffer, dict) else {0: rule.buffer}
@@ -80,9 +78,15 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             notes=(*case.notes, *document.notes),
             inputs={**document.inputs, **case.inputs},
         )
-        return choose_in_file(decided, cast(Choices, choices))
+        chosen = choose_in_file(decided, cast(Choices, choices))
     except InputError as error:
         raise document.error("", str(error)) from None
+    if rule is not None and choices.get("abc_fraction") is not None:
+        # Where the ramp is the council's own, a fraction replaces only the buffer.
+        only_ramp = chosen.settings.rules.ramp_is_fixed and "buffer" not in rule.model_fields_set
+        if not only_ramp:
+            raise document.error("control_rule", "forecast.abc_fraction replaces it. Keep one.")
+    return chosen
 
 
 def _yield_settings(case: Case, file: CaseFile) -> YieldSettings:

@@ -111,6 +111,7 @@ class Document:
         self.data = _parse(source)
         head = {fold(key): value for key, value in self.data.items()}
         self._spellings: dict[str, str] = {}
+        self._full_paths: dict[str, str] = {}
         if "format" not in head:
             raise InputError(f"{path} has no format version. Begin it with: format = {FORMAT}")
         if head["format"] in (1, "1"):
@@ -168,7 +169,16 @@ class Document:
             raise self.error(key, f"there is no file '{name}' in {self.folder}. Correct the name.")
         table = read_table_file(path, key_column, sheet)
         self.inputs[str(path)] = table.source.sha256
+        self._full_paths[key] = path.resolve().as_posix() + (f"#{sheet}" if sheet else "")
         return table
+
+    def with_full_paths(self) -> dict[str, Any]:
+        """Return the file's keys, naming each table read so far by a path that holds anywhere."""
+        data = {fold(name): value for name, value in self.data.items()}
+        for place, path in self._full_paths.items():
+            section, key = place.split(".")
+            data[section] = {fold(name): v for name, v in data[section].items()} | {key: path}
+        return data
 
     def _key(self, location: tuple[int | str, ...]) -> tuple[str, int]:
         """Return the part of an error's location that is in the file, and its depth."""
