@@ -22,6 +22,7 @@ from forecaster.checks.replay import Replay, replay
 from forecaster.errors import InputError
 from forecaster.formats.choices import apply_choices
 from forecaster.report.output import Content, check_destination, run_record, write_results
+from forecaster.report.shown_checks import in_table_units
 from forecaster.report.terminal import describe_misses
 from forecaster.report.units import table_units
 from forecaster.simulation.catch_bias import TypedBias
@@ -119,9 +120,9 @@ class Batch:
     def faults(self, missed: Mapping[str, list[Check]], found: Mapping[str, Summary]) -> list[str]:
         """Return a line for each reason not to trust the results as they stand."""
         lines = [
-            self._of(name, line.replace("targets.csv lists them all", "see `forecaster run`"))
+            self._of(name, line.replace(", which targets.csv lists", ""))
             for name, checks in missed.items()
-            for line in describe_misses(checks)
+            for line in describe_misses(in_table_units(checks, self.ensemble.case))
         ]
         if unsolved := sum(summary.troubled["unsolved"] for summary in found.values()):
             lines.append(f"NOT MET: The solver did not converge in {unsolved:,} runs.")

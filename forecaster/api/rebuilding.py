@@ -15,10 +15,15 @@ from forecaster.report.layout.presented import Presented
 from forecaster.report.output import Content
 from forecaster.report.rebuilding import tables as rebuilding_tables
 from forecaster.report.rebuilding import text as rebuilding_text
-from forecaster.report.rebuilding.page import rebuilding_page
+from forecaster.report.rebuilding.page import (
+    WORKBOOK,
+    rebuilding_page,
+    rebuilding_summary,
+    rebuilding_workbook,
+)
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
-from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.rebuilding.analysis import RebuildingResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,12 +47,23 @@ class RebuildingAnalysis(Presented):
     @cached_property
     def times(self) -> dict[str, Any]:
         """The content of rebuilding_times.json: Tmin, the generation time and each Tmax."""
-        return rebuilding_tables.rebuilding_times(self._found)
+        source = {"assessment_uncertainty": self._batch.ensemble.source}
+        return rebuilding_tables.time_values(self._found) | source
 
     @cached_property
     def plans(self) -> pd.DataFrame:
         """The content of rebuilding.csv: the harvest rate for each candidate year."""
-        return rebuilding_tables.plan_table(self._found)
+        return rebuilding_tables.rate_table(self._found)
+
+    @cached_property
+    def strategies(self) -> pd.DataFrame:
+        """The content of rebuilding_strategies.csv: constant harvest rate, SPR and catch."""
+        return rebuilding_tables.strategy_table(self._found)
+
+    @cached_property
+    def catches(self) -> pd.DataFrame:
+        """The content of rebuilding_catch.csv: each sector's catch by plan and year."""
+        return rebuilding_tables.catch_table(self._found)
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -77,7 +93,13 @@ class RebuildingAnalysis(Presented):
             "risk.csv": self.annual,
             "risk_sectors.csv": self.sectors,
             "states.csv": risk_tables.state_table(self._batch.ensemble),
+            WORKBOOK: rebuilding_workbook(self._found, self._faults),
         }
+        tables = {
+            "rebuilding_strategies.csv": self.strategies,
+            "rebuilding_catch.csv": self.catches,
+        }
+        files |= {name: table for name, table in tables.items() if not table.empty}
         if report:
             files |= report_files(self._page())
         self._batch.save("rebuild", Path(folder), files, self._faults, self.notes)
@@ -87,4 +109,4 @@ class RebuildingAnalysis(Presented):
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
-        return "\n".join([*rebuilding_text.rebuilding_summary(self._found), *self._faults])
+        return "\n".join([*rebuilding_summary(self._found), *self._faults])

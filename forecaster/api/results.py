@@ -11,7 +11,7 @@ import pandas as pd
 from forecaster.errors import InputError
 from forecaster.report.output import FORMAT, FORMULA_START, RECORD, open_results
 
-TEXT_COLUMNS = ("scenario", "state", "fleet", "sector", "within", "subject", "shares")
+TEXT_COLUMNS = ("scenario", "stream", "state", "fleet", "sector", "within", "subject", "shares")
 
 
 def read_results(folder: str | PathLike[str]) -> dict[str, Any]:

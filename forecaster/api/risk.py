@@ -1,7 +1,7 @@
 """Stochastic forecasts and rebuilding analyses, as tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,9 @@ import pandas as pd
 
 from forecaster.api.closed_loop import chosen_loop, loop_options
 from forecaster.api.ensembles import Batch, Cases, Options, load_cases, open_batch
+from forecaster.api.kobe_levels import Levels, kobe_levels
 from forecaster.api.rebuilding import RebuildingAnalysis
+from forecaster.case.amounts import AmountReader
 from forecaster.case.case import Case
 from forecaster.case.choices import OF_THE_ABC
 from forecaster.case.p_star import check_p_star
@@ -23,9 +25,14 @@ from forecaster.report.output import Content
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
 from forecaster.report.risk.closed_loop import closed_loop_table
-from forecaster.report.risk.page import risk_page
+from forecaster.report.risk.decision import outcome_table
+from forecaster.report.risk.kobe import kobe_table
+from forecaster.report.risk.page import WORKBOOK, risk_page, risk_workbook
+from forecaster.simulation.rebuilding.analysis import RebuildingQuestion, analyse_rebuilding
+from forecaster.simulation.rebuilding.times import WITH_BYCATCH
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
-from forecaster.simulation.risk.rebuilding import analyse_rebuilding
+from forecaster.simulation.risk.open_years import with_open_years
+from forecaster.simulation.risk.scenario_names import parse_scenario
 from forecaster.strategy.choose import unchoose
 
 
@@ -34,6 +41,8 @@ def risk(  # type: ignore[misc]  # catch_until is also a choice, but is pinned a
     *,
     scenarios: str | Sequence[str] = (),
     catch_until: int | None = None,
+    replace_catches_from: int | None = None,
+    kobe: Levels | None = None,
     save_runs: bool = False,
     closed_loop: bool = False,
     estimate_sigma: float | None = None,
@@ -49,13 +58,18 @@ def risk(  # type: ignore[misc]  # catch_until is also a choice, but is pinned a
         estimate_sigma, estimate_autocorrelation, assessment_interval, assessment_lag
     )
     recorded |= of_loop | {"closed_loop": closed_loop or None}
-    loaded = _named(cases)
+    recorded |= {"kobe": kobe, "replace_catches_from": replace_catches_from}
+    loaded = with_open_years(_named(cases), replace_catches_from)
     has_sigma = any("sigma" in case.choices for case in loaded.values())
     p_star = None if has_sigma or options.get("sigma") is not None else options.pop("p_star", None)
     if p_star is not None:
         _check_simulated(p_star, options)
     with open_batch(loaded, options, recorded, for_p_star=p_star is not None) as batch:
         loop = chosen_loop(batch.ensemble, of_loop) if closed_loop or of_loop else None
+        reader = AmountReader(replace(batch.ensemble.case.units, unlabelled=frozenset()))
+        for text in extra:
+            parse_scenario(text, batch.ensemble.names, batch.ensemble.case, reader)
+        catches = [] if kobe is None else kobe_levels(kobe, batch.ensemble, reader)
         constant = (c for m in batch.ensemble.members for c in m.case.settings.constant_catches)
         extra = [*extra, *(f"catch:{catch:.12g}" for catch in dict.fromkeys(constant))]
         if extra and catch_until is None:
@@ -66,9 +80,10 @@ def risk(  # type: ignore[misc]  # catch_until is also a choice, but is pinned a
             catch_until=catch_until,
             p_star=p_star,
             loop=loop,
+            kobe_catches=catches,
             keep_runs=save_runs,
         )
-    return Risk(batch, found)
+    return Risk(batch, replace(found, cautions=[*reader.cautions, *found.cautions]))
 
 
 def rebuild(
@@ -78,24 +93,33 @@ def rebuild(
     start_year: int | None = None,
     rebuild_years: Sequence[int] = (),
     generation_time: float | None = None,
+    tmin: str = WITH_BYCATCH,
+    replace_catches_from: int | None = None,
     **options: Unpack[Options],
 ) -> RebuildingAnalysis:
-    """Find Tmin, Tmax and the rates that rebuild. Options are ``forecaster rebuild``'s flags."""
+    """Find Tmin, Tmax and the plans that rebuild. Options are ``forecaster rebuild``'s flags."""
     for name in (*OF_THE_ABC, "constant_catch", "catch_until"):
         if options.get(name) is not None:
             raise InputError(f"A rebuilding analysis has no ABC or catch stream. Leave out {name}.")
-    loaded = _named(cases)
+    loaded = with_open_years(_named(cases), replace_catches_from)
     years = [*rebuild_years, *filter(None, [options.pop("rebuild_year", None)])]
     own = [case.settings.rebuild_year for case in loaded.values()]
     plain = {name: unchoose(case, ["rebuild_year"]) for name, case in loaded.items()}
-    recorded = {"probability": probability, "start_year": start_year}
-    with open_batch(
-        plain, options, recorded | {"rebuild_years": years, "generation_time": generation_time}
-    ) as batch:
+    recorded = {
+        "probability": probability,
+        "start_year": start_year,
+        "rebuild_years": years,
+        "generation_time": generation_time,
+        "tmin": tmin,
+        "replace_catches_from": replace_catches_from,
+    }
+    with open_batch(plain, options, recorded) as batch:
         ensemble = batch.ensemble
-        span = range(start_year or ensemble.years[ensemble.first_free], ensemble.years[-1] + 1)
+        start = int(ensemble.years[ensemble.first_free] if start_year is None else start_year)
+        span = range(start, ensemble.years[-1] + 1)
         years = years or [year for year in dict.fromkeys(own) if year is not None and year in span]
-        found = analyse_rebuilding(ensemble, probability, start_year, years, generation_time)
+        question = RebuildingQuestion(probability, start, [*map(int, years)], generation_time, tmin)
+        found = analyse_rebuilding(ensemble, question)
     return RebuildingAnalysis(batch, found)
 
 
@@ -130,7 +154,8 @@ class Risk(Presented):
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        return (*risk_text.abc_notes(self._found), *risk_text.all_notes(self._found.ensemble))
+        found = self._found
+        return (*found.cautions, *risk_text.abc_notes(found), *risk_text.all_notes(found.ensemble))
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -163,6 +188,16 @@ class Risk(Presented):
         return risk_tables.decision_table(self._found)
 
     @cached_property
+    def decision_table(self) -> pd.DataFrame:
+        """The content of decision_table.csv: the same with nothing random, for 2 to 6 cases."""
+        return outcome_table(self._found)
+
+    @cached_property
+    def kobe(self) -> pd.DataFrame:
+        """The content of kobe.csv: probabilities by constant catch and year, if asked for."""
+        return kobe_table(self._found)
+
+    @cached_property
     def closed_loop(self) -> pd.DataFrame:
         """The content of closed_loop.csv: catch and risk by sector. Empty without a closed loop."""
         return closed_loop_table(self._found)
@@ -185,10 +220,13 @@ class Risk(Presented):
             "risk_limits.csv": self.limits,
             "states.csv": self.states,
             "decision.csv": self.decision,
+            "decision_table.csv": self.decision_table,
+            "kobe.csv": self.kobe,
             "closed_loop.csv": self.closed_loop,
             "runs.csv": self.runs,
         }
         files: dict[str, Content] = {name: t for name, t in tables.items() if not t.empty}
+        files[WORKBOOK] = risk_workbook(self._found, self._faults)
         if report:
             files |= report_files(self._page())
         self._batch.save("risk", Path(folder), files, self._faults, self.notes)

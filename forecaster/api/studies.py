@@ -139,13 +139,13 @@ def optimise(
     prices: ByName | None = None,
     floors: ByName | None = None,
     ceilings: ByName | None = None,
-    max_discards: float | None = None,
+    max_discards: float | str | None = None,
     **choices: Unpack[Choices],
 ) -> Study:
     """Find the shares whose benchmark has the most yield, or with prices the most value.
 
     The mappings go by a sector's or fleet's name. A floor or ceiling is a weight of landings
-    in the case's own unit, or a share such as ``"30%"``.
+    such as ``500`` or ``"1.2mlb"``, or a share such as ``"30%"``.
     """
     loaded, chosen = _prepare(case, choices, exact=True)
     objective = pose_objective(chosen, prices or {}, floors or {}, ceilings or {}, max_discards)

@@ -22,6 +22,10 @@ class Caution(str):
     """A note that the terminal and the top of the report show too."""
 
 
+class ReplacedCatches(Caution):
+    """The note that says which of a case's fixed catches were taken away."""
+
+
 class Origin(NamedTuple):
     """A case as it was read, and every choice made on it since."""
 

@@ -5,14 +5,16 @@ from typing import Any
 
 import click
 
-from forecaster.commands.options import choice_options, finish, out_option, report_option
+from forecaster.commands.options import NUMBER, choice_options, finish, out_option, report_option
 from forecaster.commands.risk_options import cases_argument, simulation_options
 
 
 @click.command("rebuild")
 @cases_argument
 @out_option
-@click.option("--probability", default=0.5, show_default=True, help="Of rebuilding in time.")
+@click.option(
+    "--probability", type=NUMBER, default=0.5, show_default=True, help="Of rebuilding in time."
+)
 @click.option(
     "--start-year",
     type=int,
@@ -25,16 +27,23 @@ from forecaster.commands.risk_options import cases_argument, simulation_options
     type=int,
     multiple=True,
     metavar="YEAR",
-    help="Also find the harvest rate that rebuilds by it. Repeatable.",
+    help="Also find the plans that rebuild by it. Repeatable.",
 )
 @click.option("--generation-time", type=float, help="In years.  [default: from the biology]")
+@click.option(
+    "--tmin",
+    type=click.Choice(["with-bycatch", "all-closed"]),
+    default="with-bycatch",
+    show_default=True,
+    help="Whether bycatch and other fixed catches go on in the Tmin that the plans follow.",
+)
 @simulation_options
 @choice_options(
     "abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer_on", "rebuild_year"
 )
 @report_option
 def command(cases: tuple[Path, ...], out: Path | None, no_report: bool, **options: Any) -> None:
-    """Find Tmin, Tmax, and the harvest rate that rebuilds by each candidate year.
+    """Find Tmin, Tmax, and the constant harvest rate, SPR and catch that rebuild in time.
 
     Several cases are pooled as an ensemble.
     """
@@ -42,6 +51,4 @@ def command(cases: tuple[Path, ...], out: Path | None, no_report: bool, **option
     from forecaster.api.risk import rebuild
 
     found = rebuild(load_for(cases, out), **options)
-    if out is not None:
-        found.save(out, report=not no_report)
-    finish(repr(found), out, found.ok)
+    finish(repr(found), out, found.ok, lambda folder: found.save(folder, report=not no_report))

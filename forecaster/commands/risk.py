@@ -17,10 +17,16 @@ from forecaster.commands.risk_options import cases_argument, simulation_options
     "--scenario",
     "scenarios",
     multiple=True,
-    help="Also run abc_catch, ofl_catch or rebuild_catch (those catches, fixed), rate:0.1, "
-    "fraction:0.75 (of the OFL's rate) or catch:1500:1600 (by year). Repeatable.",
+    help="Also run abc_catch, ofl_catch or rebuild_catch (those catches, fixed), "
+    "abc_catch@STATE:0.55 (a part of one case's), rate:0.1, fraction:0.75 (of the OFL's rate) or "
+    "catch:1500:1600 (by year). Repeatable.",
 )
-@click.option("--constant-catch", type=float, multiple=True, help="As --scenario catch:NUMBER.")
+@click.option("--constant-catch", metavar="CATCH", multiple=True, help="As --scenario catch:CATCH.")
+@click.option(
+    "--kobe",
+    metavar="auto|CATCHES",
+    help="Also give the Kobe II matrix of constant catches by years, as in 0..3000/500.",
+)
 @click.option(
     "--catch-until", type=int, metavar="YEAR", help="After it, fixed catches yield to the ABC rule."
 )
@@ -50,11 +56,11 @@ def command(cases: tuple[Path, ...], out: Path | None, no_report: bool, **option
 
     Each run keeps the shares in every year. Several cases, or one folder of model runs, are pooled
     as an ensemble. --p-star without --sigma takes the ABC's buffer from the simulated OFL.
+
+    Two to six cases also give a decision table, with each --scenario's catches under each case.
     """
     from forecaster.api.ensembles import load_for
     from forecaster.api.risk import risk
 
     found = risk(load_for(cases, out), **options)
-    if out is not None:
-        found.save(out, report=not no_report)
-    finish(repr(found), out, found.ok)
+    finish(repr(found), out, found.ok, lambda folder: found.save(folder, report=not no_report))

@@ -42,6 +42,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--mcmc-burn": {"type": int, "help": "MCMC draws to drop from the start.  [default: 0]"},
     "--mcmc-thin": {"type": int, "help": "Keep one MCMC draw in this many.  [default: 1]"},
+    "--replace-catches-from": {
+        "type": int,
+        "metavar": "YEAR",
+        "help": "Set aside the catches that the cases' own files fix from this year on.",
+    },
     "--sigma-r": {"type": NUMBER, "help": "SD of log recruitment.  [default: the assessment's]"},
     "--autocorrelation": {
         "type": NUMBER,

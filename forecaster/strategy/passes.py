@@ -90,7 +90,11 @@ def rebuilding_policy(
 
     Where the OFL has a ``ramp``, as in Tier 3b, no year is fished harder than that allows.
     """
-    rates = np.where(projector.years <= year, rate, limit)
+    return within_ramp(np.where(projector.years <= year, rate, limit), limit, ramp)
+
+
+def within_ramp(rates: ByYear, limit: float, ramp: RampLevels | None) -> Policy:
+    """Return the policy of some rates, lowered wherever a ramp puts the OFL's rate below them."""
     if ramp is None or ramp.kind == Ramp.NONE:
         return Policy(rates)
     return Policy(limit, ramp=ramp, ceiling=rates)

@@ -9,6 +9,7 @@ import numpy as np
 
 from forecaster.advice.catch_limits import sector_accounts
 from forecaster.arrays import Floats
+from forecaster.case.amounts import AmountReader
 from forecaster.case.case import Case
 from forecaster.case.fixed_inputs import catches_fish
 from forecaster.errors import InputError, suggestion
@@ -69,10 +70,12 @@ class Objective:
 
     Attributes:
         prices: [fleet] for each unit of retained weight; None to count the yield itself.
+        cautions: on weights that were typed with no unit, where the tables show another.
     """
 
     prices: Floats | None = None
     limits: tuple[Constraint, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     def worth(self, case: Case, catch: Floats) -> float:
         """Return the yield or the value of a catch [fleet, basis]."""
@@ -82,16 +85,20 @@ class Objective:
 
 
 def pose_objective(
-    case: Case, prices: ByName, floors: ByName, ceilings: ByName, max_discards: float | None
+    case: Case, prices: ByName, floors: ByName, ceilings: ByName, max_discards: float | str | None
 ) -> Objective:
     """Return the objective, with every name found and every number checked."""
-    limits = [_limit(case, "floor", name, value) for name, value in floors.items()]
-    limits += [_limit(case, "ceiling", name, value) for name, value in ceilings.items()]
+    reader = AmountReader(case.units)
+    limits = [_limit(case, "floor", name, value, reader) for name, value in floors.items()]
+    limits += [_limit(case, "ceiling", name, value, reader) for name, value in ceilings.items()]
     if max_discards is not None:
-        most = _amount(max_discards, "The cap on dead discards")
+        what = "The cap on dead discards"
+        most = _amount(reader.catch(max_discards, Basis.DEAD_WEIGHT, what, "--max-discards"), what)
         everyone = np.ones(len(case.stock.fleets))
         limits.append(Constraint("ceiling", "dead_discard_weight", "all fleets", most, everyone))
-    return Objective(_prices(case, prices) if prices else None, tuple(limits))
+    return Objective(
+        _prices(case, prices) if prices else None, tuple(limits), tuple(reader.cautions)
+    )
 
 
 def _prices(case: Case, given: ByName) -> Floats:
@@ -120,13 +127,19 @@ def _prices(case: Case, given: ByName) -> Floats:
 
 
 def _limit(
-    case: Case, side: Literal["floor", "ceiling"], given: str, value: float | str
+    case: Case,
+    side: Literal["floor", "ceiling"],
+    given: str,
+    value: float | str,
+    reader: AmountReader,
 ) -> Constraint:
     name, members = _find(case, given)
     text = str(value).strip()
-    amount = _amount(text.removesuffix("%"), f"The {side} of {name}")
+    what = f"The {side} of {name}"
     if not text.endswith("%"):
-        return Constraint(side, "retained_weight", name, amount, members)
+        weight = reader.catch(text, Basis.RETAINED_WEIGHT, what, f"--{side}")
+        return Constraint(side, "retained_weight", name, _amount(weight, what), members)
+    amount = _amount(text.removesuffix("%"), what)
     tops = np.array([sector.name == name for sector in case.fishery.sectors], float)
     if not tops.any():
         raise InputError(

@@ -69,7 +69,7 @@ def test_rebuild_writes_its_times_plans_and_report(command, cases, tmp_path):
     flags = ("--out", tmp_path, *SMALL, "--rebuild-year", 2021, "--generation-time", 9)
     result = command("rebuild", cases / "amberjack", *flags)
     assert result.exit_code == 3
-    assert "Tmax: 10 years (2030)" in result.output
+    assert "Tmax is 10 years (2030)" in result.output
     assert json.loads((tmp_path / "rebuilding_times.json").read_text())["generation_time"] == 9
     plans = read_results(tmp_path)["rebuilding"].set_index("year")
     assert plans["outcome"][[2021, 2030]].tolist() == ["impossible", "rebuilt"]

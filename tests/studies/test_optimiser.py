@@ -208,6 +208,13 @@ def test_the_near_best_shares_are_those_of_a_fine_sweep(request, sectors, step, 
     assert found.is_flat == (np.ptp(shares, axis=0).max() >= 0.1)
 
 
+def test_a_limit_may_have_a_unit_and_a_bare_one_gets_a_caution_beside_other_units(two):
+    case = choose(two.case, units="mlb")
+    objective = pose_objective(case, {}, {"1": "1 mlb"}, {"2": 900}, "500 klb")
+    assert [c.asked for c in objective.limits] == pytest.approx([453.59237, 900, 226.796185])
+    assert "The weights in --ceiling and [[fixed]] have no unit" in objective.cautions[0]
+
+
 def test_a_small_gain_is_called_flat_before_the_best_shares_are_given(two):
     prices, ceilings = {"Commercial": 1, "Recreational": 1.04}, {"Commercial": 400}
     study = optimise(two.case, prices=prices, ceilings=ceilings, years=10, units="lb")

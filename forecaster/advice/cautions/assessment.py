@@ -14,7 +14,7 @@ from forecaster.advice.cautions.wording import (
 )
 from forecaster.advice.forecast import Forecast
 from forecaster.advice.gap import NOTABLE, SAME
-from forecaster.case.case import Case
+from forecaster.case.case import Case, ReplacedCatches
 from forecaster.case.control_rule import ControlRule
 from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.stock.stock import Basis
@@ -68,6 +68,8 @@ def _how_to_get_ss3s_forecast(case: Case) -> str:
 def _asks_what_ss3_was_asked(case: Case) -> bool:
     """Return whether the rule set and the choices leave the forecast as forecast.ss has it."""
     if not (case.reference and case.follows_ss3) or case.choices.keys() - _LEAVE_CATCHES_ALONE:
+        return False
+    if any(isinstance(note, ReplacedCatches) for note in case.notes):
         return False
     own, settings = case.reference.advice, case.settings
     habits = own.rule

@@ -2,25 +2,21 @@
 
 from forecaster.report.layout.charts import Level
 from forecaster.report.layout.page import Block
-from forecaster.report.risk.charts import chance, paths
-from forecaster.simulation.risk.rebuilding import RebuildingResult
-from forecaster.simulation.risk.summary import Summary
-
-PLANS_DRAWN = 4
+from forecaster.report.rebuilding import text
+from forecaster.report.risk.charts import chance, first_years, paths
+from forecaster.simulation.rebuilding.analysis import RebuildingResult
 
 
-def rebuilding_paths(found: RebuildingResult) -> list[Block]:
-    """Return the probability of being rebuilt, and the paths, up to the last candidate year."""
-    years = min(len(summary.pooled["p_rebuilt"]) for summary in found.summaries.values())
-    tmax = {found.year_after(each.years) for each in found.tmax if each.applies}
-    plans = [each for each in found.candidates if each.solution.outcome != "impossible"]
-    first = sorted(plans, key=lambda each: not (each.asked_for or each.year in tmax))
-    names = ["no_fishing", *sorted(each.scenario for each in first[:PLANS_DRAWN])]
-    cut = {
-        name: Summary(
-            {k: v[:years] for k, v in found.summaries[name].pooled.items()}, {}, {}, {}, 0
-        )
-        for name in names
-    }
-    chart = chance(found.ensemble, cut, "rebuilt", Level("Asked", found.probability))
+def rebuilding_figures(found: RebuildingResult) -> list[Block]:
+    """Return the probability of being rebuilt, SSB and catch, under the first main year's plans.
+
+    They end in that year. With no plan that can be met, they show the whole of a closure.
+    """
+    plans = [p for year in found.main_years[:1] for p in text.main_plans(found, year)]
+    plans = [plan for plan in plans if plan.is_possible]
+    summaries = {text.closure_words(found): found.summaries["no_fishing"]}
+    summaries |= {text.STRATEGY_WORDS[plan.strategy]: plan.fresh for plan in plans}
+    years = found.index(plans[0].year) + 1 if plans else len(found.ensemble.years)
+    cut = first_years(summaries, years)
+    chart = chance(found.ensemble, cut, "rebuilt", Level("Asked", found.question.probability))
     return [chart, *paths(found.ensemble, cut)]

@@ -1,101 +1,214 @@
-"""A rebuilding analysis in words, and on one screen."""
+"""A rebuilding analysis in sentences. Each is written only for the outcome of which it is true."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from forecaster.case.words import BASIS_WORDS
-from forecaster.report.rebuilding.tables import plan_table
-from forecaster.report.risk.text import heading, trouble_lines
-from forecaster.report.terminal import columns, number
+from forecaster.case.ramp import Ramp
+from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.report.advice.words import amount
+from forecaster.report.risk.kobe import target_words
 from forecaster.report.units import table_units
-from forecaster.simulation.risk.rebuilding import RebuildingResult
+from forecaster.simulation.rebuilding.analysis import RebuildingResult
+from forecaster.simulation.rebuilding.plans import Plan
+from forecaster.simulation.rebuilding.search import IMPOSSIBLE, NOT_NEEDED
+from forecaster.simulation.rebuilding.strategies import CATCH, RATE, SPR
+from forecaster.simulation.rebuilding.times import ALL_CLOSED, WITH_BYCATCH
 
 METHOD_WORDS = {
-    "ten_years": "The ten-year rule",
+    "ten_years": "the ten-year rule",
     "tmin_plus_generation": "Tmin plus a generation",
-    "time_at_75_percent": "Time at 75% of the OFL's rate",
-    "twice_tmin": "Twice Tmin",
+    "time_at_75_percent": "the time at 75% of the OFL's rate",
+    "twice_tmin": "twice Tmin",
 }
+STRATEGY_WORDS = {RATE: "constant harvest rate", SPR: "constant SPR", CATCH: "constant catch"}
+FLEETS_NAMED = 6
 
 
-def fresh_margin(found: RebuildingResult) -> str:
-    """Return how near the asked probability the fresh runs should come."""
-    error = (2 * found.probability * (1 - found.probability) / found.ensemble.runs) ** 0.5
-    return f"95% of fresh results are within {2 * error:.3f} of the probability asked for."
-
-
-def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
-    """Yield what a reader of Tmin and Tmax should know."""
-    years, beyond = found.ensemble.years, "Lengthen the forecast with --years."
-    if found.tmin == 0:
-        yield f"The stock is already rebuilt in {found.start_year}, in at least half of the runs."
-    if found.tmin_all_closed not in (found.tmin, None):
-        yield (
-            "No fishing leaves fixed catches and Fs in place. With those fleets closed too, Tmin "
-            f"is {found.tmin_all_closed} years."
-        )
-    if found.start_year > years[found.ensemble.first_free]:
-        yield f"Before {found.start_year}, free fleets fish at the OFL's harvest rate."
-    for each in found.tmax:
-        year = found.year_after(each.years)
-        if each.applies and (year is None or year > years[-1]):
-            yield f"{METHOD_WORDS[each.method]} runs past {years[-1]}, so has no plan. {beyond}"
-
-
-def rebuilding_misses(found: RebuildingResult) -> list[str]:
-    """Return the rebuilding targets that cannot be met, asked against achieved."""
-    lines = []
-    if found.tmin is None:
-        years = found.ensemble.years
-        best = np.max(found.summaries["no_fishing"].pooled["p_rebuilt"][years >= found.start_year])
-        lines.append(
-            f"Tmin, probability of being rebuilt with no fishing by {years[-1]}: asked 0.5, "
-            f"achieved {best:.3f}. Lengthen --years, or check recruitment and the fixed fleets."
-        )
-    failed = [each for each in found.candidates if each.solution.outcome == "impossible"]
-    shown = [each for each in failed if each.asked_for]
-    if len(failed) == len(found.candidates):
-        shown = shown or failed[-1:]
-    return lines + [
-        f"probability of being rebuilt in {each.year}: asked {found.probability:g}, achieved "
-        f"{each.solution.probability:.3f} with no fishing."
-        for each in shown
-    ]
+def chance(probability: float) -> str:
+    """Return a probability as a percentage, with no needless decimal."""
+    return f"{probability:.1%}".replace(".0%", "%")
 
 
 def time_in_words(found: RebuildingResult, years: float | None) -> str:
-    """Return a time with its calendar year."""
+    """Return a time with the model's year at which it ends."""
     if years is None:
         return f"not by {found.ensemble.years[-1]}"
-    return f"{years:.3g} year{'s' * (years != 1)} ({found.year_after(years)})"
+    return f"{round(years, 2):g} year{'s' * (years != 1)} ({found.clock.year_after(years)})"
 
 
-def rebuilding_summary(found: RebuildingResult) -> list[str]:
-    """Return Tmin, each Tmax that applies, and the plans."""
-    case = found.ensemble.case
-    unit = table_units(case.units).of(case.fishery.basis)
-    catch = f"{found.start_year} {BASIS_WORDS[case.fishery.basis]} ({unit.label})"
-    rows = [["Rebuild by", "Harvest rate", "Of OFL's", catch, "P, fresh runs", ""]]
-    for row in plan_table(found).to_dict("records"):
-        rows.append(
-            [
-                str(row["year"]),
-                f"{row['harvest_rate']:.4g}",
-                f"{row['fraction']:.3f}",
-                number(row["first_catch_q50"] * unit.factor),
-                f"{row['p_fresh']:.3f} +/- {row['p_fresh_se']:.3f}",
-                row["outcome"].replace("rebuilt", "").replace("_", " "),
-            ]
+def closure_words(found: RebuildingResult, closure: str = WITH_BYCATCH) -> str:
+    """Return what a closure leaves fishing. By default it is that of the lightest plan."""
+    if not found.fixed_fleets:
+        return "with no fishing"
+    return (
+        "with every fleet closed"
+        if closure == ALL_CLOSED
+        else "with only bycatch and fixed catches"
+    )
+
+
+def level_in_words(found: RebuildingResult, plan: Plan) -> str:
+    """Return the harvest rate, SPR or catch that a plan holds."""
+    if plan.strategy == CATCH:
+        case = found.ensemble.case
+        unit = table_units(case.units).of(case.fishery.basis)
+        return amount(plan.level, unit)
+    return f"{plan.level:.1%}" if plan.strategy == SPR else f"{plan.level:.4g}"
+
+
+def main_plans(found: RebuildingResult, year: int) -> list[Plan]:
+    """Return a year's plans. A constant harvest rate that is also a constant SPR comes once."""
+    return list({plan.scenario: plan for plan in found.plans if plan.year == year}.values())
+
+
+def time_sentences(found: RebuildingResult) -> Iterator[str]:
+    """Yield the target, and how soon the stock can and must reach it."""
+    ensemble, times, start = found.ensemble, found.times, found.clock.start_year
+    yield f"The stock counts as rebuilt when its SSB is at or above {target_words(ensemble)}."
+    closed = closure_words(found, found.question.closure)
+    from_start = times.chances[found.index(start) :]
+    if times.tmin is None:
+        yield (
+            f"The stock does not rebuild by {ensemble.years[-1]}, even {closed} from {start}: the "
+            f"probability is at most {chance(from_start.max())}, and Tmin needs 50%. So there is "
+            "no Tmin or Tmax."
         )
-    tmax = [each for each in found.tmax if each.applies]
-    asked = f"Harvest rates that rebuild with probability {found.probability:g}"
+    elif times.tmin == 0:
+        yield (
+            f"It is already rebuilt in {start}, with a probability of {chance(from_start[0])} "
+            f"{closed} in that year. So Tmin is 0, and the plans show what would keep it rebuilt."
+        )
+    else:
+        yield (
+            f"In {start} the probability of that is {chance(from_start[0])}. It can first reach "
+            f"50% in {time_in_words(found, times.tmin)}, {closed} from {start}: this is Tmin."
+        )
+        yield from _of_tmax(found)
+    yield from _of_other_closure(found)
+
+
+def _of_tmax(found: RebuildingResult) -> Iterator[str]:
+    applying = [each for each in found.times.tmax if each.applies]
+    if len(applying) == 1:
+        yield f"As Tmin is 10 years or less, Tmax is {time_in_words(found, applying[0].years)}."
+        return
+    listed = "; ".join(
+        f"{METHOD_WORDS[t.method]}, {time_in_words(found, t.years)}" for t in applying
+    )
+    yield f"As Tmin is over 10 years, the council chooses Tmax from three methods: {listed}."
+
+
+def _of_other_closure(found: RebuildingResult) -> Iterator[str]:
+    other = ALL_CLOSED if found.question.closure == WITH_BYCATCH else WITH_BYCATCH
+    tmin = found.times_by_closure[other].tmin
+    if tmin != found.times.tmin:
+        effect = f"Tmin would be {time_in_words(found, tmin)}"
+        if tmin is None:
+            effect = f"the stock would not rebuild by {found.ensemble.years[-1]}"
+        lead = closure_words(found, other).capitalize()
+        yield f"{lead}, {effect}. For the times to follow that, use --tmin {other}."
+
+
+def plan_sentence(found: RebuildingResult, plan: Plan) -> str:
+    """Return what a plan is, and whether it rebuilds the stock."""
+    asked, reached = chance(found.question.probability), chance(plan.solution.probability)
+    level, outcome = level_in_words(found, plan), plan.solution.outcome
+    if outcome == IMPOSSIBLE:
+        return (
+            f"No plan has the stock rebuilt in {plan.year} with a probability of {asked}: even "
+            f"{closure_words(found)}, it is {reached}."
+        )
+    what = f"{STRATEGY_WORDS[plan.strategy]} of {level}"
+    if plan.strategy == CATCH:
+        what += f" ({BASIS_WORDS[found.ensemble.case.fishery.basis]})"
+    if outcome == NOT_NEEDED:
+        why = "the most that stays within the OFL's rate" if plan.strategy == CATCH else "the OFL's"
+        if plan.strategy == SPR and plan.scenario.startswith("rebuild_spr"):
+            why = "the benchmark's"
+        return (
+            f"A {what}, which is {why}, is enough: the stock is rebuilt in {plan.year} with a "
+            f"probability of {reached}."
+        )
+    if plan.strategy == RATE:
+        what += f", which is {plan.solution.intensity:.1%} of the OFL's,"
+    return f"A {what} has the stock rebuilt in {plan.year} with a probability of {reached}."
+
+
+def leading_sentences(found: RebuildingResult) -> list[str]:
+    """Return the plans for the first of the main years, which is the one asked for if any was."""
     return [
-        *heading(found.ensemble),
-        f"From {found.start_year}: Tmin is {time_in_words(found, found.tmin)}; "
-        f"generation time is {found.generation_time:.3g} years",
-        *(f"Tmax: {time_in_words(found, t.years)}. {METHOD_WORDS[t.method]}." for t in tmax),
-        *rebuilding_notes(found),
-        *(["", asked, *columns(rows), fresh_margin(found)] if found.candidates else []),
-        *trouble_lines(found.ensemble, found.summaries),
+        plan_sentence(found, p) for year in found.main_years[:1] for p in main_plans(found, year)
     ]
+
+
+def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
+    """Yield what else a reader of the times and the plans should know."""
+    ensemble, clock, last = found.ensemble, found.clock, found.ensemble.years[-1]
+    if clock.months != 12:
+        yield (
+            f"The model's years are {clock.months:g} months long. Times are in true years, but "
+            "dates are the model's, and each catch is for one of its years."
+        )
+    if fleets := found.fixed_fleets:
+        more = f" and {len(fleets) - FLEETS_NAMED} more" * (len(fleets) > FLEETS_NAMED)
+        names = ", ".join(fleets[:FLEETS_NAMED])
+        yield f"The fixed catches or Fs of these fleets go on under every plan: {names}{more}."
+    years = ensemble.years[found.index(clock.start_year) :]
+    unplanned = {y for m in ensemble.members for y in years[~m.free[-len(years) :]].tolist()}
+    if unplanned:
+        yield f"No plan sets the catch of {year_ranges(unplanned)}, which is fixed."
+    if clock.start_year > ensemble.years[ensemble.first_free]:
+        yield f"Before {clock.start_year}, free fleets fish at the OFL's harvest rate."
+    if any(member.ofl_policy.ramp.kind != Ramp.NONE for member in ensemble.members):
+        yield (
+            "The OFL's rate here means the benchmark's. These rules lower it when SSB is low, and "
+            "a plan's harvest rate is then lowered with it wherever it would be higher."
+        )
+    soonest, latest = found.times.tmin_range
+    if soonest != latest:
+        ends = [time_in_words(found, soonest), time_in_words(found, latest)]
+        ends[1] = f"after {last}" if latest is None else ends[1]
+        yield f"Within two Monte Carlo errors, Tmin is from {ends[0]} to {ends[1]}."
+    for each in found.times.tmax:
+        year = clock.year_after(each.years)
+        if each.applies and (year is None or year > last):
+            yield (
+                f"The Tmax by {METHOD_WORDS[each.method]} is after {last}, so it has no plan. "
+                "Lengthen the forecast with --years."
+            )
+    yield from _of_late_years(found)
+
+
+def _of_late_years(found: RebuildingResult) -> Iterator[str]:
+    longest = [found.clock.year_after(t.years) for t in found.times.tmax if t.applies]
+    if found.times.tmin and None not in longest:
+        latest = max(filter(None, longest))
+        if late := [year for year in found.question.years if year > latest]:
+            yield f"Rebuilding by {year_ranges(late)} is later than Tmax allows, which is {latest}."
+
+
+def rebuilding_misses(found: RebuildingResult) -> Iterator[str]:
+    """Yield the rebuilding targets that cannot be met, asked against achieved."""
+    if found.times.tmin is None:
+        best = found.times.chances[found.index(found.clock.start_year) :].max()
+        yield (
+            f"Tmin, probability of being rebuilt {closure_words(found, found.question.closure)} by "
+            f"{found.ensemble.years[-1]}: asked 0.5, achieved {best:.3f}. Lengthen --years, or "
+            "check recruitment and the fixed fleets."
+        )
+    at_rate = [plan for plan in found.plans if plan.strategy == RATE]
+    failed = [plan for plan in at_rate if not plan.is_possible]
+    shown = [plan for plan in failed if plan.year in found.question.years]
+    in_time = [
+        plan for plan in at_rate if plan.year not in found.question.years or _is_tmax(found, plan)
+    ]
+    if in_time and not any(plan.is_possible for plan in in_time) and in_time[-1] not in shown:
+        shown.append(in_time[-1])
+    for plan in shown:
+        yield (
+            f"probability of being rebuilt in {plan.year}: asked {found.question.probability:g}, "
+            f"achieved {plan.solution.probability:.3f} {closure_words(found)}."
+        )
+
+
+def _is_tmax(found: RebuildingResult, plan: Plan) -> bool:
+    return bool(found.tmax_methods_of(plan.year))

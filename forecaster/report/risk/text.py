@@ -4,10 +4,13 @@ from collections.abc import Mapping
 
 from forecaster.advice.cautions import rule_cautions
 from forecaster.arrays import Floats
+from forecaster.case.case import Caution
 from forecaster.case.ramp import Ramp
 from forecaster.case.words import BASIS_WORDS
 from forecaster.report.risk.closed_loop import closed_loop_lines
-from forecaster.report.terminal import columns, describe_rule, number, wrapped
+from forecaster.report.risk.decision import decision_shown, scenario_in_unit
+from forecaster.report.risk.kobe import kobe_shown
+from forecaster.report.terminal import columns, describe_rule, number, table_lines, wrapped
 from forecaster.report.units import table_units
 from forecaster.simulation.catch_bias import bias_cautions
 from forecaster.simulation.risk.analysis import RiskAnalysis
@@ -16,6 +19,7 @@ from forecaster.simulation.risk.summary import Summary
 
 YEARS_SHOWN = 5
 OUTLOOK_YEARS = 10
+KOBE_YEARS = 10
 TROUBLE_WORDS = {
     "catch_short": "a catch could not be taken",
     "fixed_over": "fixed fleets alone took more than was allowed",
@@ -82,7 +86,9 @@ def assessment_cautions(ensemble: Ensemble) -> list[str]:
 
 def input_cautions(ensemble: Ensemble) -> list[str]:
     """Return a sentence for each choice that may not do what the analyst meant."""
-    return list(bias_cautions(ensemble.uncertainty.implementation_bias))
+    of_cases = [[n for n in m.case.notes if isinstance(n, Caution)] for m in ensemble.members]
+    biases = bias_cautions(ensemble.uncertainty.implementation_bias)
+    return [*biases, *_by_case(ensemble, [list(notes) for notes in of_cases])]
 
 
 def all_notes(ensemble: Ensemble) -> list[str]:
@@ -103,7 +109,8 @@ def all_notes(ensemble: Ensemble) -> list[str]:
     )
     if ensemble.case.settings.method != "exact":
         notes.append("The multiplier method set the benchmark. Each run is solved exactly.")
-    return notes + _by_case(ensemble, [list(found.notes) for found in ensemble.forecasts])
+    notes += _by_case(ensemble, [list(found.notes) for found in ensemble.forecasts])
+    return list(dict.fromkeys(notes))
 
 
 def _by_case(ensemble: Ensemble, sentences: list[list[str]]) -> list[str]:
@@ -183,13 +190,19 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
         above = advice.columns["p_abc_above_ofl"][k]
         rows.append([str(ensemble.years[k]), *catches, f"{above:.3f}"])
     chances = [[f"In {ensemble.years[index]}", "P(overfishing)", *level_headings(ensemble)]]
-    worst = 0.0
+    worst, council_tables = 0.0, [*decision_shown(found), *kobe_shown(found, KOBE_YEARS)]
     for name, summary in found.summaries.items():
         names = ("p_overfishing", "p_overfished", "p_rebuilt")
-        chances.append([name, *(f"{summary.pooled[each][index]:.3f}" for each in names)])
+        chances.append(
+            [
+                scenario_in_unit(name, ensemble.case),
+                *(f"{summary.pooled[each][index]:.3f}" for each in names),
+            ]
+        )
         worst = max(worst, *(float(summary.pooled[f"{each}_se"][index]) for each in names))
     return [
         *heading(ensemble),
+        *wrapped(found.cautions, "CAUTION: "),
         *wrapped(_few(abc_notes(found))),
         "",
         f"{BASIS_WORDS[basis].capitalize()} ({unit.label})",
@@ -200,6 +213,7 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
         *wrapped([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
         *trouble_lines(ensemble, found.summaries),
         *closed_loop_lines(found),
+        *(line for table in council_tables for line in ("", *table_lines(table))),
     ]
 
 
@@ -231,7 +245,7 @@ def heading(ensemble: Ensemble) -> list[str]:
     cautions = wrapped(_few(assessment_cautions(ensemble), 3), "CAUTION: ")
     return [
         *wrapped(_few(source_cautions(ensemble), 3), "CAUTION: "),
-        *wrapped(input_cautions(ensemble), "CAUTION: "),
+        *wrapped(_few(input_cautions(ensemble)), "CAUTION: "),
         *cautions,
         head,
         f"Under {rules.title} (--rules {rules.name})",

@@ -9,6 +9,7 @@ import pandas as pd
 from forecaster.advice.cautions import rule_cautions
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
+from forecaster.case.sector_titles import sector_titles
 from forecaster.checks.audit import MET, MISSED
 from forecaster.report import tables
 from forecaster.report.advice.management import Management
@@ -60,6 +61,7 @@ class OptimumReport:
         self.allowed = forecast is not None and (self.constraints["status"] == MET).all()
         self.heading = f"Most {self.goal}" if self.allowed else "Nearest, but not allowed"
         self.near = near_best(optimum) if self.allowed else None
+        self.names = " : ".join(sector_titles(case)[sector.name] for sector in case.fishery.sectors)
         self.units = table_units(case.units)
 
     def findings(self) -> Findings:
@@ -93,7 +95,7 @@ class OptimumReport:
             missed,
             [] if self.allowed else [self._fault()],
             forecast if self.allowed else None,
-            rule_cautions(forecast) if forecast else (),
+            [*self.objective.cautions, *(rule_cautions(forecast) if forecast else ())],
         )
 
     def _constraints(self) -> pd.DataFrame:
@@ -138,12 +140,12 @@ class OptimumReport:
 
     def _unit(self) -> Unit:
         if self.objective.prices is not None:
-            return Unit("in the prices' currency")
+            return Unit(f"at the prices per {self.case.units.weight}")
         return self.units.of(yield_basis(self.case))
 
     def _sentences(self) -> list[str]:
         """Return the answer in words. A gain too small to matter is said before the best shares."""
-        unit, names = self._unit(), " : ".join(s.name for s in self.case.fishery.sectors)
+        unit, names = self._unit(), self.names
         best = (
             f"{self.heading}: shares of {format_shares(self.shares.tolist(), 4)} ({names}) give a "
             f"{self.goal} of {figure(self.worth * unit.factor, 5)} {unit.label}, {self._gain()}."
@@ -162,7 +164,7 @@ class OptimumReport:
         return lines
 
     def _sections(self) -> list[Section]:
-        unit, names = self._unit(), " : ".join(s.name for s in self.case.fishery.sectors)
+        unit, names = self._unit(), self.names
         shares, worth = format_shares(self.shares.tolist(), 2), figure(self.worth * unit.factor)
         blocks: list[Block] = [
             " ".join(self._sentences()),
@@ -183,7 +185,7 @@ class OptimumReport:
 
     def _sector_table(self, tops_only: bool = False) -> Table:
         rows = self.sectors[self.sectors["within"] == ""] if tops_only else self.sectors
-        frame = rows[["sector"]].copy()
+        frame = rows[["sector"]].replace(sector_titles(self.case))
         layout: dict[str, Column | str] = {"sector": Column(indented=True)}
         for name, group, unit in (
             ("retained_weight", "Landings", self.units.landings),
@@ -236,6 +238,11 @@ class OptimumReport:
             least = ((1 - WITHIN) * self.worth - self.before) / scale
             marks.append(Level(f"{WITHIN:.0%} below the best", least))
         caption = "Each point is the benchmark under one set of shares."
-        x = Axis(f"Share of {self.case.fishery.sectors[0].name}", 0, 1, "percent")
+        x = Axis(
+            f"Share of {sector_titles(self.case)[self.case.fishery.sectors[0].name]}",
+            0,
+            1,
+            "percent",
+        )
         y = Axis(f"Change in {self.goal}", kind="percent" if self.before else "number")
         return Chart("The shares scanned", x, y, marks, caption, wide=True, name="shares")

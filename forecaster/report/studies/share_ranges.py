@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
+from forecaster.case.sector_titles import sector_titles
 from forecaster.report.layout.shown import Column, Table
 from forecaster.studies.near_best import WITHIN, NearBest
 
@@ -25,7 +26,10 @@ def verdict(near: NearBest, goal: str) -> Iterator[str]:
 def ranges(near: NearBest, case: Case, goal: str) -> Iterator[str]:
     """Yield each sector's range of shares, and how far a range can be relied on."""
     each = zip(case.fishery.sectors, near.lowest, near.highest, strict=True)
-    listed = "; ".join(f"{sector.name} {low:z.1%} to {high:z.1%}" for sector, low, high in each)
+    titles = sector_titles(case)
+    listed = "; ".join(
+        f"{titles[sector.name]} {low:z.1%} to {high:z.1%}" for sector, low, high in each
+    )
     yield f"Shares within {WITHIN:.0%} of the best {goal}: {listed}."
     if len(near.lowest) > 2:
         yield "Each end of a range needs the other sectors' shares to be chosen to suit it."
@@ -47,7 +51,7 @@ def range_table(near: NearBest, case: Case, best: Floats, goal: str) -> Table:
     """Return each top-level sector's own share, its best share and its range."""
     frame = pd.DataFrame(
         {
-            "sector": [sector.name for sector in case.fishery.sectors],
+            "sector": [sector_titles(case)[sector.name] for sector in case.fishery.sectors],
             "own": case.fishery.shares_in(None),
             "best": best,
             "lowest": near.lowest,

@@ -12,7 +12,9 @@ from forecaster.simulation.risk.advice import (
     with_simulated_buffers,
 )
 from forecaster.simulation.risk.closed_loop import SCENARIO, ClosedLoop
+from forecaster.simulation.risk.decision import StreamOutcome, stream_outcomes
 from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.kobe import KobeMatrix, kobe_matrix
 from forecaster.simulation.risk.performance import Performance, measure_performance
 from forecaster.simulation.risk.scenarios import MOST_SCENARIOS, Scenario, Scenarios
 from forecaster.simulation.risk.summary import Summary, summarise
@@ -28,6 +30,8 @@ class RiskAnalysis:
     Attributes:
         missed: by case, the targets that are not met even with no uncertainty.
         performance: of the closed loop and of ``abc``, where a closed loop was run.
+        decision: each catch stream under each state of nature, with nothing random.
+        cautions: on the scenarios, as they were typed and as far as they apply.
     """
 
     ensemble: Ensemble
@@ -36,6 +40,9 @@ class RiskAnalysis:
     missed: dict[str, list[audit.Check]]
     loop: ClosedLoop | None
     performance: dict[str, Performance]
+    decision: list[StreamOutcome]
+    kobe: KobeMatrix | None
+    cautions: list[str]
 
 
 def analyse_risk(
@@ -45,16 +52,21 @@ def analyse_risk(
     catch_until: int | None = None,
     p_star: float | None = None,
     loop: ClosedLoop | None = None,
+    kobe_catches: Sequence[float] = (),
     keep_runs: bool = False,
 ) -> RiskAnalysis:
     """Run the standard scenarios and the ``extra`` ones. ``p_star`` is of the simulated OFL."""
     limits.require_at_most(len(extra), MOST_SCENARIOS, "scenarios")
     book = Scenarios(ensemble, catch_until)
     scenarios = book.standard_and(extra)
+    cautions = list(book.cautions(scenarios))
+    if not kobe_catches:
+        book.require_stream(scenarios)
     if keep_runs:
         rows = ensemble.runs * len(ensemble.years) * (len(scenarios) + (loop is not None))
         limits.require_at_most(rows, KEPT_ROWS, "runs times years times scenarios to save")
 
+    kobe = kobe_matrix(ensemble, kobe_catches, catch_until) if kobe_catches else None
     jobs = [job._replace(is_ofl=True) for job in ensemble.jobs(scenarios[0].policies)]
     runs = ensemble.simulate(jobs, "ofl")
     summaries = {"ofl": summarise(ensemble, runs, keep=keep_runs)}
@@ -79,7 +91,10 @@ def analyse_risk(
         summaries[SCENARIO] = summarise(ensemble, runs, keep=keep_runs)
         performance = {SCENARIO: measure_performance(ensemble, runs)} | performance
     missed = {name: list(_missed(ensemble, k, scenarios)) for k, name in enumerate(ensemble.names)}
-    return RiskAnalysis(ensemble, summaries, advice, missed, loop, performance)
+    decision = stream_outcomes(ensemble, scenarios)
+    return RiskAnalysis(
+        ensemble, summaries, advice, missed, loop, performance, decision, kobe, cautions
+    )
 
 
 def _missed(ensemble: Ensemble, k: int, scenarios: list[Scenario]) -> Iterator[audit.Check]:

@@ -1,24 +1,26 @@
 """The policies that runs follow: harvest rates, the control rule, and fixed catch streams."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forecaster.arrays import Floats
+from forecaster.case.names import fold
+from forecaster.case.words import year_ranges
+from forecaster.engine.records import SetBy
 from forecaster.errors import InputError
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.runs import Member
+from forecaster.simulation.risk.scenario_names import STANDARD, STREAMS, parse_scenario
 from forecaster.strategy.passes import abc_policy, part_of_rate, rebuilding_policy
 from forecaster.strategy.policy import Policy
+from forecaster.strategy.posed_years import LONGEST_INTERIM
 from forecaster.strategy.projector import Projection
 
 MOST_SCENARIOS = 50
 MOST_STATES = 6
 """With up to this many cases, each one's ABC stream is tried under every case."""
-STANDARD = ("ofl", "abc", "rebuild", "no_fishing")
-STREAMS = ("ofl_catch", "abc_catch", "rebuild_catch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,30 +30,21 @@ class Scenario:
     Attributes:
         is_stream: whether every case is asked for the same catches.
         is_given: whether its numbers are the analyst's own, so that a miss is a missed target.
+        is_asked: whether the analyst named it.
     """
 
     name: str
     policies: list[Policy]
     is_stream: bool = False
     is_given: bool = False
+    is_asked: bool = False
 
 
-def parse_scenario(text: str) -> tuple[str, str, list[float]]:
-    """Return a scenario's name, its kind and its numbers."""
-    name = "".join(text.lower().split())
-    kind, *parts = name.split(":")
-    try:
-        numbers = [float(part) for part in parts]
-    except ValueError:
-        numbers = [math.nan]
-    if kind.replace("-", "_") in (*STANDARD, *STREAMS) and not parts:
-        return kind.replace("-", "_"), kind.replace("-", "_"), []
-    if kind in ("rate", "fraction", "catch") and parts and all(0 <= n < math.inf for n in numbers):
-        return name, kind, numbers
-    raise InputError(
-        f"Unknown scenario '{text}'. Choose from: {', '.join(STREAMS)}, rate:0.1, fraction:0.75 "
-        "or catch:1500:1600, with numbers that are 0 or more and have no commas."
-    )
+def base_state(ensemble: Ensemble) -> int:
+    """Return the index of the case named base, or else of the heaviest, or of the middle one."""
+    named = [k for k, name in enumerate(ensemble.names) if fold(name) == "base"]
+    heaviest = [k for k, weight in enumerate(ensemble.weights) if weight == max(ensemble.weights)]
+    return (named or heaviest)[(len(named or heaviest) - 1) // 2]
 
 
 def catch_stream(member: Member, projection: Projection) -> Floats:
@@ -65,13 +58,11 @@ class Scenarios:
 
     Attributes:
         abc: each case's ABC policy, which resumes when a catch stream ends.
-        streams: the catches of ``STREAMS``, where they are not the cases' mean forecast.
     """
 
     def __init__(self, ensemble: Ensemble, catch_until: int | None) -> None:
         self._ensemble, self._catch_until = ensemble, catch_until
         self.abc = [abc_policy(found.projector, found.benchmark) for found in ensemble.forecasts]
-        self.streams: dict[str, Floats] = {}
         first, last = ensemble.years[[ensemble.first_free, -1]]
         if catch_until is not None and not first <= catch_until <= last:
             raise InputError(f"--catch-until is {catch_until}; choose from {first} to {last}.")
@@ -81,25 +72,54 @@ class Scenarios:
     def standard_and(self, extra: Sequence[str]) -> list[Scenario]:
         """Return ``STANDARD``, the ``extra`` scenarios, and an ensemble's decision table's."""
         standard = [name for name in STANDARD if name != "rebuild" or self._rebuilds]
-        found = [*map(self._named, (*standard, *extra)), *self._of_decision_table()]
-        if self._catch_until is not None and not any(each.is_stream for each in found):
+        asked = [replace(self._named(text), is_asked=True) for text in extra]
+        found: dict[str, Scenario] = {}
+        for scenario in (*map(self._named, standard), *asked, *self._of_decision_table()):
+            found.setdefault(scenario.name, scenario)
+        return list(found.values())
+
+    def require_stream(self, scenarios: Sequence[Scenario]) -> None:
+        """Refuse a last year for catch streams when there is none."""
+        if self._catch_until is not None and not any(each.is_stream for each in scenarios):
             raise InputError("--catch-until needs a catch stream. Add --scenario abc_catch.")
-        return list({scenario.name: scenario for scenario in found}.values())
+
+    def cautions(self, scenarios: Sequence[Scenario]) -> Iterator[str]:
+        """Yield the years in which fixed catches keep a stream or a rate from being applied."""
+        ensemble = self._ensemble
+        names = [s.name for s in scenarios if s.is_asked and (s.is_stream or s.is_given)]
+        if names and not ensemble.free.any():
+            raise InputError(
+                f"{names[0]} would not be applied, as every catch up to {ensemble.years[-1]} is "
+                "fixed. To put it in their place, add --replace-catches-from YEAR."
+            )
+        owners: dict[tuple[int, ...], list[str]] = {}
+        for name, member in zip(ensemble.names, ensemble.members, strict=True):
+            fixed = ensemble.years[~member.free & self._held].tolist()
+            # The first few fixed years are the interim, which everyone expects to stand.
+            interim = ensemble.first_free if ensemble.first_free <= LONGEST_INTERIM else 0
+            if names and (years := tuple(fixed[interim:])):
+                owners.setdefault(years, []).append(name)
+        for years, cases in owners.items():
+            whose = "the case" if len(ensemble.names) == 1 else ", ".join(cases[:MOST_STATES])
+            yield (
+                f"{', '.join(names)} {'are' if names[1:] else 'is'} not applied in "
+                f"{year_ranges(years)}, where the catch is fixed in {whose}. To replace the "
+                "catches of a case's own files, add --replace-catches-from YEAR."
+            )
 
     def _named(self, text: str) -> Scenario:
         """Return one of ``STANDARD`` or ``STREAMS``, or a scenario with its own numbers."""
-        name, kind, numbers = parse_scenario(text)
         ensemble, members = self._ensemble, self._ensemble.members
+        name, kind, numbers, state = parse_scenario(text, ensemble.names, ensemble.case)
         if kind.startswith("rebuild") and not self._rebuilds:
             raise InputError(f"The scenario {name} needs a rebuilding year. Add --rebuild-year.")
         if kind in STANDARD:
             return Scenario(name, [self._standard(kind, k) for k in range(len(members))])
-        if kind in STREAMS:
-            mean = ensemble.average(self._own_streams(kind.removesuffix("_catch")))
-            return self._stream(name, self.streams.get(kind, mean))
         # The numbers start with the first year that is open to advice.
         places = np.arange(len(ensemble.years)) - ensemble.first_free
         by_year = np.array(numbers)[np.clip(places, 0, len(numbers) - 1)]
+        if kind in STREAMS:
+            return self._advised_stream(name, kind.removesuffix("_catch"), state, by_year)
         if kind == "catch":
             return replace(self._stream(name, by_year), is_given=True)
         rates = (
@@ -109,24 +129,54 @@ class Scenarios:
         policies = [Policy(rate) for rate in rates]
         return Scenario(name, policies, is_given=True)
 
+    def _advised_stream(self, name: str, advice: str, state: int | None, part: Floats) -> Scenario:
+        """Return a part of one state's advised catches, or with None of all the states' mean."""
+        ensemble = self._ensemble
+        pairs = list(zip(ensemble.members, ensemble.forecasts, strict=True))
+        if state is None:
+            own = [catch_stream(member, found.projections[advice]) for member, found in pairs]
+            return self._stream(name, part * ensemble.average(own))
+        source, path = pairs[state][0], pairs[state][1].projections[advice]
+        stream = self._stream(name, part * catch_stream(source, path))
+        by_fleet = part[:, None, None] * path.trace.catch[..., source.case.fishery.basis]
+        policies = [
+            self._by_fleet(policy, member, source, by_fleet)
+            for policy, member in zip(stream.policies, ensemble.members, strict=True)
+        ]
+        return replace(stream, policies=policies)
+
+    def _by_fleet(self, policy: Policy, member: Member, source: Member, catches: Floats) -> Policy:
+        """Give each fleet the source's catch [year, season, fleet], as the Pacific's tables do.
+
+        Sectors' shares, implementation error and fixed fleets all need a total to be split instead.
+        """
+        both, fishery = (member, source), member.case.fishery
+        own, theirs = ([fleet.name for fleet in m.case.stock.fleets] for m in both)
+        alike = own == theirs and fishery.effort.shape == catches.shape[1:]
+        if not alike or len(fishery.leaves) > 1 or fishery.caps or member.runner.errs:
+            return policy
+        free = [(m.projector.arrays.set_by == SetBy.POLICY).all(axis=(1, 2)) for m in both]
+        given = np.isfinite(policy.catch) & free[0] & free[1]
+        return replace(policy, fleet_catch=np.where(given[:, None, None], catches, np.nan))
+
     def _of_decision_table(self) -> list[Scenario]:
         """Return the pooled ABC stream and, where there are few cases, each case's own."""
         names = self._ensemble.names
         if len(names) == 1:
             return []
-        own = zip(names, self._own_streams("abc"), strict=True) if len(names) <= MOST_STATES else ()
-        return [self._named("abc_catch"), *(self._stream(f"abc_catch@{n}", s) for n, s in own)]
+        whole = np.ones(len(self._ensemble.years))
+        states = enumerate(names) if len(names) <= MOST_STATES else ()
+        own = (self._advised_stream(f"abc_catch@{name}", "abc", k, whole) for k, name in states)
+        return [self._named("abc_catch"), *own]
 
     def _standard(self, kind: str, k: int) -> Policy:
         member, plan = self._ensemble.members[k], self._ensemble.forecasts[k].rebuilding
         if kind == "rebuild" and plan is not None:
-            return rebuilding_policy(member.projector, plan.year, plan.harvest_rate, member.limit)
+            return rebuilding_policy(
+                member.projector, plan.year, plan.harvest_rate, member.limit, member.ofl_policy.ramp
+            )
         ofl = replace(member.ofl_policy, limit=member.ofl_policy)
         return {"ofl": ofl, "abc": self.abc[k], "no_fishing": Policy(0.0)}[kind]
-
-    def _own_streams(self, scenario: str) -> Sequence[Floats]:
-        pairs = zip(self._ensemble.members, self._ensemble.forecasts, strict=True)
-        return [catch_stream(member, forecast.projections[scenario]) for member, forecast in pairs]
 
     def _stream(self, name: str, catches: Floats) -> Scenario:
         policies = []

@@ -6,23 +6,18 @@ import pytest
 from forecaster import forecast
 from forecaster.advice.forecast import solve_case
 from forecaster.api.risk import rebuild, risk
+from forecaster.simulation.rebuilding.times import tmax_methods
 from forecaster.simulation.risk.ensemble import Ensemble
-from forecaster.simulation.risk.rebuilding import tmax_methods
 from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.stock.fishery import Fixed
+from forecaster.strategy.generation_time import generation_time
 from forecaster.strategy.policy import Policy
+from tests.field import flat
 from tests.stocks import with_fishery, with_settings
 
 
 def first_year_rebuilt(annual, scenario):
     return annual.query("scenario == @scenario and p_rebuilt >= 0.5")["year"].min()
-
-
-@pytest.fixture(scope="module")
-def depleted(amberjack):
-    """A stock that takes more than ten years to rebuild."""
-    stock = replace(amberjack.stock, numbers=amberjack.stock.numbers * 0.05)
-    return with_settings(with_fishery(replace(amberjack, stock=stock), fixed=()), rebuild_year=None)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +62,7 @@ def test_a_solved_rate_gives_its_probability_on_fresh_seeds(amberjack, probabili
     assert chance(77, 600) == pytest.approx(probability, abs=2.5 * error)
 
 
-def test_a_slow_stock_gets_three_tmax_and_a_plan_for_each(depleted):
+def test_a_slow_stock_gets_three_tmax_and_a_plan_for_each(depleted, few_years):
     found = rebuild(depleted, runs=20, years=50)
     times, plans = found.times, found.plans.set_index("year")
     annual = risk(depleted, runs=20, years=50, scenarios="fraction:0.75").annual
@@ -100,13 +95,13 @@ def test_a_stock_that_does_not_rebuild_within_the_forecast_says_so(depleted, tmp
     assert "Lengthen --years" in repr(found)
 
 
-def test_a_tmax_past_the_forecast_is_named(depleted):
-    assert "Twice Tmin runs past 2036" in repr(
+def test_a_tmax_past_the_forecast_is_named(depleted, few_years):
+    assert "The Tmax by twice Tmin is after 2036" in flat(
         rebuild(depleted, runs=2, years=18, uncertainty=False)
     )
 
 
-def test_tmin_is_also_given_with_the_fixed_fleets_closed(depleted):
+def test_tmin_is_also_given_with_the_fixed_fleets_closed(depleted, few_years):
     options = {"runs": 2, "years": 30, "uncertainty": False}
     bycatch = with_fishery(depleted, sectors=(), shares={}, fixed=(Fixed(None, 2, 0.15),))
     times = rebuild(bycatch, **options).times
@@ -117,7 +112,7 @@ def test_tmin_is_also_given_with_the_fixed_fleets_closed(depleted):
     )
 
 
-def test_a_later_start_fishes_at_the_ofl_until_then(amberjack):
+def test_a_later_start_fishes_at_the_ofl_until_then(amberjack, few_years):
     found = rebuild(amberjack, runs=2, years=15, uncertainty=False, start_year=2022)
     rates = found.annual.query("scenario == 'no_fishing'")["harvest_rate_mean"]
     limit = forecast(amberjack).benchmarks["harvest_rate"]
@@ -131,3 +126,27 @@ def test_an_ensemble_gets_one_fraction_that_rebuilds_enough_of_its_weight(states
     base = rebuild(states["base"], runs=2, **options).plans.iloc[-1]
     assert pooled["fraction"] == pytest.approx(base["fraction"], rel=1e-7)
     assert pooled["p_achieved"] == pytest.approx(0.7)
+
+
+def test_a_flag_chooses_the_closure_that_the_plans_follow(with_bycatch, few_years):
+    options = {"runs": 2, "years": 30, "uncertainty": False}
+    usual, closed = (
+        rebuild(with_bycatch, **options),
+        rebuild(with_bycatch, tmin="all-closed", **options),
+    )
+    assert usual.times["closures"] == closed.times["closures"]
+    assert usual.times["tmin"] > 10 >= closed.times["tmin"] == usual.times["tmin_all_fleets_closed"]
+    assert usual.plans["year"].max() > 2029 == closed.plans["year"].max()
+    # The bycatch goes on under the plans, so the shorter Tmax cannot be met, and that is a miss.
+    assert usual.ok and not closed.ok
+
+
+def test_ten_years_are_forty_of_a_model_whose_years_are_quarters(depleted, few_years):
+    case = replace(depleted, stock=replace(depleted.stock, durations=(0.25,)))
+    found = rebuild(case, runs=2, years=42, uncertainty=False)
+    times, steps = found.times, first_year_rebuilt(found.annual, "no_fishing") - 2019
+    assert 10 < steps <= 40 and times["tmin"] == steps / 4
+    assert times["tmax"]["ten_years"] == {"years": 10, "year": 2059, "applies": True}
+    assert times["generation_time"] == generation_time(solve_case(case).projector.engine) / 4
+    assert times["tmax"]["twice_tmin"]["year"] == 2019 + 2 * steps
+    assert "years are 3 months long" in flat(found)
