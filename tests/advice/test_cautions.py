@@ -13,11 +13,11 @@ def test_the_status_shows_the_assessments_own_ratio_and_what_differs(shared):
     printed = (0.0419893 * 0.0530564 * 0.052803) ** (1 / 3) / 0.058273
     gulf = forecaster.forecast(case, years=10)
     assert gulf.benchmarks["assessment_fishing_ratio"] == pytest.approx(printed, rel=1e-4)
-    for words in ("own ratio is 0.84", "benchmark differs", "measure differs", "other verdict"):
+    for words in ("at 0.84 times", "another benchmark", "from 1.04 to 1.28", "other verdict"):
         assert words in flat(gulf)
     own = forecaster.forecast(case, years=10, rules="assessment", shares="none")
     assert own.benchmarks["fishing_ratio"] == pytest.approx(printed, rel=1e-4)
-    assert "no overfishing" in flat(own)
+    assert "Overfishing is not occurring" in flat(own)
 
 
 def test_every_study_gives_the_gap_to_the_assessments_ofl_on_its_own_basis(shared):

@@ -364,7 +364,7 @@ def test_a_choice_that_cannot_be_followed_is_refused(stock, choices, words):
         ([(2030, "Trawls", 5)], "dead_weight", "Did you mean 'Trawl'"),
         ([(2030, "Line", 5), (2030, "Inshore", 6)], "dead_weight", "line 3.*overlaps"),
         ([(2030, "Line", -5)], "dead_weight", "0 or more"),
-        ([(2030, "Line", 5)], "catch", "Name their column one of"),
+        ([(2030, "Line", 5)], "fish", "dead_weight"),
         ([(2030, "Line", 5, 6)], "dead_weight,dead_number", "has 2 catches"),
     ],
 )
