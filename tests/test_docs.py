@@ -19,7 +19,7 @@ from tests.conftest import ROOT
 from tests.formats.ss3.illustrative import write_assessment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NAMED_FILE = re.compile(r'^```\w+ (?:title=")?([^\s"]+)"?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+NAMED_FILE = re.compile(r'^```\w+ title="(.+?)"\n(.*?)^```', re.MULTILINE | re.DOTALL)
 FENCE = re.compile(r"^```(\w+).*?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:\$ )?forecaster (.*)\n((?:(?!\$ |forecaster ).*\n)*)", re.MULTILINE)
 
@@ -109,6 +109,13 @@ def test_the_links_lead_to_files(page):
     text = FENCE.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_builds_in_strict_mode(tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    result = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert [page.name for page in PAGES[1:] if not list(tmp_path.glob(f"{page.stem}*"))] == []
 
 
 def test_the_readme_lists_every_page():
