@@ -34,11 +34,13 @@ def command(case: Path, port: int, host: str, **choices: Any) -> None:
             "The explorer needs Shiny for Python, which is not installed. Install Forecaster with "
             'its web extra: pip install ".[web]" in its folder.'
         )
-    from forecaster.api.advice import forecast
-    from forecaster.web.app import explorer
     from forecaster.web.server import listen, serve
 
+    # The port is taken first, so that a busy one is refused before anything slow is loaded.
     with listen(host, port) as listener:
+        from forecaster.api.advice import forecast
+        from forecaster.web.app import explorer
+
         app = explorer(forecast(case, **choices))
         # What is loaded by now lasts, so later collections need not pause a slider to scan it.
         gc.freeze()

@@ -7,6 +7,7 @@ The report's figures take matplotlib about a tenth of a second each, which is to
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
@@ -46,7 +47,7 @@ class LivePlot:
         heights = [y for line in self.lines for y in line.points.values() if math.isfinite(y)]
         self.highest = max([*heights, *self.levels.values(), 0.0])
 
-    @property
+    @cached_property
     def y_ticks(self) -> list[float]:
         """Round values from 0 to just above the highest line."""
         top = max(self.highest, self.least_top) or 1.0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -58,7 +59,7 @@ def results(
     scenario: ExploredScenario, start: ExploredScenario, pins: Mapping[str, ExploredScenario]
 ) -> str:
     """Return the charts, the advice in sentences, and the table by year."""
-    plots, tops = figures(scenario, pins), {p.title: p.highest for p in figures(start, {})}
+    plots, tops = figures(scenario, pins), _tops(start)
     for plot in plots:
         plot.least_top = tops.get(plot.title, 0.0)
     groups = [group for group in _by_year(scenario) if group.columns]
@@ -77,6 +78,12 @@ def comparison(
         "Long term, at the target": _side_by_side([list(one.long_term()) for one in shown]),
     }
     return _fill("comparison.html", pins=pins, shown=shown, controls=controls, blocks=blocks)
+
+
+@lru_cache(maxsize=1)
+def _tops(start: ExploredScenario) -> dict[str, float]:
+    """Return the highest value in each chart of the case's own forecast."""
+    return {plot.title: plot.highest for plot in figures(start, {})}
 
 
 def _fill(template: str, **values: object) -> str:

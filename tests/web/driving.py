@@ -11,6 +11,15 @@ from tests.conftest import ROOT
 PATIENCE = 120_000
 """Milliseconds. A busy machine is slow, and no test measures time."""
 
+PUT = """values => Object.entries(values).forEach(([name, value]) => {
+  const field = document.getElementById(name);
+  field.closest("details").open = true;
+  field.focus();
+  if (document.activeElement !== field) throw new Error(`${name} cannot be reached`);
+  field.value = value;
+  field.dispatchEvent(new Event("input", {bubbles: true}));
+})"""
+
 
 @contextmanager
 def serving(case, *flags, errors=None):
@@ -36,10 +45,8 @@ class Visitor(Tab):
         self.page.wait_for_selector("main[aria-busy=false]")
 
     def put(self, **values):
-        for name, value in values.items():
-            field = self.page.locator(f"#{name}")
-            kind = field.evaluate("f => (f.closest('details').open = true) && f.tagName")
-            field.select_option(value) if kind == "SELECT" else field.fill(str(value))
+        """Enter values in quick succession, so that most arrive while the server is busy."""
+        self.page.evaluate(PUT, values)
         self.wait()
 
     def headlines(self):

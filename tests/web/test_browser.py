@@ -102,7 +102,7 @@ def test_the_keyboard_alone_moves_shares_and_pins_compares_and_restores(visitor)
     keys, page = visitor.page.keyboard, visitor.page
 
     def tab_to(selector):
-        for _ in range(60):
+        for _ in range(40):
             keys.press("Tab")
             if page.evaluate("s => document.activeElement.matches(s)", selector):
                 return
@@ -113,12 +113,15 @@ def test_the_keyboard_alone_moves_shares_and_pins_compares_and_restores(visitor)
     tab_to("#share_0_slider")
     for _ in range(5):
         keys.press("ArrowRight")
+    page.focus(".skip")
+    keys.press("Enter")
     tab_to("#pin_name")
     keys.type(MARKUP)
     keys.press("Enter")
     page.wait_for_selector("[data-unpin]")
     assert page.input_value("#share_1") == "75"
     visitor.put(share_0=50)
+    page.focus("#pin_name")
     table = visitor.tables()["Pinned scenarios"]
     row = table["Scenario"].index("Sector shares")
     assert [table[name][row].split()[1] for name in (MARKUP, "Now")] == ["25%", "50%"]
