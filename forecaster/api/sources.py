@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from forecaster.case.assessment_error import ENSEMBLE, SOURCES, AssessmentError
+from forecaster.case.assessment_error import ENSEMBLE, SOURCES, AssessmentError, Quantity
 from forecaster.case.case import Case
 from forecaster.errors import InputError, suggestion
 from forecaster.formats.ss3.uncertainty.sources import find_assessment_error
 from forecaster.formats.text import find_file
 from forecaster.strategy.choose import choose_in_file
 
+_WIDE_CV = 1.0
 _MARKS_A_MODEL = ("case.toml", "starter.ss", "Report.sso", "Report.sso.gz", "sso/Report.sso")
 
 
@@ -75,4 +76,9 @@ def assessment_error(
             f"--abundance-cv is used in place of {found.words}. To draw both, add "
             f"--assessment-uncertainty {found.source}."
         ]
+    if found is not None and (cv := found.sds[Quantity.SSB] / found.reported.ssb.value) > _WIDE_CV:
+        cautions.append(
+            f"By {found.words}, SSB has a CV of {cv:.3g}, which often means that the fit has not "
+            "converged. Check the fit, or give a CV with --abundance-cv."
+        )
     return found, cautions

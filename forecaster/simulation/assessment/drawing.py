@@ -24,6 +24,7 @@ class AssessmentSampler:
     def __init__(self, projector: Projector, rate: float, error: AssessmentError) -> None:
         case, reported, self.error = projector.case, error.reported, error
         self._classes = YearClasses(projector, rate, reported)
+        self._first_year = case.stock.first_year
         self._span = _steepness_span(error)
         self._levels = LevelCurves(projector, self._span)
         self._source: errors.NormalErrors | errors.PosteriorErrors
@@ -70,6 +71,11 @@ class AssessmentSampler:
             f"Assessment uncertainty comes from {self.error.words}. Each run has its own {varied} "
             "and reference points. Natural mortality, growth and selectivity are held fixed."
         )
+        if (year := self.error.reported.ssb_year) < self._first_year:
+            yield (
+                f"The assessment reports no error for the SSB of {self._first_year}, so that year "
+                f"is given the relative error of {year}."
+            )
 
     def _ofl_slope(self) -> float:
         """Return how much the log of the assessment's OFL rises for each unit of steepness."""

@@ -137,6 +137,14 @@ def test_with_no_source_the_first_line_says_so_and_none_gives_those_runs(case, t
     assert "--abundance-cv is used in place of 40 MCMC draws" in flat(given)
 
 
+def test_a_cv_too_wide_to_believe_and_a_cv_from_an_earlier_year_are_pointed_out(case):
+    own = case.standard_errors
+    odd = replace(own, ssb=own.ssb._replace(sd=5 * own.ssb.value), ssb_year=FIRST - 1)
+    found = risk(replace(case, standard_errors=odd), runs=6, years=2, assessment_uncertainty="sd")
+    assert "SSB has a CV of 5" in flat(found)
+    assert f"relative error of {FIRST - 1}" in flat(found)
+
+
 def test_a_case_file_chooses_the_source_and_a_flag_overrides_it(folder, tmp_path):
     text = 'format = 2\nassessment = "model"\n[forecast]\nassessment_uncertainty = "sd"\n'
     (tmp_path / "case.toml").write_text(text)
