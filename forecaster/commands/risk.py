@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from forecaster.commands.options import choice_options, finish, out_option, report_option
+from forecaster.commands.options import NUMBER, choice_options, finish, out_option, report_option
 from forecaster.commands.risk_options import cases_argument, simulation_options
 
 
@@ -38,10 +38,10 @@ from forecaster.commands.risk_options import cases_argument, simulation_options
 )
 @click.option(
     "--estimate-sigma",
-    type=float,
+    type=NUMBER,
     help="SD of the log of the estimate's error.  [default: --sigma, or the assessment's]",
 )
-@click.option("--estimate-autocorrelation", type=float, help="Of that error.  [default: 0]")
+@click.option("--estimate-autocorrelation", type=NUMBER, help="Of that error.  [default: 0]")
 @click.option("--assessment-interval", type=int, help="Years between assessments.  [default: 1]")
 @click.option(
     "--assessment-lag",
