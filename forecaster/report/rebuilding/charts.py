@@ -15,7 +15,7 @@ def rebuilding_figures(found: RebuildingResult) -> list[Block]:
     plans = [p for year in found.main_years[:1] for p in text.main_plans(found, year)]
     plans = [plan for plan in plans if plan.is_possible]
     summaries = {text.closure_words(found): found.summaries["no_fishing"]}
-    summaries |= {text.STRATEGY_WORDS[plan.strategy]: plan.fresh for plan in plans}
+    summaries |= {text.strategy_words(plan): plan.fresh for plan in plans}
     years = found.index(plans[0].year) + 1 if plans else len(found.ensemble.years)
     cut = first_years(summaries, years)
     chart = chance(found.ensemble, cut, "rebuilt", Level("Asked", found.question.probability))

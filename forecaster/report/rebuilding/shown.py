@@ -43,7 +43,7 @@ def strategies_table(found: RebuildingResult) -> Table:
     unit, words = catch_unit(found.ensemble), BASIS_WORDS[found.ensemble.case.fishery.basis]
     shown: Shown = {
         "year": "Rebuild by",
-        "strategy": "Held constant",
+        "strategy": "Plan",
         "first_catch_q50": Column(f"Median {words}, {found.clock.start_year}", unit.label),
         "mean_catch": Column(f"Mean {words} over the plan", unit.label),
         "p_fresh": Column("P(rebuilt)", kind="percent"),
@@ -52,14 +52,19 @@ def strategies_table(found: RebuildingResult) -> Table:
     frame = in_unit(frame, ("first_catch_q50", "mean_catch"), unit)
     title = f"Plans that aim at a {text.chance(found.question.probability)} chance of rebuilding"
     flagged = [not plan.is_possible for plan in plans]
-    return Table(title, frame, shown, _of_fresh_runs(found), flagged)
+    note = _of_fresh_runs(found)
+    if any(plan.solution.outcome == NOT_NEEDED for plan in plans):
+        note = f"* The OFL limits this plan, and rebuilding does not. {note}"
+    return Table(title, frame, shown, note, flagged)
 
 
 def _held(found: RebuildingResult, plan: Plan) -> str:
     if not plan.is_possible:
         return OUTCOME_WORDS[IMPOSSIBLE].capitalize()
-    name = {SPR: "SPR", CATCH: "Catch"}.get(plan.strategy, "Harvest rate")
-    bound = " (the limit)" if plan.solution.outcome == NOT_NEEDED else ""
+    name = {SPR: "SPR" if plan.holds_spr else "Target SPR", CATCH: "Catch"}.get(
+        plan.strategy, "Harvest rate"
+    )
+    bound = "*" if plan.solution.outcome == NOT_NEEDED else ""
     return f"{name} {text.level_in_words(found, plan)}{bound}"
 
 
@@ -94,8 +99,10 @@ def rates_table(found: RebuildingResult, *, brief: bool = False) -> Table:
         "p_fresh": Column("Fresh runs", group="P(rebuilt)", kind="percent"),
     }
     if brief:
-        kept = ("year", "outcome", "harvest_rate", "fraction", "first_catch_q50", "p_fresh")
-        shown = {name: shown[name] for name in kept}
+        kept = ("year", "outcome", "harvest_rate", "fraction", "first_catch_q50")
+        shown = {name: shown[name] for name in kept} | {
+            "p_fresh": Column("P(rebuilt)", kind="percent")
+        }
     notes = {
         NOT_NEEDED: "At the limit means that the OFL's own rate is enough.",
         IMPOSSIBLE: f"A year that cannot be met shows the stock {text.closure_words(found)}.",
@@ -122,10 +129,7 @@ def catches_table(found: RebuildingResult, plan: Plan, most_years: int | None = 
     for name, level in (("catch_q05", "5%"), ("catch_q95", "95%")):
         shown[name] = Column(f"Total, {level}", unit.label, decimals=decimals)
     shown |= {"spr": Column(kind="percent"), "p_rebuilt": Column("P(rebuilt)", kind="percent")}
-    title = (
-        f"Median {words} at a {text.STRATEGY_WORDS[plan.strategy]} of "
-        f"{text.level_in_words(found, plan)}, to rebuild by {plan.year}"
-    )
+    title = f"Median {words} at a {text.plan_words(found, plan)}, to rebuild by {plan.year}"
     note = ""
     if most_years is not None and len(frame) > most_years:
         frame, note = frame[:most_years], "rebuilding_catch.csv has the later years."

@@ -55,6 +55,20 @@ def level_in_words(found: RebuildingResult, plan: Plan) -> str:
     return f"{plan.level:.1%}" if plan.strategy == SPR else f"{plan.level:.4g}"
 
 
+def plan_words(found: RebuildingResult, plan: Plan) -> str:
+    """Return a plan's name, such as ``constant SPR of 40.0%``, where it does hold that SPR."""
+    return f"{strategy_words(plan)} of {level_in_words(found, plan)}"
+
+
+def strategy_words(plan: Plan) -> str:
+    """Return what a plan holds constant, or only aims at."""
+    return (
+        "target SPR"
+        if plan.strategy == SPR and not plan.holds_spr
+        else STRATEGY_WORDS[plan.strategy]
+    )
+
+
 def main_plans(found: RebuildingResult, year: int) -> list[Plan]:
     """Return a year's plans. A constant harvest rate that is also a constant SPR comes once."""
     return list({plan.scenario: plan for plan in found.plans if plan.year == year}.values())
@@ -111,13 +125,13 @@ def _of_other_closure(found: RebuildingResult) -> Iterator[str]:
 def plan_sentence(found: RebuildingResult, plan: Plan) -> str:
     """Return what a plan is, and whether it rebuilds the stock."""
     asked, reached = chance(found.question.probability), chance(plan.solution.probability)
-    level, outcome = level_in_words(found, plan), plan.solution.outcome
+    outcome = plan.solution.outcome
     if outcome == IMPOSSIBLE:
         return (
             f"No plan has the stock rebuilt in {plan.year} with a probability of {asked}: even "
             f"{closure_words(found)}, it is {reached}."
         )
-    what = f"{STRATEGY_WORDS[plan.strategy]} of {level}"
+    what = plan_words(found, plan)
     if plan.strategy == CATCH:
         what += f" ({BASIS_WORDS[found.ensemble.case.fishery.basis]})"
     if outcome == NOT_NEEDED:
@@ -176,6 +190,13 @@ def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
                 "Lengthen the forecast with --years."
             )
     yield from _of_late_years(found)
+    for plan in found.plans:
+        if plan.strategy == SPR and plan.is_possible and not plan.holds_spr:
+            yield (
+                f"The plan at an SPR of {plan.level:.1%} for {plan.year} cannot hold it in every "
+                "year, as no year may be fished above the OFL's rate or below the fixed fleets'. "
+                f"Its SPR is from {plan.spr_range[0]:.1%} to {plan.spr_range[1]:.1%}."
+            )
 
 
 def _of_late_years(found: RebuildingResult) -> Iterator[str]:

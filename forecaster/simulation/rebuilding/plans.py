@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.simulation.rebuilding.search import IMPOSSIBLE, PlanSearch, Solution
+from forecaster.simulation.rebuilding.search import IMPOSSIBLE, NOT_NEEDED, PlanSearch, Solution
 from forecaster.simulation.rebuilding.strategies import (
     RATE,
     SPR,
@@ -83,16 +83,22 @@ def _solved(
         return
     strategy = kind(ensemble, start, max(years))
     search = PlanSearch(strategy, probability)
-    for year in years:
-        yield _tried(strategy, year, search.solve(year))
+    at_limit: Plan | None = None
+    for year in sorted(years, reverse=True):
+        solution = search.solve(year)
+        # At the OFL's rate a plan is like the years after it, so all such plans have the same runs.
+        alike = kind is ConstantRate and solution.outcome == NOT_NEEDED
+        plan = _tried(strategy, year, solution, at_limit.fresh if alike and at_limit else None)
+        at_limit = plan if alike else at_limit
+        yield plan
 
 
-def _tried(strategy: PlanStrategy, year: int, solution: Solution) -> Plan:
+def _tried(strategy: PlanStrategy, year: int, solution: Solution, fresh: Summary | None) -> Plan:
     ensemble, name = strategy.ensemble, strategy.name
     scenario = f"rebuild_{year}" if name == RATE else f"rebuild_{name}_{year}"
     policies = strategy.policies(solution.intensity, year)
     jobs = [job._replace(seed=job.seed + 1) for job in ensemble.jobs(policies, strategy.years)]
-    fresh = summarise(ensemble, ensemble.simulate(jobs, scenario))
+    fresh = fresh or summarise(ensemble, ensemble.simulate(jobs, scenario))
     pairs = zip(ensemble.members, policies, strict=True)
     sprs = np.array([expected_path(member, policy, strategy.years)[1] for member, policy in pairs])
     planned = sprs[np.array([strategy.planned(member, year) for member in ensemble.members])]

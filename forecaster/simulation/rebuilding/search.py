@@ -1,8 +1,8 @@
 """Find the heaviest fishing that rebuilds by a year with a chosen probability.
 
 Every trial meets the same random futures, so the SSB that the chosen part of the runs reaches is a
-continuous function of the intensity. One trial gives it for every year, so the searches for
-different years share their trials.
+continuous function of the intensity. A trial for one year gives it for the earlier years too, so
+a search that starts with the latest year reuses its trials.
 """
 
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ class PlanSearch:
         if self._surplus(0.0, index) < -_ROUNDING:
             return self._solution(0.0, index, IMPOSSIBLE)
         for trial in range(MOST_TRIALS):
-            tried = sorted(intensity for intensity in self._trials if intensity <= most)
+            tried = sorted(each for each in self._trials if each <= most and self._has(each, index))
             surplus = [self._surplus(intensity, index) for intensity in tried]
             k = max(k for k, value in enumerate(surplus) if value >= -_ROUNDING)
             low, high, error = tried[k], tried[k + 1], self._trials[tried[k]][0].error[index]
@@ -70,11 +70,14 @@ class PlanSearch:
         slope = float(curve(ends[0]) - curve(ends[1])) / (ends[1] - ends[0])
         return self._solution(low, index, REBUILT, min(error / slope, 1.0) if slope > 0 else 1.0)
 
+    def _has(self, intensity: float, index: int) -> bool:
+        return intensity in self._trials and index < len(self._trials[intensity][0].value)
+
     def _surplus(self, intensity: float, index: int) -> float:
         """Return the log of SSB over its goal that the chosen part of the runs reaches."""
-        if intensity not in self._trials:
+        if not self._has(intensity, index):
             strategy, ensemble = self._strategy, self._strategy.ensemble
-            jobs = ensemble.jobs(strategy.policies(intensity, strategy.end), strategy.years)
+            jobs = ensemble.jobs(strategy.policies(intensity, strategy.end), index + 1)
             ssb = ensemble.relative_ssb(jobs, f"{strategy.name} trial {len(self._trials) + 1}")
             shortfall = -np.log(np.maximum(ssb, 1e-300))
             (quantile,) = ensemble.sample.quantiles(shortfall, [self._probability])

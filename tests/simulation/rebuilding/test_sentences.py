@@ -69,6 +69,14 @@ def test_only_what_is_true_of_the_outcome_is_said(request, stock, options, ok, t
     assert isinstance(opening[0], str) and all(text in flat(found) for text in paragraphs[:-1])
 
 
+def test_an_spr_that_the_ofl_keeps_out_of_reach_is_not_called_constant(plentiful):
+    found = rebuild(plentiful, runs=2, years=12, uncertainty=False)
+    spr = found.catches.query("strategy == 'spr'")["spr"]
+    assert spr.max() - spr.min() > 0.005
+    assert "constant SPR" not in flat(found)
+    assert f"Its SPR is from {spr.min():.1%} to {spr.max():.1%}." in flat(found)
+
+
 def test_rebuilt_follows_the_councils_level(amberjack):
     found = rebuild(amberjack, rules="pacific", runs=2, years=14, uncertainty=False)
     closed = found.annual.query("scenario == 'no_fishing'")
