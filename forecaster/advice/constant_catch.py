@@ -102,6 +102,18 @@ def mean_catches(forecast: Forecast) -> list[ConstantCatch]:
     return [span.result(f"mean_{n}", "mean", span.mean_abc()) for n, span in spans.items()]
 
 
+def advised_mean_catches(forecast: Forecast) -> list[ConstantCatch]:
+    """Return the mean ABCs of the years of advice alone.
+
+    They are ``mean_catches``, unless those begin in an interim year that is only partly fixed.
+    """
+    projector, first = forecast.projector, forecast.projector.first_advice
+    if not projector.advised[:first].any():
+        return mean_catches(forecast)
+    spans = {n: _Span(forecast, n, first) for n in SPANS if first + n <= len(projector.years)}
+    return [span.result(f"advised_mean_{n}", "mean", span.mean_abc()) for n, span in spans.items()]
+
+
 def greatest_catches(forecast: Forecast) -> list[ConstantCatch]:
     """Return the greatest catch within every OFL of each of ``SPANS``, and of all the years."""
     left = _years_of_advice(forecast)
@@ -143,14 +155,15 @@ def _years_of_advice(forecast: Forecast) -> int:
 
 
 class _Span:
-    """Some years from the first free one. Any that are wholly fixed keep their catch."""
+    """Some years from ``start``, or from the first free one. Wholly fixed ones keep their catch."""
 
-    def __init__(self, forecast: Forecast, length: int) -> None:
+    def __init__(self, forecast: Forecast, length: int, start: int | None = None) -> None:
         self.projector, self.abc = forecast.projector, forecast.projections["abc"]
         self.policy = abc_policy(self.projector, forecast.benchmark)
-        self.stop = int(np.argmax(self.projector.advised)) + length
+        start = int(np.argmax(self.projector.advised)) if start is None else start
+        self.stop = start + length
         self.held: Flags = self.projector.advised.copy()
-        self.held[self.stop :] = False
+        self.held[:start] = self.held[self.stop :] = False
 
     def total(self, catch: Floats) -> Floats:
         """Return the held years' totals of a catch [year, season, fleet, basis]."""

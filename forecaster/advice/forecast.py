@@ -151,10 +151,8 @@ def _notes(projector: Projector, benchmark: Benchmark) -> Iterator[str]:
     if settings.benchmark_recruitment == "forecast":
         yield f"The benchmark, unfished SSB and the projections use {case.recruitment.description}."
     else:
-        yield (
-            "The benchmark uses the stock-recruit curve; the projections use "
-            f"{case.recruitment.description}."
-        )
+        yield "The benchmark uses the stock-recruit curve."
+        yield f"The projections use {case.recruitment.description}."
     if case.assessed_benchmarks:
         yield "The benchmark has the biology and selectivity of the benchmark years in forecast.ss."
         yield from case.assessed_benchmarks.caveats

@@ -28,9 +28,13 @@ from forecaster.report.units import table_units
 from forecaster.strategy.named_choices import BY_NAME
 
 
-def load(path: str | PathLike[str]) -> Case:
-    """Read an SS3 folder, or a folder with a case.toml. Raises ``InputError`` on bad input."""
-    return load_case(Path(path))
+def load(path: str | PathLike[str], *, title: str | None = None) -> Case:
+    """Read an SS3 folder, or a folder with a case.toml. Raises ``InputError`` on bad input.
+
+    ``title`` heads the case's reports, in place of its own name or its folder's.
+    """
+    case = load_case(Path(path))
+    return case.with_name(" ".join(str(title).split())) if title else case
 
 
 def forecast(case: Case | str | PathLike[str], **choices: Unpack[Choices]) -> "Advice":
@@ -50,9 +54,9 @@ def protected_folders(case: Case) -> list[Path]:
     return [] if case.assessment is None else [case.assessment]
 
 
-def load_for_results(path: Path, out: Path | None) -> Case:
+def load_for_results(path: Path, out: Path | None, title: str | None = None) -> Case:
     """Read a case, and refuse a bad results folder before any work is done."""
-    case = load(path)
+    case = load(path, title=title)
     if out is not None:
         check_destination(out, protected_folders(case))
     return case

@@ -59,7 +59,7 @@ class Study(Presented):
     @property
     def notes(self) -> tuple[str, ...]:
         """The assumptions behind the numbers."""
-        return (*self._findings.cautions, *self._findings.notes)
+        return tuple(dict.fromkeys((*self._findings.cautions, *self._findings.notes)))
 
     @property
     def results(self) -> dict[str, Any]:

@@ -60,6 +60,23 @@ def known_unit(name: str) -> KnownUnit | None:
     return _KNOWN.get(_plain(name))
 
 
+def shown_weight(units: Units) -> tuple[str, float]:
+    """Return the unit of whole weights in tables, and the factor that takes the case's to it."""
+    own, asked = known_unit(units.weight), units.table_weight
+    if asked is None or asked.lower().split() == units.weight.lower().split():
+        return own.label if own and units.weight.strip().lower() == "mlb" else units.weight, 1.0
+    shown = known_unit(asked)
+    if shown is None or not shown.is_weight:
+        raise InputError(f"Unknown unit '{asked}' for tables. Use t, lb or mlb.")
+    if own is None or not own.is_weight:
+        raise InputError(
+            f"Cannot convert the case's weights from '{units.weight}' to {asked}. Give their "
+            "unit in case.toml as t, kt, kg, lb, klb or mlb, or leave the tables in the "
+            "case's own unit."
+        )
+    return shown.label, own.size / shown.size
+
+
 def typed_unit(text: str) -> TypedUnit | None:
     """Read a unit such as ``mlb`` or ``lb gutted``. Return None for any other text."""
     form = _FORM.fullmatch(_plain(text))

@@ -142,6 +142,13 @@ class Case:
             case.remember(self.origin.case.with_input(name, digest, *notes), self.origin.choices)
         return case
 
+    def with_name(self, name: str) -> "Case":
+        """Return the case under another name, with its choices kept."""
+        case = replace(self, name=name)
+        if self.origin is not None:
+            case.remember(self.origin.case.with_name(name), self.origin.choices)
+        return case
+
     def remember(self, as_read: "Case", choices: Choices) -> None:
         """Record what this new case was made from."""
         object.__setattr__(self, "origin", Origin(as_read, choices))

@@ -10,6 +10,7 @@ from forecaster.commands.options import (
     choice_options,
     out_option,
     report_option,
+    title_option,
 )
 from forecaster.commands.study import run_study
 
@@ -22,6 +23,7 @@ _ABC = ("abc_fraction", "p_star", "sigma", "sigma_growth", "sigma_year", "buffer
 @choice_options(
     *_ABC, "rebuild_year", "method", "msst", "rules", "rebuild_target", *COUNCIL_FIGURES
 )
+@title_option
 @report_option
 def command(**options: Any) -> None:
     """Compare the OFL with older methods', and find the global MSY.

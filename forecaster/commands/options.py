@@ -74,6 +74,9 @@ case_argument = click.argument("case", type=CasePath())
 out_option = click.option(
     "--out", metavar="DIR", type=click.Path(path_type=Path), help="Write the results here."
 )
+title_option = click.option(
+    "--title", help="The stock's name, to head the report.  [default: the case's or the folder's]"
+)
 report_option = click.option("--no-report", is_flag=True, help="Leave out report.html.")
 
 _CHOICES: dict[str, dict[str, Any]] = {

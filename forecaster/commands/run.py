@@ -12,6 +12,7 @@ from forecaster.commands.options import (
     finish,
     out_option,
     report_option,
+    title_option,
 )
 
 
@@ -31,11 +32,14 @@ from forecaster.commands.options import (
     metavar="YEAR",
     help="The constant catch's last year; the ABC applies after it.  [default: the last year]",
 )
+@title_option
 @report_option
-def command(case: Path, out: Path | None, no_report: bool, **choices: Any) -> None:
+def command(
+    case: Path, out: Path | None, title: str | None, no_report: bool, **choices: Any
+) -> None:
     """Find the benchmark, and the OFL, ABC and rebuilding catches."""
     from forecaster.api.advice import forecast, load_for_results
 
-    loaded = load_for_results(case, out)
+    loaded = load_for_results(case, out, title)
     advice = forecast(loaded, **choices)
     finish(repr(advice), out, advice.ok, partial(advice.save, report=not no_report))

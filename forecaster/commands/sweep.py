@@ -11,6 +11,7 @@ from forecaster.commands.options import (
     choice_options,
     out_option,
     report_option,
+    title_option,
 )
 from forecaster.commands.study import run_study
 
@@ -40,6 +41,7 @@ def _lists_by_name(
     help="The shares of the sectors within a sector, as in Recreational=50:50..90:10/10.",
 )
 @choice_options("shares", "target", "abc_fraction", "shares_within")
+@title_option
 @report_option
 def command(**options: Any) -> None:
     """Compare shares, targets and ABC fractions.

@@ -14,24 +14,23 @@ from forecaster.report.layout.markup import report_files
 from forecaster.report.layout.page import Alert, Block, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
-from forecaster.report.terminal import columns
+from forecaster.report.terminal import paragraphs, table_lines
 
 _BENCHMARKS = {"spr": "SPR target", "depletion": "Biomass target", "msy": "MSY"}
 _QUANTITIES = {"ssb": "SSB", "dead_weight": "dead weight", "intensity": "fishing intensity"}
+_METHOD = (
+    "Forecaster fished the stock at the assessment's own Fs, and compared each result with "
+    "Report.sso. Agreement shows that the model was read correctly."
+)
 
 
 def check_summary(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> list[str]:
     """Return the largest difference in each quantity, and the verdicts."""
-    worst: dict[str, Difference] = {}
-    for row in replay.rows:
-        if row.difference > worst.setdefault(row.quantity, row).difference:
-            worst[row.quantity] = row
-    named = [(row.place, row) for row in worst.values()]
-    lines = [case.name, "", *_aligned("Largest differences", named), replay.summary]
-    lines += [*replay.caveats, ""]
+    lines = [case.name, "", *paragraphs([_METHOD]), *table_lines(sections.replay_table(replay)), ""]
+    lines += [replay.summary, *paragraphs(replay.caveats)[:-1], ""]
     if benchmarks is not None:
-        lines += _aligned("Benchmarks", [(_name(row), row) for row in benchmarks.rows])
-    return [*lines, *_benchmark_verdict(benchmarks)]
+        lines += [*table_lines(_benchmark_table(benchmarks)), ""]
+    return [*lines, *paragraphs(_benchmark_verdict(benchmarks))[:-1]]
 
 
 def check_files(
@@ -61,13 +60,17 @@ def _name(row: Difference) -> str:
     return f"{_BENCHMARKS[kind]}: {_QUANTITIES[quantity]}"
 
 
-def _aligned(title: str, rows: Sequence[tuple[str, Difference]]) -> list[str]:
-    width = max(len(title), *(len(name) for name, _ in rows))
-    cells = [
-        (name.ljust(width), f"{row.assessment:.6g}", f"{row.ours:.6g}", f"{row.difference:.1e}")
-        for name, row in rows
-    ]
-    return columns([(title.ljust(width), "Assessment", "Forecaster", "Relative"), *cells])
+def _benchmark_table(benchmarks: BenchmarkReplay) -> Table:
+    columns: dict[str, Column | str] = {
+        "quantity": "",
+        "assessment": Column(kind="mixed"),
+        "ours": Column("Forecaster", kind="mixed"),
+        "difference": Column("Relative difference", kind="scientific"),
+    }
+    frame = _frame(benchmarks.rows).assign(quantity=[_name(row) for row in benchmarks.rows])
+    flagged = [row.difference > TOLERANCE for row in benchmarks.rows]
+    note = "Values are in the assessment's own units."
+    return Table("The assessment's benchmarks", frame, columns, note, flagged)
 
 
 def _benchmark_verdict(benchmarks: BenchmarkReplay | None) -> list[str]:
@@ -99,24 +102,8 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> Pag
     verdict, *notes = _benchmark_verdict(benchmarks)
     blocks: list[Block] = [verdict]
     if benchmarks is not None:
-        shown: dict[str, Column | str] = {
-            "quantity": "",
-            "assessment": Column(kind="mixed"),
-            "ours": Column("Forecaster", kind="mixed"),
-            "difference": Column("Relative difference", kind="scientific"),
-        }
-        values = _frame(benchmarks.rows).assign(quantity=[_name(row) for row in benchmarks.rows])
-        flagged = [row.difference > TOLERANCE for row in benchmarks.rows]
-        blocks = [
-            Alert(verdict, notes, "good" if benchmarks.agrees else "bad"),
-            Table(
-                "The assessment's benchmarks",
-                values,
-                shown,
-                "Values are in the assessment's own units.",
-                flagged,
-            ),
-        ]
+        box = Alert(verdict, notes, "good" if benchmarks.agrees else "bad")
+        blocks = [box, _benchmark_table(benchmarks)]
     replayed = sections.replay_section(replay)
     return Page(
         case.name,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from forecaster.case.case import Case
+from forecaster.case.sector_titles import sector_titles
 from forecaster.checks.audit import Check
 from forecaster.report.tables import BASES
 from forecaster.report.units import table_units
@@ -29,22 +30,34 @@ _SCENARIOS = {
 
 
 def in_table_units(checks: Iterable[Check], case: Case) -> list[Check]:
-    """Return checks with their catches in any unit chosen for tables, which each then names."""
-    if (case.units.table_weight, case.units.whole_per_gutted) == (None, None):
-        return list(checks)
-    bases = {f"fixed_{name}": Basis(index) for index, name in enumerate(BASES)}
-    bases |= dict.fromkeys(("catch", "cap"), case.fishery.basis)
-    units = {target: table_units(case.units).of(basis) for target, basis in bases.items()}
-    return [
-        check._replace(
-            subject=f"{check.subject} in {unit.label}",
-            asked=check.asked * unit.factor,
-            achieved=check.achieved * unit.factor,
-        )
-        if (unit := units.get(check.target))
-        else check
-        for check in checks
-    ]
+    """Return checks under the sectors' titles, with catches in any unit chosen for the tables."""
+    titles, units = sector_titles(case), table_units(case.units)
+    converts = (case.units.table_weight, case.units.whole_per_gutted) != (None, None)
+
+    def shown(check: Check) -> Check:
+        name, bracket, fleets = check.subject.partition(" (")
+        subject = titles.get(name, name) + bracket + fleets
+        if not converts or (basis := _basis(check, case)) is None:
+            return check if subject == check.subject else check._replace(subject=subject)
+        unit = units.of(basis)
+        asked, achieved = check.asked * unit.factor, check.achieved * unit.factor
+        return check._replace(subject=f"{subject} in {unit.label}", asked=asked, achieved=achieved)
+
+    return list(map(shown, checks))
+
+
+def _basis(check: Check, case: Case) -> Basis | None:
+    """Return what a check counts, or None if it is not known to be a catch."""
+    if check.target.removeprefix("fixed_") in BASES:
+        return Basis(BASES.index(check.target.removeprefix("fixed_")))
+    if check.target == "catch" and check.subject == "all fleets":
+        # An interim total has a basis of its own, and so may one of a council's options.
+        for total in case.fishery.totals:
+            if total.year == check.year and total.sector is None and total.basis is not None:
+                return total.basis
+        if "option_" in check.scenario:
+            return None
+    return case.fishery.basis if check.target in ("catch", "cap") else None
 
 
 def check_sentence(check: Check) -> str:

@@ -14,8 +14,8 @@ NO_STATUS = "The stock's status is not given, because the benchmark was not met.
 
 
 def rule_alerts(cautions: Sequence[str]) -> list[Alert]:
-    """Return the box that heads a page when the advice departs from the assessment's own."""
-    return [Alert("Check the rule set", cautions, "caution")] if cautions else []
+    """Return the box that heads a page with cautions, such as that the rule set may be wrong."""
+    return [Alert("Read this first", cautions, "caution")] if cautions else []
 
 
 def ssb_verdict(forecast: Forecast) -> str:
@@ -126,4 +126,5 @@ def _parts(found: FishingRatio) -> str:
 
 
 def _alike(one: FishingRatio, other: FishingRatio) -> bool:
-    return abs(one.ratio - other.ratio) <= 2e-3 * other.ratio
+    close = abs(one.ratio - other.ratio) <= 2e-3 * other.ratio
+    return close or ratio(one.ratio) == ratio(other.ratio)

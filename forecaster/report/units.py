@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from forecaster.case.amounts import known_unit
+from forecaster.case.amounts import shown_weight
 from forecaster.case.case import Units
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
@@ -32,21 +32,7 @@ class TableUnits:
 
 def table_units(units: Units) -> TableUnits:
     """Return the units that a case's tables are shown in, or refuse an unknown conversion."""
-    whole, number = Unit(units.weight), Unit(units.number)
-    own, asked = known_unit(units.weight), units.table_weight
-    if asked is not None and asked.lower().split() != units.weight.lower().split():
-        shown = known_unit(asked)
-        if shown is None or not shown.is_weight:
-            raise InputError(f"Unknown unit '{asked}' for tables. Use t, lb or mlb.")
-        if own is None or not own.is_weight:
-            raise InputError(
-                f"Cannot convert the case's weights from '{units.weight}' to {asked}. Give their "
-                "unit in case.toml as t, kt, kg, lb, klb or mlb, or leave the tables in the "
-                "case's own unit."
-            )
-        whole = Unit(shown.label, own.size / shown.size)
-    elif own and units.weight.strip().lower() == "mlb":
-        whole = Unit(own.label)
+    whole, number = Unit(*shown_weight(units)), Unit(units.number)
     ratio = units.whole_per_gutted
     if ratio is None:
         return TableUnits(whole, whole, number)

@@ -79,7 +79,7 @@ def test_spans_longer_than_the_forecast_are_left_out(cases):
 
 @pytest.mark.parametrize("catch", [-1.0, float("nan"), float("inf")])
 def test_a_bad_catch_is_refused(cases, catch):
-    with pytest.raises(InputError, match="constant catch"):
+    with pytest.raises(InputError, match="constant-catch"):
         given_catches(solved(cases, constant_catch=[catch]))
 
 

@@ -92,7 +92,7 @@ def test_the_page_reads_the_same_numbers_as_the_files(browser, nested):
     }.items():
         assert_reads_as(shown[heading], values)
     headline = annual.retained_weight[[("ofl", 2020), ("abc", 2020)]]
-    assert_reads_as(page.texts(".value")[:2], headline)
+    assert_reads_as([text.removesuffix(" t") for text in page.texts(".value")[:2]], headline)
     assert_reads_as(re.findall(r"is ([\d.]+) t", page.texts("#section-1 > p")[0]), headline)
     rebuilding = tables["OFL and ABC, as landings"]["Rebuild by 2027 t"]
     assert_reads_as(rebuilding[1:-2], annual.loc["rebuild"].loc[2020:2027].retained_weight)
@@ -183,10 +183,10 @@ def test_a_collapsed_stock_is_not_called_healthy(browser, cases, tmp_path):
     assert page.texts(".value")[2:] == ["Unknown", "Unknown"]
 
 
-def test_an_abc_too_high_to_rebuild_is_pointed_out(browser, cases, tmp_path):
+def test_an_abc_too_high_to_rebuild_is_pointed_out(cases):
     for fraction, cautions in ((0.9, 1), (0.5, 0)):
-        forecast(cases / "amberjack", abc_fraction=fraction, years=12).save(tmp_path)
-        assert len(browser.open(tmp_path / "report.html").texts(".box.caution")) == cautions
+        html = forecast(cases / "amberjack", abc_fraction=fraction, years=12)._repr_html_()
+        assert html.count("The ABC does not rebuild the stock") == cautions
 
 
 def test_names_stay_text(browser, marked_up, tmp_path):

@@ -57,8 +57,10 @@ def test_a_partly_fixed_year_is_marked_and_is_not_the_headline(tmp_path):
     taken = advice.sectors.query("scenario == 'abc' and year == 2020").retained_weight
     shares = shown["Interim catches by sector, as landings"].frame["share 2020"][:2]
     assert shares.tolist() == pytest.approx((taken / taken.sum()).tolist()) and shares[0] > 0.5
-    total, commercial = shown["The ABC as a constant catch, in landings a year"].frame.abc[:2]
-    assert commercial == pytest.approx(0.2 * total)
+    constant = shown["The ABC as a constant catch, in landings a year"].frame
+    mean = advice.annual.query("scenario == 'abc' and 2021 <= year <= 2023").retained_weight.mean()
+    assert constant.option[0] == "Mean ABC, 2021-2023"
+    assert constant.abc[:2].tolist() == pytest.approx([mean, 0.2 * mean])
 
 
 def test_with_every_catch_fixed_no_year_is_called_advice(cases):
@@ -91,6 +93,19 @@ def test_a_missed_catch_is_given_in_the_unit_of_the_tables(cases):
     assert not advice.ok
     asked = f"all fleets in million lb misses its target: asked {1e5 * MLB_PER_TONNE:.6g},"
     assert asked in words(advice)
+
+
+def test_a_missed_interim_total_keeps_its_own_basis(cases):
+    total = [{"year": 2020, "fleet": "total", "dead_number": 1e5}]
+    advice = forecast(cases / "amberjack", catches=total, years=9, units="mlb")
+    assert "all fleets in thousands misses its target: asked 100000," in words(advice)
+
+
+def test_a_caution_is_in_the_unit_of_the_tables(cases):
+    advice = forecast(cases / "amberjack", target="spr:0.5", years=9, units="lb")
+    pounds = 1e6 * MLB_PER_TONNE * advice.advice.acl[0]
+    assert f"In 2019 the dead catch is {pounds:,.0f} lb" in words(advice)
+    assert not re.search(r"\d t\b", words(advice))
 
 
 def test_figures_show_recent_years_with_the_assessments_intervals(shared):

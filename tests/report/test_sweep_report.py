@@ -60,6 +60,13 @@ def test_a_nested_share_that_cannot_be_swept_is_refused(nested_case, within, wor
         forecaster.sweep(nested_case, shares_within=within)
 
 
+def test_a_sweep_says_that_it_rescaled_shares_and_takes_a_title(command, cases):
+    flags = "--shares", "20:80,60:30", "--abc-fraction", "75%", "--title", "Gulf amberjack"
+    printed = command("sweep", cases / "amberjack", "--years", 9, *flags).stdout
+    assert printed.startswith("CAUTION: ") and "60:30" in printed.partition("Gulf amberjack\n")[0]
+    assert "75% of the OFL's harvest rate" in " ".join(printed.split())
+
+
 def test_a_comparison_is_in_the_unit_asked_for(cases, tmp_path):
     study = forecaster.compare(cases / "amberjack", years=6, units="mlb")
     study.save(tmp_path, report=False)

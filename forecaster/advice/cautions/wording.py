@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.case.amounts import known_unit
+from forecaster.case.amounts import shown_weight
 from forecaster.case.case import Case
 from forecaster.stock.stock import Basis
 
@@ -14,11 +14,9 @@ def dead_catch(case: Case, catch: Floats) -> Floats:
 
 
 def weight(case: Case, value: float) -> str:
-    """Return a whole weight in the unit that the tables show."""
-    label = case.units.weight
-    own, shown = known_unit(label), known_unit(case.units.table_weight or label)
-    if own and shown and own != shown:
-        value, label = value * own.size / shown.size, shown.label
+    """Return a whole weight in the unit of the tables."""
+    label, factor = shown_weight(case.units)
+    value *= factor
     return f"{value:,.0f} {label}" if value >= 1e3 else f"{value:.4g} {label}"
 
 

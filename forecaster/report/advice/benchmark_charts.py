@@ -22,7 +22,7 @@ def dome_chart(forecast: Forecast) -> Chart | None:
     if len(dome) < 2:
         return None
     unit, rates = table_units(case.units).whole, [point.harvest_rate for point in dome]
-    rate, limit = words.rate_name(case), in_words(case.settings.rules.terms.limit_f)
+    rate, limit = words.rate_name(case), in_words(words.benchmark_rate_term(case))
     marks: list[Mark] = [
         Line("Landings", rates, [point.retained_weight * unit.factor for point in dome]),
         Level(limit, forecast.benchmark.equilibrium.harvest_rate, "x"),

@@ -117,7 +117,7 @@ def harvest_rate_chart(forecast: Forecast) -> Chart:
     rates = assessed_rates(case, case.settings.measure)
     marks = [] if case.history is None or rates is None else _assessed(case.history.years, rates)
     marks += _paths(forecast, lambda found: found.harvest_rate, "no_fishing")
-    marks.append(Level(in_words(case.settings.rules.terms.limit_f), forecast.benchmark.rate))
+    marks.append(Level(in_words(words.benchmark_rate_term(case)), forecast.benchmark.rate))
     title = "Fishing mortality (F)" if name == "F" else name
     caption = f"It is measured as {case.settings.measure}."
     return Chart(title, YEAR, Axis(name), marks, caption, name="harvest_rate")
@@ -219,6 +219,7 @@ def kobe_chart(forecast: Forecast) -> Chart | None:
             marks[-2:-2] = [path, Points(str(last), past[-1:], rate[-1:], 1, 5.5)]
             x, y = np.r_[x, past], np.r_[y, rate]
     across = Axis(f"SSB / {ssb_name}", 0, max(1.05 * x.max(), 2.0))
-    up = Axis(f"{in_words(words.rate_name(case))} / {terms.limit_f}", 0, max(1.05 * y.max(), 2.0))
+    rate_ratio = f"{in_words(words.rate_name(case))} / {words.benchmark_rate_term(case)}"
+    up = Axis(rate_ratio, 0, max(1.05 * y.max(), 2.0))
     caption = "In the lower right quarter, SSB is above its target and fishing is within its limit."
     return Chart("Stock status through time (Kobe plot)", across, up, marks, caption, name="kobe")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.advice.catch_limits import LIMITS
-from forecaster.advice.constant_catch import ConstantCatch, given_catches, mean_catches
+from forecaster.advice.constant_catch import ConstantCatch, advised_mean_catches, given_catches
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
@@ -27,7 +27,7 @@ def leading_catches(forecast: Forecast) -> list[ConstantCatch]:
 
     They are those that the analyst gave and, under the Gulf's rules, the mean ABCs.
     """
-    means = [] if forecast.case.settings.rules.holds_f else mean_catches(forecast)
+    means = [] if forecast.case.settings.rules.holds_f else advised_mean_catches(forecast)
     return [*given_catches(forecast), *means]
 
 
@@ -63,8 +63,7 @@ def constant_catch_limits(
     unit = table_units(case.units).of(basis)
     for option in options:
         # A partly fixed interim year need not follow the shares, so its split is not shown.
-        limits, early = option.limits, option.years < first_advice
-        first = int(np.argmin(early))
+        limits, first = option.limits, int(np.argmax(option.years >= first_advice))
         names = words.account_titles(case, limits.accounts)
         values = np.stack([limits.abc, limits.acl, limits.act], axis=-1)[first:, :, basis]
         over = year_ranges(option.years_over_ofl) or "none"
@@ -89,10 +88,10 @@ def constant_catch_limits(
     columns = {"option": Column("Constant catch", indented=True)}
     columns |= {name: Column(text, unit.label, decimals=decimals) for name, text in shown.items()}
     columns["over"] = Column("Years over the OFL")
-    if early.any():
+    if early := [year for option in options for year in option.years if year < first_advice]:
         notes.append(
-            f"The years begin with {year_ranges(option.years[early])}, when part of the catch is "
-            "fixed. There the other fleets take the rest of the total, whatever their shares."
+            f"Part of the catch is fixed in {year_ranges(early)}. If a constant catch covers such "
+            "a year, the other fleets take the rest of it there, whatever their shares."
         )
     if not brief:
         notes.append(_OFL_NOTE)

@@ -38,9 +38,9 @@ class Management:
     @cached_property
     def constant_catches(self) -> list[ConstantCatch]:
         """The mean ABCs, the greatest catches within the OFL, and those that the case gives."""
-        means = [option for option in self._leading_catches if option.kind == "mean"]
-        given = [option for option in self._leading_catches if option.kind == "given"]
-        return [*(means or mean_catches(self.forecast)), *greatest_catches(self.forecast), *given]
+        options = [*mean_catches(self.forecast), *greatest_catches(self.forecast)]
+        known = {option.scenario for option in options}
+        return options + [own for own in self._leading_catches if own.scenario not in known]
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -70,8 +70,9 @@ class Management:
     def _fishing_rows(self) -> Iterator[tuple[str, str, float, str]]:
         forecast, measure = self.forecast, str(self.case.settings.measure)
         limit, plan = self.case.settings.rules.terms.limit_f, forecast.rebuilding
-        name = words.limit_rate_name(self.case)
-        yield in_words(limit), in_words(name), forecast.benchmark.rate, ""
+        term, name = words.benchmark_rate_term(self.case), words.limit_rate_name(self.case)
+        meaning = "The limit, before any ramp" if term == name else in_words(name)
+        yield in_words(term), meaning, forecast.benchmark.rate, ""
         if plan is not None and plan.outcome == "rebuilt":
             yield "Frebuild", f"Rebuilds the stock by {plan.year}", plan.harvest_rate, ""
         if (recent := forecast.status.fishing) is None or not has_status(forecast):
@@ -80,8 +81,8 @@ class Management:
         years = f"Geometric mean of {year_ranges(range(first, last + 1))}"
         own = "" if recent.measure == measure else recent.measure
         yield "Current fishing", years if last > first else f"In {last}", recent.recent, own
-        if own:
-            yield f"{in_words(limit)} in that measure", "The limit on it", recent.limit, own
+        if own or abs(recent.limit - forecast.benchmark.rate) > 1e-9 * recent.limit:
+            yield f"Its limit ({limit})", "For those years, in that measure", recent.limit, own
         yield f"Current fishing / {limit}", "Too high above 1", recent.ratio, ""
 
     def _stock_rows(self) -> Iterator[tuple[str, str, float, str]]:

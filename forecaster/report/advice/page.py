@@ -15,7 +15,7 @@ from forecaster.report.advice.years import headline_years, marked
 from forecaster.report.assumptions import describe_settings, fleet_summary
 from forecaster.report.layout.charts import Tone
 from forecaster.report.layout.page import Alert, Block, KeyFigure, Page, Section
-from forecaster.report.layout.shown import figure, in_words
+from forecaster.report.layout.shown import in_words
 from forecaster.report.sections import alerts, inputs_section, replay_section, targets_section
 from forecaster.report.shown_checks import in_table_units
 
@@ -70,11 +70,9 @@ def _limit_figures(tables: Management) -> Iterator[KeyFigure]:
     forecast, basis = tables.forecast, words.advice_basis(tables.case)
     for index in headline_years(forecast)[:1]:
         for name, total in sentences.headline_limits(forecast).items():
-            unit = tables.units.of(basis)
+            unit, note = tables.units.of(basis), f"As {BASIS_WORDS[basis]}."
             label = f"{name} for {forecast.projector.years[index]}"
-            yield KeyFigure(
-                label, figure(total[index] * unit.factor), f"{unit.label}, as {BASIS_WORDS[basis]}"
-            )
+            yield KeyFigure(label, words.amount(total[index], unit), note)
 
 
 def status_figures(forecast: Forecast) -> Iterator[KeyFigure]:

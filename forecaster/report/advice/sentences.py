@@ -84,10 +84,15 @@ def _rule(forecast: Forecast) -> Iterator[str]:
         yield f"The advice is {describe_rule(rule, rate, rules.terms.limit_f)}."
         return
     limit = words.with_article(words.in_full(rules.terms.limit_f))
-    yield (
-        f"The OFL is the catch at {limit}, which is {words.limit_rate_name(case)}: "
-        f"{'an' if rate == 'F' else 'a'} {rate} of {measured}."
-    )
+    value = f"{'an' if rate == 'F' else 'a'} {rate} of {measured}"
+    if not has_status(forecast):
+        yield f"The benchmark was not met, so the OFL rests on the nearest that was found: {value}."
+    elif forecast.benchmark.target.kind == "f":
+        yield f"The OFL is the catch at {limit}, which is given as {value}."
+    else:
+        yield f"The OFL is the catch at {limit}, which is {words.limit_rate_name(case)}: {value}."
+    if rules.ramp_lowers == "ofl" and rule.ramp != Ramp.NONE:
+        yield f"That {rate} is reduced when SSB is below {describe_ssb(rule.top, rule.anchor)}."
     if np.allclose(streams.abc, streams.ofl, rtol=EXACT, atol=0):
         yield "The ABC equals the OFL, because no buffer for scientific uncertainty is set."
     else:
@@ -150,7 +155,9 @@ def long_term_sentence(forecast: Forecast) -> str:
     """Return the stock and its catch at the benchmark's equilibrium."""
     case, found = forecast.case, forecast.benchmark.equilibrium
     units = table_units(case.units)
-    where = f"Fished at {words.with_article(case.settings.rules.terms.limit_f)} for the long term"
+    term = words.benchmark_rate_term(case)
+    term = term if term.startswith(("F at", "the ")) else words.with_article(term)
+    where = f"Fished at {term} for the long term"
     where = where if has_status(forecast) else "At the nearest equilibrium to the benchmark"
     text = (
         f"{where}, the stock has an SPR of {found.spr:.1%} and an SSB of "

@@ -49,6 +49,12 @@ def limit_rate_name(case: Case) -> str:
     return target.words if target.kind in ("fmax", "f0.1") else f"F at {target.words}"
 
 
+def benchmark_rate_term(case: Case) -> str:
+    """Return the council's name for the benchmark's rate, which a ramp may put above its limit."""
+    rules = case.settings.rules
+    return limit_rate_name(case) if rules.ramp_lowers == "ofl" else rules.terms.limit_f
+
+
 def benchmark_name(case: Case) -> str:
     """Return what follows "at" in ``SSB at SPR 30%`` or ``landings at FMSY``."""
     target, rules = case.settings.target, case.settings.rules

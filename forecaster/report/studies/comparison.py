@@ -21,7 +21,7 @@ from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.layout.workbook import Sheet
 from forecaster.report.sections import targets_section
 from forecaster.report.shown_checks import in_table_units
-from forecaster.report.studies.findings import Findings
+from forecaster.report.studies.findings import Findings, input_cautions
 from forecaster.report.studies.global_msy import GlobalMsy
 from forecaster.report.terminal import paragraphs, table_lines
 from forecaster.report.units import table_units
@@ -104,6 +104,7 @@ def comparison_findings(
         ],
         (*forecast.notes, _NOTE, *msy.notes),
         [check for check in checks if check.status == MISSED],
+        cautions=input_cautions(forecast),
         sheets=sheets,
     )
 

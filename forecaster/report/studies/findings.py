@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from forecaster.advice.catch_limits import Account, accounts_with_total
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
-from forecaster.case.case import Case
+from forecaster.case.case import Case, Caution
 from forecaster.checks.audit import Check
 from forecaster.checks.replay import Replay
 from forecaster.report.layout.page import Alert, Page, Section
@@ -40,7 +40,7 @@ class Findings:
         settings: names and values for the page's last section.
         missed: the targets that were not met.
         faults: anything else that makes the results unfit to use.
-        cautions: how the advice stands to the assessment's own; they come before all else.
+        cautions: on the inputs, and on how the advice differs from SS3's. They come first.
         advice: a forecast whose management tables are saved too.
         sheets: makes the first sheets of the command's own workbook, if it has one.
     """
@@ -74,6 +74,11 @@ class Findings:
     def _alerts(self, replay: Replay | None) -> list[Alert]:
         missed = in_table_units(self.missed, self.case)
         return [*rule_alerts(self.cautions), *self.faults, *alerts(missed, replay)]
+
+
+def input_cautions(forecast: Forecast) -> list[str]:
+    """Return the cautions on how a forecast's inputs were taken, such as rescaled shares."""
+    return [note for note in forecast.notes if isinstance(note, Caution)]
 
 
 def catch_columns(catch: Floats) -> dict[str, Floats]:

@@ -21,6 +21,7 @@ from forecaster.studies.sweep import format_shares
 
 MOST_ROWS, ROWS_OF_MANY = 16, 11
 YEARS_PRINTED, YEARS_SHOWN = 5, 10
+MOST_CAUTIONS = 8
 MOST_CELLS = 20_000
 """Of catches by year in the workbook. A larger sweep has fewer years there, to stay quick."""
 
@@ -43,9 +44,15 @@ def sweep_findings(found: SweepTables) -> Findings:
         list(describe_settings(baseline.case)),
         (*baseline.notes, "The settings listed are those of the baseline.", _baseline(view)),
         found.missed,
-        cautions=rule_cautions(baseline),
+        cautions=[*rule_cautions(baseline), *_few(found.cautions)],
         sheets=lambda: _sheets(view),
     )
+
+
+def _few(cautions: list[str]) -> list[str]:
+    """Return the first few cautions. A long range of shares can raise one at every point."""
+    more = [f"There are {len(cautions) - MOST_CAUTIONS:,} more such cautions, for other options."]
+    return cautions[:MOST_CAUTIONS] + more * (len(cautions) > MOST_CAUTIONS)
 
 
 def _baseline(view: SweepView) -> str:
@@ -76,14 +83,14 @@ def _findings(view: SweepView) -> Iterator[str]:
     abc = f"the {view.limit_name('abc')} for {view.years[first]}, as {BASIS_WORDS[view.basis]},"
     landed = view.at_benchmark(-1)["retained_weight"].to_numpy() * view.units.landings.factor
     for subject, values, unit in (
-        (abc, view.stream("abc")[:, first, -1], view.units.of(view.basis)),
-        ("the long-term total of landings", landed, view.units.landings),
+        (f"Across the options, {abc}", view.stream("abc")[:, first, -1], view.units.of(view.basis)),
+        ("The long-term total of landings", landed, view.units.landings),
     ):
         if len(sound) > 1:
             low, high = (end(sound, key=values.__getitem__) for end in (min, max))
             least, most = (f"{figure(values[k])} {unit.label}" for k in (low, high))
             span = f"goes from {least} ({view.names[low]}) to {most} ({view.names[high]})"
-            yield f"Across the options, {subject} {span if least != most else f'is {least}'}."
+            yield f"{subject} {span if least != most else f'is {least}'}."
     if first:
         years = year_ranges(view.years[:first])
         yield f"Interim catches are assumed in {years}, so the tables begin after them."

@@ -82,4 +82,7 @@ def _against_choice(view: SweepView) -> Iterator[Chart]:
         ]
         if points[name].max() > 1e-6 * points["dead_weight"].max():
             y = Axis(f"{title} ({unit.label})")
-            yield Chart(f"{title} in the long term", axis, y, marks, caption, name=title)
+            drawn = sum(view.at_benchmark(k)[name].sum() for k in view.varied[:PATHS_DRAWN])
+            others_too = drawn < 0.999 * view.at_benchmark(-1)[name].sum()
+            note = caption + " The total includes fleets that are not drawn." * bool(others_too)
+            yield Chart(f"{title} in the long term", axis, y, marks, note.strip(), name=title)

@@ -17,6 +17,7 @@ from forecaster.report import tables
 from forecaster.report.studies.findings import (
     Columns,
     account_columns,
+    input_cautions,
     sector_changes,
     with_changes,
 )
@@ -37,6 +38,7 @@ class SweepTables:
         targets: the targets that were missed.
         missed: the same, with the point named in each check's scenario.
         checked: how many targets were checked.
+        cautions: those of the case's inputs, at the baseline and then at any other point.
     """
 
     baseline: Forecast
@@ -47,6 +49,7 @@ class SweepTables:
     targets: pd.DataFrame
     missed: list[Check]
     checked: int
+    cautions: list[str]
 
 
 def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
@@ -56,6 +59,7 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
     own, before = baseline.benchmark.equilibrium.catch, _streams(baseline)
     rows, sectors, catches, checked = [], [], [], 0
     misses: list[tuple[dict[str, Any], Check]] = []
+    cautions = dict.fromkeys(input_cautions(baseline))
     for point, forecast in zip(sweep.points, remaining, strict=True):
         keys, catch = _keys(point, forecast), forecast.benchmark.equilibrium.catch
         totals = with_changes(catch.sum(axis=0), own.sum(axis=0))
@@ -70,6 +74,7 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
             catches.append((keys | {"scenario": scenario}, columns))
         misses += [(keys, check) for check in forecast.missed]
         checked += len(forecast.checks)
+        cautions |= dict.fromkeys(input_cautions(forecast))
     names = list(keys)
     named = pd.DataFrame([keys for keys, _ in misses], columns=names)
     named = named.rename(columns={"target": "benchmark"})
@@ -82,6 +87,7 @@ def tabulate(sweep: Sweep, forecasts: Iterable[Forecast]) -> SweepTables:
         named.join(tables.target_table([check for _, check in misses])),
         [c._replace(scenario=f"{point_name(keys)}: {c.scenario}") for keys, c in misses],
         checked,
+        list(cautions),
     )
 
 

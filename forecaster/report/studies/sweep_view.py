@@ -169,7 +169,7 @@ class SweepView:
 
     def sectors_in_the_long_term(self) -> Table:
         """Return a row for each option and sector, with a sector's parts indented below it."""
-        count, shown = len(self.accounts), [*self.sectors, len(self.accounts) - 1]
+        count, shown = len(self.accounts), list(range(len(self.accounts)))
         rows = self.found.sectors.iloc[
             np.add.outer(range(0, len(self.found.sectors), count), shown).ravel()
         ]
