@@ -161,6 +161,10 @@ def _tenth_of_slope(
         return rise / float((np.array(case.stock.durations) @ (high.f - low.f)).sum())
 
     start = highest * (1 - 2e-5)
+    if case.follows_ss3:
+        # SS3 takes the first slope between multipliers of 0 and 0.001, so it is that at half of it.
+        step = float((equilibria.at_fraction(start).f - equilibria.at_fraction(1.0).f).sum())
+        start = highest * (1 - min(2e-5 * 0.0005 / step, 0.5)) if step > 0 else start
     tenth = slope(start) / 10
     lowest = highest * 1e-4
     if not tenth > 0 or slope(lowest) > tenth:

@@ -9,6 +9,21 @@ from forecaster.case.case import Case
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
 
+_ABC_FRACTION = ("# abc_fraction = 0.75  # replaces the control rule of forecast.ss",)
+_RULE_LINES = {
+    "pacific": (
+        "# p_star = 0.45  # with sigma, gives the buffer in place of that in forecast.ss",
+        "# sigma = 0.5",
+    ),
+    "north-pacific": (),
+    "ices": (
+        '# For ICES, write the target above as "f:0.2" with your Fmsy, and give these two as SSB.',
+        "# btrigger = 20000",
+        "# blim = 14000",
+    ),
+}
+"""The choices that set the ABC, where a rule set has other ones than a fraction of the OFL."""
+
 
 def case_template(case: Case, assessment_path: str, rules: str) -> str:
     """Return the file's text. ``assessment_path`` leads from the file to the SS3 folder."""
@@ -31,7 +46,7 @@ def case_template(case: Case, assessment_path: str, rules: str) -> str:
         f"rules = {_quoted(rules)}",
         "# To replace the interim catches, name a table of them under the key `catches`.",
         f'# target = "{target or "spr:0.3"}"  # or depletion:0.4, msy, fmax, f0.1',
-        "# abc_fraction = 0.75  # replaces the control rule of forecast.ss",
+        *_RULE_LINES.get(rules.removesuffix("-flatfish"), _ABC_FRACTION),
         f"# rebuild_year = {first + 10}",
         f"# years = {case.settings.years}",
         "",

@@ -168,7 +168,7 @@ def _sectors(
         shares = {layout.end_year + 1: recent if sum(recent) > 0 else (1.0,) * len(sectors)}
         if len(sectors) > 1:
             notes.append(
-                "forecast.ss has allocation groups but no shares. They keep their shares of "
-                f"the catch of {first} to {last}."
+                "forecast.ss has allocation groups but no shares, so each group keeps the share of "
+                f"the catch that it had in {first} to {last}."
             )
     return sectors, shares

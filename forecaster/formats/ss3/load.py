@@ -35,7 +35,7 @@ def load_assessment(folder: Path) -> Case:
         stock = replace(_advanced(reference), rates=(population.in_forecast(stock.rates[0]),))
         notes.append(
             "Report.sso has no forecast. The stock was advanced through the last assessed year, "
-            "whose biology and selectivity hold on."
+            "and keeps that year's biology and selectivity."
         )
     stock = with_asked_means(population, stock, notes)
     fishery = read_fishery(assessment, notes)
@@ -83,12 +83,13 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
     if len(rates) > 1 and rates[-1] is not rates[-2]:
         notes.append(
             f"Biology or selectivity is still changing in {layout.last_year}, the report's last "
-            "year, and is held from then on. To follow it, run SS3 with a longer forecast."
+            "year. That year's values are kept from then on. To follow the change further, "
+            "run SS3 with a longer forecast."
         )
     if sum(layout.durations) < 0.99:
         notes.append(
-            f"The model's years are {12 * sum(layout.durations):.3g} months long. Every year "
-            "and catch here is one such step."
+            f"The model's years are {12 * sum(layout.durations):.3g} months long, so each "
+            "year and each annual catch in these results is for a step of that length."
         )
     if layout.rule == WithinYear.POPE and layout.spawning_time:
         notes.append(
@@ -114,7 +115,8 @@ def _differences(assessment: Assessment, reference: Reference) -> list[str]:
         notes.append(
             Caution(
                 "The model has catch multipliers. As in SS3's forecast, fixed catches and advice "
-                "are the model's true catches, which are the reported ones over the multiplier."
+                "are the model's true catches, which are the reported ones divided by the "
+                "multiplier."
             )
         )
     return notes

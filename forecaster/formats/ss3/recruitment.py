@@ -143,7 +143,7 @@ def read_recruitment(assessment: Assessment, notes: list[str]) -> tuple[Recruitm
         return recruitment, recruitment
     notes.append(
         Caution(
-            f"forecast.ss asks for {words}, but Report.sso was run with another "
+            f"For recruitment, forecast.ss asks for {words}, but Report.sso was run with another "
             "option. The forecast follows forecast.ss, and the replay follows the report."
         )
     )
@@ -225,7 +225,7 @@ def _bias_adjustment(
     if lasting != 1:
         notes.append(
             f"SS3's bias adjustment lowers forecast recruitment by a factor of {lasting:.4g}, "
-            "and is kept. The benchmark uses the curve without it."
+            "and this forecast does the same. The benchmark uses the curve without it."
         )
     later = np.full(count - len(fractions[rows]), fractions[-1] * (lasting != 1))
     fractions = np.concatenate([fractions[rows], later])
@@ -279,6 +279,6 @@ def _curves(assessment: Assessment, rows: slice, notes: list[str]) -> tuple[Curv
     notes.append(
         f"The stock-recruit parameter {names} varies in time. Its forecast values are inferred "
         "from the report's expected recruits, so the replay does not test them. The benchmark "
-        "uses the last; depletion is still over the virgin SSB."
+        "uses the last year's value, and depletion is still measured against the virgin SSB."
     )
     return curves

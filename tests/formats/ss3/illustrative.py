@@ -4,9 +4,11 @@ The calculation follows the order of SS3's time step, and shares no code with th
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
+from scipy.special import logit
 
 START, END, R0, STEEPNESS = 2001, 2010, 1000.0, 0.75
 AGES = np.arange(9)
@@ -101,6 +103,8 @@ class Model:
     constant: float = 0.0  # Likewise option 3, printed as 3.30.12 does.
     bias: float = 0.0  # The part of the full bias adjustment, in the forecast.
     gear_change: bool = False  # The longline's selectivity was a half until 2008.
+    biology_change: bool = False  # Until 2005, M was 0.05 lower and the areas had equal recruits.
+    means: tuple = ()  # Which of "m", "split" and "gear" the forecast averages over 2001-2010.
 
     @property
     def years(self):
@@ -110,13 +114,28 @@ class Model:
     def deviation_years(self):
         return range(START, self.years[-1] + 1 if self.forecast_years else END)
 
+    def _by_year(self, subject, value, year):
+        if year > END and subject in self.means:
+            return np.mean([value(past) for past in range(START, END + 1)], axis=0)
+        return value(year)
+
+    def base_m(self, year):
+        earlier = self.biology_change and START <= year <= 2005
+        return 0.3 if self.changing and year >= END + 3 else 0.15 if earlier else 0.2
+
     def m(self, year):
-        return (0.3 if self.changing and year >= END + 3 else 0.2) + 0.3 * 0.5**AGES
+        return self._by_year("m", self.base_m, year) * (1 + 1.5 * 0.5**AGES)
+
+    def first_area(self, year):
+        return 0.5 if self.biology_change and START <= year <= 2005 else 0.7
 
     def selected(self, year):
-        later = self.changing and year >= END + 2
-        earlier = self.gear_change and START <= year <= END - 2
-        return SELECTED * np.array([0.5 if earlier else 1, 0.8 if later else 1, 1])[:, None]
+        def by_fleet(year):
+            later = self.changing and year >= END + 2
+            earlier = self.gear_change and START <= year <= END - 2
+            return np.array([0.5 if earlier else 1, 0.8 if later else 1, 1])
+
+        return SELECTED * self._by_year("gear", by_fleet, year)[:, None]
 
     def f(self, year):
         swing = 1 + 0.2 * np.sin(year + np.arange(len(self.durations)))[:, None] * [1, -1, 0]
@@ -170,9 +189,9 @@ class Model:
         leaving = numbers * LEAVING[:, None] * (season == 0)
         return numbers - leaving + leaving[::-1]
 
-    def settle(self, numbers, recruits):
-        numbers = numbers.copy()
-        numbers[:, :, int(self.late_spawning)] = recruits * np.array([[0.35, 0.35], [0.15, 0.15]])
+    def settle(self, numbers, recruits, year=END):
+        numbers, first = numbers.copy(), self._by_year("split", self.first_area, year)
+        numbers[:, :, int(self.late_spawning)] = recruits * np.array([[first], [1 - first]]) / 2
         return numbers
 
     def per_recruit(self, f):
@@ -200,6 +219,7 @@ def _row(*parts):
     return " ".join(f"{value:.6g}" if isinstance(value, float) else str(value) for value in flat)
 
 
+@cache
 def _benchmarks(model, unfished):
     """Return DERIVED_QUANTITIES rows, with the sum of apical F as the intensity."""
     recent = np.mean([model.f(year) for year in range(END - 2, END + 1)], axis=0)
@@ -231,7 +251,7 @@ def _simulate(model, virgin, unfished):
         era = "TIME" if year <= END else "FORE"
         era = {START - 2: "VIRG", START - 1: "INIT"}.get(year, era)
         f = model.f(year) * (year >= START)
-        numbers = model.settle(virgin if year <= START else numbers, recruits)
+        numbers = model.settle(virgin if year <= START else numbers, recruits, year)
         parts = model.season(numbers, year, 0, f[0])[3]
         expected = beverton_holt(total_ssb(parts) + 0.1, unfished)
         mean = expected * (model.regime if year >= END - 1 else 1.0)
@@ -240,7 +260,7 @@ def _simulate(model, virgin, unfished):
         adjusted = (year >= END and model.constant) or mean * np.exp(-bias * 0.5**2 / 2)
         recruits = adjusted * np.exp(DEVIATIONS.get(year, 0.0)) if year >= START else R0
         if not model.late_spawning:
-            numbers = model.settle(numbers, recruits)
+            numbers = model.settle(numbers, recruits, year)
         if year >= START:
             values = (total_ssb(parts), expected, mean, adjusted, recruits)
             era_name = "Main" if year < END else "Fore"
@@ -276,6 +296,8 @@ def _selectivity(model):
                 factors |= {"sel_nums": selected, "sel*ret_nums": kept, "dead_nums": dead}
                 factors |= {"sel*wt": selected * weight, "sel*ret*wt": kept * weight}
                 factors |= {"dead*wt": dead * weight}
+            if model.gear_change and season == 0:
+                factors["Asel"] = selected
             labels = (FLEETS[index][0], year, season + 1, sex + 1, sex + 1, "label")
             rows += [_row(name, labels, values) for name, values in factors.items()]
     return rows
@@ -294,6 +316,10 @@ def report_text(model):
         for s in seasons
         for a, b in np.ndindex(2, 2)
     ]
+    # The benchmarks are in the end year's rates, which only these features change.
+    steady = Model(model.durations, model.pope, model.late_spawning, model.sex_change)
+    changing_labels = ("NatM_p_1_Fem_GP_1", "RecrDist_Area_1")
+    averaged = (START, END) if "gear" in model.means else (END, END)
     tables = {
         "DEFINITIONS report:1": [
             _row("Season_Durations:", model.durations),
@@ -309,12 +335,22 @@ def report_text(model):
             *(_row(1, "SR_LN(R0)", np.log(R0), 1), f"2 SR_BH_steep {STEEPNESS} 1"),
             *("3 SR_sigmaR 0.5 -1", "4 SR_regime 0 -1", "5 SR_autocorr 0.2 -1"),
             *["6 SR_regime_BLK1add_2009 -0.2 1"] * (model.regime != 1),
+            *[f"6 {label}_BLK1repl_2001 0 1" for label in changing_labels] * model.biology_change,
+            *["6 AgeSel_P1_Longline(1)_BLK2repl_2001 0 1"] * model.gear_change,
             *(f"7 RecrDev_{year} {DEVIATIONS.get(year, 0)} 1" for year in model.deviation_years),
         ],
-        "DERIVED_QUANTITIES report:6": ["Label Value StdDev", *_benchmarks(model, unfished)],
+        "DERIVED_QUANTITIES report:6": ["Label Value StdDev", *_benchmarks(steady, unfished)],
+        "MGparm_By_Year_after_adjustments report:7": [
+            _row("Yr", changing_labels),
+            *(_row(y, model.base_m(y), logit(model.first_area(y))) for y in model.years),
+        ],
         "RECRUITMENT_DIST report:10": [
             "Settle# settle_timing# G_pattern Area Settle_Month Seas Age",
             *(f"{area} 1 1 {area} 1 1 {model.late_spawning:d}" for area in (1, 2)),
+        ],
+        "RECRUITMENT_DIST_Bmark": [
+            "Settle# settle_timing# G_pattern Area Settle_Month Seas Age Time_w/in_seas Fraction",
+            *("1 1 1 1 1 1 0 0 0.7", "2 1 1 2 1 1 0 0 0.3"),
         ],
         "MOVEMENT report:13": [_row("Seas GP Source_area Dest_area minage maxage", AGES), *moves],
         f"TIME_SERIES report:16  BioSmry_age:_1  {rule}": [
@@ -331,7 +367,7 @@ def report_text(model):
             *spawning,
         ],
         "AGE_SELEX report:32": [
-            f"COMBINED_ALK With_MeanSel_From: {END} - {END}",
+            f"COMBINED_ALK With_MeanSel_From: {averaged[0]} - {averaged[1]}",
             _row("Factor Fleet Yr Seas Sex Morph Label", AGES),
             *_selectivity(model),
         ],

@@ -47,6 +47,7 @@ def test_check_prints_the_differences_and_writes_the_replay(command, folder, tmp
 @pytest.mark.parametrize("name", ["check", "run", "export"])
 def test_a_replay_that_disagrees_gives_status_3(command, folder, name):
     edit(folder / "Report.sso", "SR_BH_steep 0.75", "SR_BH_steep 0.7")
+    edit(folder / "ss3.par", "0.75", "0.7")
     result = command(name, folder)
     assert result.exit_code == 3
     assert "DISAGREES" in result.output

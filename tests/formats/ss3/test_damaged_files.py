@@ -121,3 +121,11 @@ def test_a_report_that_cannot_be_used_says_why(folder, old, new, message):
     edit(folder / "Report.sso", old, new)
     with pytest.raises(InputError, match=message):
         load_assessment(folder)
+
+
+def test_a_report_whose_forecast_has_no_ssb_gives_no_status(command, folder):
+    report = folder / "Report.sso"
+    report.write_text(re.sub(r"\n(201[1-5]) \S+(?= .* Fore\n)", r"\n\1 0", report.read_text()))
+    result = command("run", folder)
+    assert (result.exit_code, "overfished" in result.output) == (2, False)
+    assert re.search("SSB of 0 in 2011.*wtatage.ss", " ".join(result.output.split()))

@@ -115,7 +115,7 @@ def test_a_group_without_fleets_drops_out(edited):
 def test_groups_without_shares_keep_their_recent_catch(edited):
     case = edited("2011 60 40\n", "")
     assert 0.5 < case.fishery.shares_in(2011)[0] < 1
-    assert noted(case, "catch of 2008 to 2010")
+    assert noted(case, "that it had in 2008 to 2010")
 
 
 def test_inputs_with_one_basis_where_the_last_row_wins(edited):

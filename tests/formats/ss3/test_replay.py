@@ -147,3 +147,11 @@ def test_with_the_shares_of_ss3s_relative_f_the_benchmarks_are_ss3s(shared, name
             found = find_benchmark(Projector(replace(chosen, fishery=shared_out))).equilibrium
             assert found.ssb == pytest.approx(point.ssb, rel=1e-3)
         assert found.dead_weight == pytest.approx(point.dead_weight, rel=1e-3)
+
+
+def test_a_fleet_that_an_old_ss3_leaves_out_of_total_mortality_is_named(folder):
+    edit(folder / "forecast.ss", "1 # relative F\n3 # catch basis", "2 3\n1 1 1\n-9999 0 0")
+    assert not replay(load_assessment(folder)).caveats
+    edit(folder / "Report.sso", "#V3.30.24", "#V3.30.11")
+    (caveat,) = replay(load_assessment(folder)).caveats
+    assert re.search("wrong for Anglers. .* out of total mortality", caveat)

@@ -110,26 +110,25 @@ def _has_2d_deviations(assessment: Assessment) -> bool:
 
 def _with_mortality(population: Population, stock: Stock, notes: list[str]) -> Stock:
     assessment = population.assessment
-    layout, asked = assessment.layout, assessment.forecast.ranges.get(MORTALITY)
+    asked = assessment.forecast.ranges.get(MORTALITY)
     has_predators = any(label.startswith("m2_pred") for label in assessment.parameters)
     if has_predators:
         if asked:
             notes.append(cannot_show("a mean natural mortality apart from that of predators"))
         return stock
-    if not assessment.varies("natm", *GROWTH_LABELS):
+    # M can also change with growth, which a mean of M then evens out.
+    if not assessment.varies("natm", *(GROWTH_LABELS if asked else ())):
         return stock
-
-    def read_yearly() -> Yearly:
-        return _yearly(assessment, population.biology.of_every_year().mortality)
-
     printed = stock.rates[0].natural_mortality
-    if asked is None:
-        last = population.biology.mortality(layout.end_year)
-        parameters = yearly_parameters(assessment, "natm")
-        if parameters.assessed.size and not _m_follows(parameters, last, printed):
-            _refuse_unasked_mean(assessment, "natural mortality", read_yearly(), stock, _mortality)
+    follows = None if asked else _m_follows(population, printed)
+    if follows:
         return stock
-    mean = read_yearly().mean(asked).reshape(printed.shape)
+    yearly = _yearly(assessment, population.biology.of_every_year().mortality)
+    if asked is None:
+        held = [rates.natural_mortality for rates in stock.distinct_rates]
+        notes += _unasked_mean(assessment, "natural mortality", yearly, held, follows)
+        return stock
+    mean = yearly.mean(asked).reshape(printed.shape)
     if all(alike(rates.natural_mortality, mean) for rates in stock.distinct_rates):
         return stock
     notes.append(_followed("natural mortality", asked))
@@ -141,16 +140,12 @@ def _with_mortality(population: Population, stock: Stock, notes: list[str]) -> S
     return _with_each(stock, with_mean)
 
 
-def _mortality(rates: Rates) -> Floats:
-    return rates.natural_mortality
-
-
-def _settlement(rates: Rates) -> Floats:
-    return rates.settlement
-
-
-def _m_follows(parameters: Yearly, last: Floats, following: Floats) -> bool:
-    """Return whether M moves from the end year to the next as its parameters do."""
+def _m_follows(population: Population, following: Floats) -> bool | None:
+    """Return whether M moves into the forecast as its parameters do; None if they are unprinted."""
+    parameters = yearly_parameters(population.assessment, "natm")
+    if not parameters.assessed.size:
+        return None
+    last = population.biology.mortality(population.layout.end_year)
     before, after = parameters.assessed[-1], parameters.forecast
     if alike(before, after) or alike(last, following):
         return alike(before, after) and alike(last, following)
@@ -161,11 +156,15 @@ def _m_follows(parameters: Yearly, last: Floats, following: Floats) -> bool:
 def _with_distribution(population: Population, stock: Stock, notes: list[str]) -> Stock:
     assessment = population.assessment
     asked, printed = assessment.forecast.ranges.get(DISTRIBUTION), stock.rates[0].settlement
-    if not assessment.varies("recrdist") or not (asked or not follows_parameters(population)):
+    if not assessment.varies("recrdist"):
+        return stock
+    follows = None if asked else follows_parameters(population)
+    if follows:
         return stock
     yearly = _yearly(assessment, population.biology.of_every_year().settlement)
     if asked is None:
-        _refuse_unasked_mean(assessment, "the distribution of recruits", yearly, stock, _settlement)
+        held = [rates.settlement for rates in stock.distinct_rates]
+        notes += _unasked_mean(assessment, "the distribution of recruits", yearly, held, follows)
         return stock
     mean = yearly.mean(asked).reshape(printed.shape)
     if all(alike(rates.settlement, mean) for rates in stock.distinct_rates):
@@ -174,16 +173,18 @@ def _with_distribution(population: Population, stock: Stock, notes: list[str]) -
     return _with_each(stock, lambda rates: replace(rates, settlement=mean))
 
 
-def follows_parameters(population: Population) -> bool:
+def follows_parameters(population: Population) -> bool | None:
     """Return whether the split of recruits moves into the forecast as its parameters do.
 
     Each share is in proportion to the exponential of a parameter, so the logarithms of the shares
-    move apart by as much as the parameters do.
+    move apart by as much as the parameters do. None means that the report does not print them.
     """
     assessment, settlement = population.assessment, population.biology.settlement
     layout, parameters = assessment.layout, yearly_parameters(assessment, "recrdist")
-    if not (layout.forecast_years and parameters.assessed.size):
+    if not layout.forecast_years:
         return True
+    if not parameters.assessed.size:
+        return None
     last, following = settlement(layout.end_year), settlement(layout.end_year + 1)
     moved = np.ptp(np.log(ratio(following, last)[(last > 0) & (following > 0)]))
     steps = parameters.forecast - parameters.assessed[-1]
@@ -196,22 +197,24 @@ def _yearly(assessment: Assessment, table_of: Callable[[int], Floats]) -> Yearly
     return Yearly(assessment.layout.start_year, each, each[-1], each[-1])
 
 
-def _refuse_unasked_mean(
-    assessment: Assessment,
-    subject: str,
-    yearly: Yearly,
-    stock: Stock,
-    table_of: Callable[[Rates], Floats],
-) -> None:
-    """Refuse a forecast whose rates, which are not their parameters', are a mean of past years."""
-    first = table_of(stock.rates[0])
-    held = all(alike(table_of(rates), first) for rates in stock.distinct_rates)
-    if held and assessment.layout.forecast_years and (run := yearly.years_of(first.ravel())):
-        raise must_rerun(
-            assessment,
-            f"The year ranges in forecast.ss ask for no mean of {subject}, but Report.sso was run "
-            f"with its mean over {span(run)}. The report does not show the forecast without it.",
-        )
+def _unasked_mean(
+    assessment: Assessment, subject: str, yearly: Yearly, held: list[Floats], follows: bool | None
+) -> list[str]:
+    """Refuse forecast rates that are a mean of past years, and are not what their parameters give.
+
+    Where the parameters are not printed, the match may be chance, so a caution is returned.
+    """
+    steady = assessment.layout.forecast_years and all(alike(table, held[0]) for table in held)
+    run = yearly.years_of(held[0].ravel()) if steady else None
+    if run is None or (follows is None and run[0] == run[1]):
+        return []
+    if follows is None:
+        return [cannot_show(f"whether SS3 was run with a year range for the mean of {subject}")]
+    raise must_rerun(
+        assessment,
+        f"The year ranges in forecast.ss ask for no mean of {subject}, but Report.sso was run with "
+        f"its mean over {span(run)}. The report does not show the forecast without it.",
+    )
 
 
 def _followed(subject: str, years: Years) -> Caution:

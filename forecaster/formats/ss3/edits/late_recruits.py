@@ -52,7 +52,8 @@ def with_late_recruits(case: Case, population: Population) -> Case:
     return replace(case, stock=stock, history=replace(history, recruits=recruits)).with_notes(
         Caution(
             f"As in SS3, the edited recruitment also applies to the year classes of {classes}, "
-            "which follow the main deviations. Their deviations are kept as they were fitted."
+            "which follow the main deviations. Their deviations, and the assessed years' Fs, "
+            "are kept as they were fitted."
         )
     )
 

@@ -27,6 +27,6 @@ def must_rerun(assessment: Assessment, why: str) -> EditRefusedError:
 def cannot_show(what: str) -> Caution:
     """Return the caution for a field that the report keeps no trace of."""
     return Caution(
-        f"Report.sso does not show {what}. If you have edited this in forecast.ss since SS3 was "
-        "run, rerun SS3."
+        f"Report.sso does not show {what}. If you have edited this in forecast.ss since the report "
+        "was written, rerun SS3."
     )

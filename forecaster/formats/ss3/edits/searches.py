@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecaster.arrays import Floats
 from forecaster.case.case import Case, Caution
 from forecaster.case.reference import ReferenceBenchmarks, SolvedF
+from forecaster.case.target import Target
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.formats.ss3.assessment import Assessment
@@ -19,7 +21,7 @@ from forecaster.formats.ss3.edits.benchmark_years import RELATIVE_F, named_years
 from forecaster.formats.ss3.edits.rerun import must_rerun
 from forecaster.formats.ss3.fishery import mean_f
 from forecaster.formats.ss3.report import to_number
-from forecaster.formats.ss3.rounding import alike, ratio
+from forecaster.formats.ss3.rounding import ROUNDING, alike, ratio
 from forecaster.formats.ss3.selectivity import GROWTH_LABELS
 from forecaster.stock.measure import Intensity, Measure
 from forecaster.stock.stock import Basis
@@ -67,6 +69,14 @@ def with_searches_checked(case: Case, assessment: Assessment) -> Case:
                 f"now has, so they are solved anew.{unknown}"
             )
         )
+    if advice.target == Target("f0.1") and own is not None and "f0.1" not in own.solved:
+        case = case.with_notes(
+            Caution(
+                "Report.sso has no F0.1 for the settings now in forecast.ss, so it is solved here. "
+                "SS3's own search for F0.1 does not quite converge, and a rerun can give catches "
+                "that differ by some tenths of a percent."
+            )
+        )
     _require_current_msy(case, assessment, bool(own and own.points))
     return case
 
@@ -76,10 +86,11 @@ def _equilibrium(engine: Engine, own: ReferenceBenchmarks, solved: SolvedF) -> E
     return equilibrium_at(engine, own.curve, f)
 
 
-def _effort_as_run(assessment: Assessment, own: ReferenceBenchmarks) -> np.ndarray | None:
-    """Return the relative F of the benchmark years that the report names, if it names them."""
-    years = named_years(assessment, RELATIVE_F)
-    return None if years is None else mean_f(assessment, years) * (own.standing_f == 0)
+def _earlier_efforts(assessment: Assessment, own: ReferenceBenchmarks) -> list[Floats]:
+    """Return what the relative F may have been: the benchmark years', or the forecast's own."""
+    years = named_years(assessment, RELATIVE_F) or assessment.forecast.benchmarks.years[RELATIVE_F]
+    efforts = (mean_f(assessment, years), assessment.series.f[-1])
+    return [effort * (own.standing_f == 0) for effort in efforts]
 
 
 def _other_effort(
@@ -159,15 +170,18 @@ def _maximum_f(
     most selected age has that F.
     """
     at = assessment.report.start("#Profile 0")
-    effort = _effort_as_run(assessment, own) if other_effort else own.effort
-    if at is None or effort is None or not effort.any():
+    heading = "" if at is None else assessment.report.text[at : at + 200]
+    if not (found := re.search(r"max possible F: +(\S+)", heading)):
         return None
-    found = re.search(r"max possible F: +(\S+)", assessment.report.text[at : at + 200])
     killed = own.stock.rates[0].catch[:, :, Basis.DEAD_NUMBER].sum(axis=2)
-    peak = np.einsum("sf,sfma->sma", effort / effort.sum(), killed).max()
-    maximum = to_number(found[1]) * peak if found else np.nan
-    typed = float(_TYPED_MAXIMA[np.argmin(abs(_TYPED_MAXIMA - np.nan_to_num(maximum)))])
-    return typed if abs(maximum / typed - 1) < 1e-3 else None
+    # A guess at the relative F is believed only if it gives a typed value to the report's digits.
+    tolerance = ROUNDING if other_effort else 1e-3
+    for effort in _earlier_efforts(assessment, own) if other_effort else [own.effort]:
+        peak = np.einsum("sf,sfma->sma", ratio(effort, effort.sum()), killed).max()
+        gaps = abs(to_number(found[1]) * peak / _TYPED_MAXIMA - 1)
+        if (gaps < tolerance).any():
+            return float(_TYPED_MAXIMA[np.argmin(gaps)])
+    return None
 
 
 def _require_current_msy(case: Case, assessment: Assessment, as_run: bool) -> None:
