@@ -10,7 +10,8 @@ from shiny.types import SafeException
 
 from forecaster import Advice, InputError
 from forecaster.web import views
-from forecaster.web.controls import Control, chosen, controls_for
+from forecaster.web.controls import chosen, controls_for
+from forecaster.web.controls.control import Control
 from forecaster.web.fields import form_values
 from forecaster.web.scenario import ExploredScenario
 

@@ -6,7 +6,7 @@ cannot name a file or a choice that the form does not have.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from forecaster import InputError
@@ -66,6 +66,10 @@ class FormField:
             raise InputError(f"Give a number {wanted} for '{self.label}'.")
         return value
 
+    def fraction(self, values: FormValues) -> float:
+        """Return the percentage in a box, as a fraction."""
+        return round(self.number(values) / 100, 12)
+
     def year(self, values: FormValues) -> int:
         """Return the year in a box."""
         if not (value := self.number(values)).is_integer():
@@ -95,3 +99,15 @@ def percent(name: str, label: str, fraction: float, low: int = 0, high: int = 10
     """Return a slider that shows a fraction as a percentage."""
     start = f"{round(100 * fraction, 2):g}"
     return FormField(name, label, start, "%", slider=(low, high, 1))
+
+
+def under(menu: FormField, one: FormField, *options: str) -> FormField:
+    """Return a field that is shown only under these options of a menu."""
+    return replace(one, shown_with=(menu, options))
+
+
+def around(name: str, label: str, value: float) -> FormField:
+    """Return a slider from near nothing to about three times a value."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 1) / 2 if value > 0 else 0.01
+    high = step * math.ceil(3 * value / step) if value > 0 else 1.0
+    return FormField(name, label, short(value), slider=(step, high, step))

@@ -45,6 +45,8 @@ def serve(app: ASGIApp, listener: socket.socket, say: Callable[[str], None]) -> 
         Guard(app, LOCAL_NAMES | {name} if address.is_loopback else None),
         log_level="warning",
         ws_max_size=LARGEST_MESSAGE,
+        # Drawing a report holds up the pings, which must not pass for a lost connection.
+        ws_ping_timeout=300,
         timeout_graceful_shutdown=2,
     )
     # uvicorn closes its connections on Ctrl-C, and then raises it again.

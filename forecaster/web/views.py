@@ -8,7 +8,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forecaster import InputError
-from forecaster.web.controls import Control
+from forecaster.web.controls.control import Control
 from forecaster.web.figures import colour, figures
 from forecaster.web.numbers import change_text, column_text, number_text
 from forecaster.web.plots import tick_text

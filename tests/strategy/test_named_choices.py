@@ -110,3 +110,11 @@ def test_interim_catches_may_be_rows_in_python_or_in_the_case_file(cases, tmp_pa
     in_file = forecast(edited_case(tmp_path, add=rows), years=9)
     for advice in (in_file, forecast(cases / "amberjack", years=9, catches=[row])):
         assert advice.advice.acl_retained_weight[1] == pytest.approx(456.125)
+
+
+@pytest.mark.parametrize("model", ["vermilion", "big-skate-2019"])
+def test_a_models_own_discard_mortality_changes_nothing(shared, model):
+    advice = forecast(shared / "assessments" / model, years=4)
+    own = {name: round(value, 3) for name, value in advice.outline["discard_mortality"].items()}
+    assert 0 < min(own.values()) < 1
+    assert_allclose(advice.revise(discard_mortality=own).advice.ofl, advice.advice.ofl, rtol=1e-5)

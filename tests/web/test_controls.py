@@ -54,6 +54,10 @@ def test_each_rule_set_is_shown_and_its_case_file_repeats_it(cases, tmp_path, ru
     assert bool(scenario.sectors) == (rules != "gulf")
 
 
+def test_a_yield_case_is_shown_and_its_empty_table_is_kept(cases, tmp_path):
+    assert_whole_page_and_repeated(forecast(cases / "krill", years=4), tmp_path, fraction="60")
+
+
 def test_an_ss3_folder_is_repeated_from_anywhere(tmp_path, monkeypatch):
     write_assessment(tmp_path / "model")
     monkeypatch.chdir(tmp_path)

@@ -86,7 +86,7 @@ def test_without_shiny_it_says_what_to_install(command, cases, monkeypatch):
 
 def test_it_reaches_for_nothing_private():
     """import-linter keeps it to the public modules, and this to their public attributes."""
-    for path in (ROOT / "forecaster/web").glob("*.py"):
+    for path in (ROOT / "forecaster/web").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
                 assert ast.unparse(node.value) == "self", f"{path.name}, line {node.lineno}"

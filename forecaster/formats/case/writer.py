@@ -26,14 +26,13 @@ def case_text(case: Case) -> str:
     choices = {name: _in_toml(name, value) for name, value in case.choices.items()}
     units = {fold(key): value for key, value in keys.get("units", {}).items()}
     units |= {key: choices.pop(name) for name, key in _UNDER_UNITS.items() if name in choices}
-    if "abc_fraction" in choices:
+    if "abc_fraction" in choices and "control_rule" in keys:
         # A fraction replaces the file's whole control rule, or under a council's ramp its buffer.
-        rule = keys.pop("control_rule", {})
+        rule = keys.pop("control_rule")
         if case.settings.rules.ramp_is_fixed:
             keys["control_rule"] = {k: v for k, v in rule.items() if fold(k) != "buffer"}
-    keys = {"format": FORMAT, "forecast": {}, **keys} | {"format": FORMAT}
-    keys |= {"forecast": choices, "units": units}
-    return _OPENING + tomli_w.dumps({key: value for key, value in keys.items() if value != {}})
+    keys = {"format": FORMAT, "forecast": {}} | keys | {"format": FORMAT, "forecast": choices}
+    return _OPENING + tomli_w.dumps(keys | ({"units": units} if units else {}))
 
 
 def _in_toml(name: str, value: Any) -> Any:

@@ -7,6 +7,7 @@
 const form = document.getElementById("controls");
 const boxes = within => [...within.querySelectorAll("input[type=number]")];
 const sliderOf = box => document.getElementById(`${box.id}_slider`);
+const notice = text => (document.getElementById("notice").textContent = text);
 
 // One request is out at a time. A slider that is dragged then skips to its latest value, and
 // does not leave the server a queue of values that nobody will see.
@@ -71,6 +72,11 @@ document.getElementById("pinning").addEventListener("submit", event => {
   event.target.reset();
 });
 
+document.querySelector("nav").addEventListener("click", ({ target }) => {
+  send(true);
+  if (target.id === "report") notice("The report takes a few seconds to draw.");
+});
+
 const comparison = document.getElementById("comparison");
 comparison.addEventListener("click", ({ target: { dataset } }) => {
   if (dataset.unpin) Shiny.setInputValue("unpin", dataset.unpin, { priority: "event" });
@@ -85,9 +91,7 @@ comparison.addEventListener("click", ({ target: { dataset } }) => {
   if (dataset.unpin || dataset.restore) comparison.focus({ preventScroll: true });
 });
 
-Shiny.addCustomMessageHandler("notice", ({ text }) => {
-  document.getElementById("notice").textContent = text;
-});
+Shiny.addCustomMessageHandler("notice", ({ text }) => notice(text));
 
 $(document).on("shiny:sessioninitialized", () => {
   answered = true;
