@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from forecaster.case.ramp import Ramp
 from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.report.advice.words import amount
@@ -32,7 +34,8 @@ def time_in_words(found: RebuildingResult, years: float | None) -> str:
     """Return a time with the model's year at which it ends."""
     if years is None:
         return f"not by {found.ensemble.years[-1]}"
-    return f"{round(years, 2):g} year{'s' * (years != 1)} ({found.clock.year_after(years)})"
+    rounded = round(years, 1 if found.clock.months == 12 else 2)
+    return f"{rounded:g} year{'s' * (years != 1)} ({found.clock.year_after(years)})"
 
 
 def closure_words(found: RebuildingResult, closure: str = WITH_BYCATCH) -> str:
@@ -170,6 +173,12 @@ def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
     unplanned = {y for m in ensemble.members for y in years[~m.free[-len(years) :]].tolist()}
     if unplanned:
         yield f"No plan sets the catch of {year_ranges(unplanned)}, which is fixed."
+    partly = [(m.projector.interim & m.free)[-len(years) :] for m in ensemble.members]
+    if interim := year_ranges(years[np.any(partly, axis=0)].tolist()):
+        yield (
+            f"Part of the catch of {interim} is fixed, so the plans set only the rest, and the "
+            "shares may not hold. To begin after an interim year, use --start-year."
+        )
     if clock.start_year > ensemble.years[ensemble.first_free]:
         yield f"Before {clock.start_year}, free fleets fish at the OFL's harvest rate."
     if any(member.ofl_policy.ramp.kind != Ramp.NONE for member in ensemble.members):

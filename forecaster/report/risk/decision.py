@@ -7,11 +7,13 @@ import pandas as pd
 
 from forecaster.case.case import Case
 from forecaster.case.words import BASIS_WORDS, year_ranges
-from forecaster.report.advice.words import ssb_unit
+from forecaster.report.advice.words import amount, fished_limit, ssb_unit
 from forecaster.report.layout.shown import Column, Table, decimals_for, in_words
 from forecaster.report.units import table_units
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.decision import StreamOutcome
+from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.scenario_names import TypedScenario
 from forecaster.simulation.risk.scenarios import base_state
 
 YEARS_OF_ADVICE = 10
@@ -30,7 +32,7 @@ def outcome_table(found: RiskAnalysis) -> pd.DataFrame:
     """Return a row for each stream, state and year. For a single case there are none."""
     parts = [
         pd.DataFrame(
-            {"stream": stream.name, "state": state, "year": found.ensemble.years}
+            {"stream": stream.typed.name, "state": state, "year": found.ensemble.years}
             | {name: getattr(stream, name)[k] for name in ("catch", "ssb", "depletion", "missed")}
         )
         for stream in found.decision
@@ -43,6 +45,23 @@ def decision_shown(found: RiskAnalysis, *, every_stream: bool = False) -> list[T
     """Return a table for each leading stream, up to the tenth year of advice."""
     streams = sorted(found.decision, key=lambda stream: not stream.leads)
     return [_shown(found, stream) for stream in streams if stream.leads or every_stream]
+
+
+def _stream_words(typed: TypedScenario, ensemble: Ensemble) -> str:
+    """Return a stream as a reader would say it. One with several numbers keeps its typed name."""
+    case = ensemble.case
+    if typed.numbers[1:]:
+        return scenario_in_unit(typed.name, case)
+    if typed.kind == "catch":
+        return (
+            f"a constant {amount(typed.numbers[0], table_units(case.units).of(case.fishery.basis))}"
+        )
+    limits = {"ofl_catch": "OFL", "abc_catch": fished_limit(case)}
+    limit = limits.get(typed.kind, "rebuilding catch")
+    whose = (
+        "the states' mean" if typed.state is None else f"the {ensemble.names[typed.state]} state's"
+    )
+    return f"{100 * typed.numbers[0]:g}% of " * (typed.numbers[0] != 1) + f"{whose} {limit}"
 
 
 def _shown(found: RiskAnalysis, stream: StreamOutcome) -> Table:
@@ -69,5 +88,5 @@ def _shown(found: RiskAnalysis, stream: StreamOutcome) -> Table:
         notes.append(f"The catch of {year_ranges(years[fixed].tolist())} is fixed.")
     notes.append(f"SSB is in {of_ssb.label}, and depletion is SSB over unfished SSB.")
     flagged = [bool(states.any()) for states in stream.missed[:, rows].T]
-    title = f"Decision table for {scenario_in_unit(stream.name, case)}"
+    title = f"Decision table for {_stream_words(stream.typed, found.ensemble)}"
     return Table(title, frame, shown, " ".join(notes), flagged, muted=fixed.tolist())

@@ -57,7 +57,7 @@ def kobe_shown(found: RiskAnalysis, most_years: int | None = None) -> list[Table
 def target_words(ensemble: Ensemble) -> str:
     """Return the SSB at which the stock counts as rebuilt, in words."""
     levels = {str(member.case.settings.rebuilt) for member in ensemble.members}
-    return levels.pop() if len(levels) == 1 else "each case's own target"
+    return levels.pop().removeprefix("an SSB of ") if len(levels) == 1 else "each case's own target"
 
 
 def _cautions(long: pd.DataFrame, factor: float) -> str:

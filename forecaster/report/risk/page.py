@@ -88,7 +88,7 @@ def _paragraphs(found: RiskAnalysis) -> list[str]:
 def _sentences(found: RiskAnalysis) -> Iterator[str]:
     """Yield the first year's advice with its risk, and the outlook under the control rule."""
     ensemble, unit = found.ensemble, sections.catch_unit(found.ensemble)
-    first, columns = ensemble.first_free, found.advice.columns
+    first, columns = risk_text.first_advice(ensemble), found.advice.columns
     if ensemble.free.any():
         limits = [
             f"the {in_full(name.upper())} is {amount(values[first], unit)}"
@@ -120,7 +120,7 @@ def _sentences(found: RiskAnalysis) -> Iterator[str]:
 
 def _key_figures(found: RiskAnalysis) -> Iterator[KeyFigure]:
     ensemble, unit = found.ensemble, sections.catch_unit(found.ensemble)
-    first, words = ensemble.first_free, BASIS_WORDS[ensemble.case.fishery.basis]
+    first, words = risk_text.first_advice(ensemble), BASIS_WORDS[ensemble.case.fishery.basis]
     for name, values in risk_text.advised_limits(found).items():
         value = figure(values[first] * unit.factor)
         yield KeyFigure(f"{name.upper()}, {ensemble.years[first]}", value, f"{unit.label}, {words}")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecaster.advice.catch_limits import LIMITS, accounts_with_total
 from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.report.advice.council_tables import OWN_OFL
 from forecaster.report.advice.words import account_depths, account_titles
 from forecaster.report.layout.shown import Column, Table, decimals_for
 from forecaster.report.risk import charts as risk_charts
@@ -29,9 +30,15 @@ def totals_table(found: RiskAnalysis, most_years: int | None) -> Table:
     ensemble, unit = found.ensemble, catch_unit(found.ensemble)
     after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
     totals, advised = risk_tables.abc_table(found), list(risk_text.advised_limits(found))
-    totals = in_unit(totals[ensemble.first_free :][:most_years], (*advised, *after), unit)
+    if (own := risk_text.assessments_ofl(ensemble)) is not None:
+        totals, advised = totals.assign(assessment_ofl=own), [*advised, "assessment_ofl"]
+    totals = in_unit(
+        totals[risk_text.first_advice(ensemble) :][:most_years], (*advised, *after), unit
+    )
     on = "F" if found.advice.buffer_on == "f" else found.advice.buffer_on
-    shown = {"year": Column()} | {name: Column(unit=unit.label) for name in advised}
+    shown = {"year": Column()} | {
+        name: Column(OWN_OFL * (name == "assessment_ofl"), unit.label) for name in advised
+    }
     shown |= {"buffer": Column(f"Buffer on {on}", decimals=3), **after}
     decimals = decimals_for(float(totals[["ofl", *after]].to_numpy().max()))
     shown |= {name: replace(shown[name], decimals=decimals) for name in (*advised, *after)}
@@ -47,7 +54,10 @@ def totals_table(found: RiskAnalysis, most_years: int | None) -> Table:
 def limits_table(found: RiskAnalysis, most_years: int) -> Table:
     """Return each sector's limits in the first years of advice."""
     ensemble, unit = found.ensemble, catch_unit(found.ensemble)
-    limits, years = risk_tables.limit_table(found), ensemble.years[ensemble.first_free :]
+    limits, years = (
+        risk_tables.limit_table(found),
+        ensemble.years[risk_text.first_advice(ensemble) :],
+    )
     limits = limits[limits["year"].isin(years[:most_years])].sort_values("year", kind="stable")
     catches: Shown = {name: Column(unit=unit.label) for name in (*LIMITS, "ofl_after_abc")}
     title = f"Limits on {BASIS_WORDS[ensemble.case.fishery.basis]} by sector"

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from forecaster.advice.cautions import rule_cautions
 from forecaster.arrays import Floats
 from forecaster.case.case import Caution
@@ -159,7 +161,7 @@ def trouble_lines(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[
         if listed := ", ".join(f"{name} {count:,}" for name, count in counts if count):
             lines.append(f"Runs of {ensemble.runs:,} in which {words} in some year: {listed}.")
     if not any(summary.troubled["catch_short"] for summary in summaries.values()):
-        lines.append("Every catch could be taken in every run.")
+        lines.append("Every catch could be taken in every run of the scenarios.")
     if any(member.runner.errs for member in ensemble.members):
         lines.append("Shares hold for planned catches; true catches depart from them, as asked.")
     elif len(ensemble.case.fishery.leaves) > 1 and ensemble.free.any():
@@ -182,11 +184,15 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
     ensemble, advice = found.ensemble, found.advice
     basis, index = ensemble.case.fishery.basis, outlook_index(ensemble)
     unit = table_units(ensemble.case.units).of(basis)
-    limits = advised_limits(found)
-    rows = [["Year", *map(str.upper, limits), "OFL after ABC: 5%", "median", "95%", "P(ABC above)"]]
+    limits = {name.upper(): values for name, values in advised_limits(found).items()}
+    if (own := assessments_ofl(ensemble)) is not None:
+        limits = {"SS3's OFL": own} | limits
+    rows = [["Year", *limits, "OFL after ABC: 5%", "median", "95%", "P(ABC above)"]]
     after = [advice.columns[f"ofl_after_abc_{level}"] for level in ("q05", "q50", "q95")]
-    for k in range(len(ensemble.years))[ensemble.first_free :][:YEARS_SHOWN]:
-        catches = (number(each[k] * unit.factor) for each in (*limits.values(), *after))
+    for k in range(len(ensemble.years))[first_advice(ensemble) :][:YEARS_SHOWN]:
+        catches = (
+            number(each[k] * unit.factor).replace("nan", "-") for each in (*limits.values(), *after)
+        )
         above = advice.columns["p_abc_above_ofl"][k]
         rows.append([str(ensemble.years[k]), *catches, f"{above:.3f}"])
     chances = [[f"In {ensemble.years[index]}", "P(overfishing)", *level_headings(ensemble)]]
@@ -215,6 +221,20 @@ def risk_summary(found: RiskAnalysis) -> list[str]:
         *closed_loop_lines(found),
         *(line for table in council_tables for line in ("", *table_lines(table))),
     ]
+
+
+def first_advice(ensemble: Ensemble) -> int:
+    """Return the index of the first year of advice, which follows any partly fixed years."""
+    return min(member.projector.first_advice for member in ensemble.members)
+
+
+def assessments_ofl(ensemble: Ensemble) -> Floats | None:
+    """Return a single case's OFL by year as its assessment reports it, if it does."""
+    gap = ensemble.forecasts[0].gap if len(ensemble.names) == 1 else None
+    if gap is None:
+        return None
+    own = gap.own[:, ensemble.case.fishery.basis]
+    return own if np.isfinite(own[first_advice(ensemble) :]).any() else None
 
 
 def advised_limits(found: RiskAnalysis) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from forecaster.arrays import Flags, Floats
 from forecaster.simulation.risk.ensemble import Ensemble
+from forecaster.simulation.risk.scenario_names import TypedScenario
 from forecaster.simulation.risk.scenarios import MOST_STATES, Scenario, base_state
 
 SAME_CATCH = 1e-6
@@ -25,7 +26,7 @@ class StreamOutcome:
         missed: whether the stream asked for another.
     """
 
-    name: str
+    typed: TypedScenario
     leads: bool
     catch: Floats
     missed: Flags
@@ -54,4 +55,4 @@ def _outcome(ensemble: Ensemble, stream: Scenario, leads: bool) -> StreamOutcome
     ssb = np.array([path.ssb for path in paths])
     unfished = np.array([[member.case.stock.unfished_ssb] for member in ensemble.members])
     missed = np.abs(catch - asked) > SAME_CATCH * asked
-    return StreamOutcome(stream.name, leads, catch, missed, ssb, ssb / unfished)
+    return StreamOutcome(stream.typed, leads, catch, missed, ssb, ssb / unfished)

@@ -12,7 +12,12 @@ from forecaster.engine.records import SetBy
 from forecaster.errors import InputError
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.runs import Member
-from forecaster.simulation.risk.scenario_names import STANDARD, STREAMS, parse_scenario
+from forecaster.simulation.risk.scenario_names import (
+    STANDARD,
+    STREAMS,
+    TypedScenario,
+    parse_scenario,
+)
 from forecaster.strategy.passes import abc_policy, part_of_rate, rebuilding_policy
 from forecaster.strategy.policy import Policy
 from forecaster.strategy.posed_years import LONGEST_INTERIM
@@ -33,11 +38,16 @@ class Scenario:
         is_asked: whether the analyst named it.
     """
 
-    name: str
+    typed: TypedScenario
     policies: list[Policy]
     is_stream: bool = False
     is_given: bool = False
     is_asked: bool = False
+
+    @property
+    def name(self) -> str:
+        """Its name in the results."""
+        return self.typed.name
 
 
 def base_state(ensemble: Ensemble) -> int:
@@ -110,34 +120,34 @@ class Scenarios:
     def _named(self, text: str) -> Scenario:
         """Return one of ``STANDARD`` or ``STREAMS``, or a scenario with its own numbers."""
         ensemble, members = self._ensemble, self._ensemble.members
-        name, kind, numbers, state = parse_scenario(text, ensemble.names, ensemble.case)
+        name, kind, numbers, _ = typed = parse_scenario(text, ensemble.names, ensemble.case)
         if kind.startswith("rebuild") and not self._rebuilds:
             raise InputError(f"The scenario {name} needs a rebuilding year. Add --rebuild-year.")
         if kind in STANDARD:
-            return Scenario(name, [self._standard(kind, k) for k in range(len(members))])
+            return Scenario(typed, [self._standard(kind, k) for k in range(len(members))])
         # The numbers start with the first year that is open to advice.
         places = np.arange(len(ensemble.years)) - ensemble.first_free
         by_year = np.array(numbers)[np.clip(places, 0, len(numbers) - 1)]
         if kind in STREAMS:
-            return self._advised_stream(name, kind.removesuffix("_catch"), state, by_year)
+            return self._advised_stream(typed, by_year)
         if kind == "catch":
-            return replace(self._stream(name, by_year), is_given=True)
+            return replace(self._stream(typed, by_year), is_given=True)
         rates = (
             part_of_rate(m.projector, m.limit, by_year) if kind == "fraction" else by_year
             for m in members
         )
         policies = [Policy(rate) for rate in rates]
-        return Scenario(name, policies, is_given=True)
+        return Scenario(typed, policies, is_given=True)
 
-    def _advised_stream(self, name: str, advice: str, state: int | None, part: Floats) -> Scenario:
-        """Return a part of one state's advised catches, or with None of all the states' mean."""
-        ensemble = self._ensemble
+    def _advised_stream(self, typed: TypedScenario, part: Floats) -> Scenario:
+        """Return a part of one state's advised catches, or of all the states' mean."""
+        ensemble, advice, state = self._ensemble, typed.kind.removesuffix("_catch"), typed.state
         pairs = list(zip(ensemble.members, ensemble.forecasts, strict=True))
         if state is None:
             own = [catch_stream(member, found.projections[advice]) for member, found in pairs]
-            return self._stream(name, part * ensemble.average(own))
+            return self._stream(typed, part * ensemble.average(own))
         source, path = pairs[state][0], pairs[state][1].projections[advice]
-        stream = self._stream(name, part * catch_stream(source, path))
+        stream = self._stream(typed, part * catch_stream(source, path))
         by_fleet = part[:, None, None] * path.trace.catch[..., source.case.fishery.basis]
         policies = [
             self._by_fleet(policy, member, source, by_fleet)
@@ -166,8 +176,8 @@ class Scenarios:
             return []
         whole = np.ones(len(self._ensemble.years))
         states = enumerate(names) if len(names) <= MOST_STATES else ()
-        own = (self._advised_stream(f"abc_catch@{name}", "abc", k, whole) for k, name in states)
-        return [self._named("abc_catch"), *own]
+        own = (TypedScenario(f"abc_catch@{name}", "abc_catch", [1.0], k) for k, name in states)
+        return [self._named("abc_catch"), *(self._advised_stream(typed, whole) for typed in own)]
 
     def _standard(self, kind: str, k: int) -> Policy:
         member, plan = self._ensemble.members[k], self._ensemble.forecasts[k].rebuilding
@@ -178,7 +188,7 @@ class Scenarios:
         ofl = replace(member.ofl_policy, limit=member.ofl_policy)
         return {"ofl": ofl, "abc": self.abc[k], "no_fishing": Policy(0.0)}[kind]
 
-    def _stream(self, name: str, catches: Floats) -> Scenario:
+    def _stream(self, typed: TypedScenario, catches: Floats) -> Scenario:
         policies = []
         for member, rule in zip(self._ensemble.members, self.abc, strict=True):
             after = Policy() if self._held.all() else rule
@@ -186,4 +196,4 @@ class Scenarios:
             fraction = np.where(held, 1.0, after.catch_fraction)
             catch = np.where(held, catches, np.nan)
             policies.append(replace(after, catch=catch, catch_fraction=fraction, escapement=0.0))
-        return Scenario(name, policies, is_stream=True)
+        return Scenario(typed, policies, is_stream=True)

@@ -71,3 +71,12 @@ def test_the_files_keep_the_cases_unit_and_what_is_shown_has_the_chosen_one(foun
     sheet = pd.read_excel(tmp_path / "rebuilding.xlsx", "Catch to rebuild by 2026", header=None)
     numbers = pd.to_numeric(sheet.stack(), errors="coerce").to_numpy()
     assert np.isclose(numbers, 0.2 * catch / 0.45359237).sum() == 7
+
+
+def test_under_a_ramped_ofl_a_plan_is_that_of_the_forecast_and_never_overfishes(shared):
+    options = {"rules": "north-pacific", "years": 11}
+    folder = shared / "assessments/simple"
+    plans = rebuild(folder, runs=2, uncertainty=False, **options).strategies.set_index("strategy")
+    expected = forecast(folder, rebuild_year=2012, **options).benchmarks["rebuild_harvest_rate"]
+    assert plans["level"]["harvest_rate"] == pytest.approx(expected, rel=1e-7)
+    assert plans["highest_p_overfishing"].tolist() == [0, 0, 0]

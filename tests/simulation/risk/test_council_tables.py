@@ -49,11 +49,32 @@ def test_each_state_takes_the_stream_whatever_its_own_files_fix(states, tmp_path
     abc = forecast(states["base"], years=9).annual.query("scenario == 'abc'")["retained_weight"]
     half = table["catch"]["abc_catch@base:50%", "low"]
     assert half[1:].tolist() == pytest.approx((abc[1:] / 2).tolist())
-    assert "Decision table for catch:1.1mlb (million lb)" in flat(found) and " 1.100 " in flat(
+    assert "Decision table for a constant 1.100 million lb" in flat(found) and " 1.100 " in flat(
         found
     )
+    assert "Decision table for 50% of the base state's ABC" in flat(found)
     found.save(tmp_path, report=False)
     assert "Decision table" in pd.ExcelFile(tmp_path / "risk.xlsx").sheet_names
+
+
+def test_the_report_leads_with_the_first_whole_year_of_advice_in_the_chosen_unit(amberjack):
+    one_fleet = (*amberjack.fishery.fixed, Fixed(2020, 0, 50.0, amberjack.fishery.basis))
+    found = risk(with_fishery(amberjack, fixed=one_fleet), units="klb", **CERTAIN)
+    sections = found._page().ordered_sections()
+    ofl = found.abc.set_index("year")["ofl"][2021] / 0.45359237
+    opening = f"For 2021, the overfishing limit (OFL) is {ofl:,.0f} thousand lb"
+    assert sections[0].blocks[0].startswith(opening)
+    titles = [section.title for section in sections if not section.appendix]
+    assert titles == ["Summary", "Catch advice", "Probabilities", "Figures"]
+
+
+def test_the_assessments_own_ofl_stands_beside_ours(shared):
+    found = risk(shared / "advice/yellowtail-2025/base", rules="gulf", runs=2, years=3)
+    published = pd.read_csv(shared / "advice/yellowtail-2025/expected.csv")
+    (ofl,) = published.query("year == 2027 and quantity == 'ofl'")["value"]
+    assert f"2027 {ofl:,.1f} " in flat(found)
+    table = found._page().ordered_sections()[1].blocks[0]
+    assert table.values("assessment_ofl") == pytest.approx([ofl], rel=1e-5)
 
 
 def test_a_state_that_cannot_give_a_catch_is_named(states):
