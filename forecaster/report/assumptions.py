@@ -30,7 +30,7 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
     if settings.target is not None:
         counted = "" if settings.target.value else f", in {settings.yield_basis} weight"
         yield "Benchmark", settings.target.words + counted
-    yield "Harvest rate", str(settings.measure)
+    yield "Measure of fishing", str(settings.measure)
     yield "ABC", describe_rule(settings.control_rule, words.rate_name(case))
     yield "Overfished below", words.overfished_level_meaning(case)
     yield "Rebuilt at", str(settings.rebuilt)
@@ -42,7 +42,8 @@ def describe_settings(case: Case) -> Iterator[tuple[str, str]]:
         yield f"Cap on {cap.name}", f"{cap.limit * unit.factor:,.6g} {unit.label}"
     yield "Recruitment", case.recruitment.description
     yield "Years", year_ranges(range(stock.first_year, stock.first_year + settings.years))
-    yield "Method", f"{settings.method}, with {_RULES[stock.rule]}"
+    yield "Method of solving", settings.method
+    yield "Catch equation", _RULES[stock.rule]
     areas, morphs, _ = stock.numbers.shape
     steps = "grid point" if stock.rule == WithinYear.GRID else "season"
     counts = {"area": areas, "growth morph": morphs, steps: len(stock.time_weights)}

@@ -52,8 +52,8 @@ def _targets(checks: Sequence[Check]) -> Iterator[Block]:
 def all_met(checks: int) -> Alert:
     """Return the box that says that none of this many checks failed."""
     how = (
-        f"Each of the {checks:,} targets was measured again from the projected stock and catch, "
-        "apart from the solver that met it."
+        "The benchmark, and each year's harvest rate, shares and fixed catches, are targets. All "
+        f"{checks:,} of them were measured again from the projected stock and catch."
     )
     return Alert("Every target is met", [how], "good")
 
@@ -95,8 +95,9 @@ def target_summary(checks: Sequence[Check]) -> Table:
         "difference": Column("Relative difference", group="Farthest", kind="scientific"),
     }
     note = (
-        "Each scenario and year is one check. A target is set aside where fixed catches or Fs "
-        "decide it, or where it is not needed. Values are in the case's own units, unless the row "
+        "There is one check for each scenario and year, and the values are those of the check "
+        "that is farthest from its goal. A check is set aside where fixed catches or Fs decide the "
+        "result, or where it is not needed. Values are in the case's own units, unless the row "
         "names another."
     )
     return Table("Every kind of target", frame, columns, note, (frame["missed"] > 0).tolist())
@@ -125,8 +126,9 @@ def replay_section(replay: Replay | None) -> Section:
         nothing = "This case does not come from an assessment, so there is no forecast to replay."
         return Section("Replay check", [nothing], appendix=True)
     how = (
-        "The stock was fished at the assessment's own Fs, and each result compared with the "
-        f"assessment's. They agree when no relative difference is over {TOLERANCE:.2%}."
+        "To show that the model was read correctly, the stock was fished at the assessment's own "
+        "Fs, and each result was compared with the assessment's. They agree if no relative "
+        f"difference is over {TOLERANCE:.2%}."
     )
     blocks: list[Block] = [
         Alert(replay.summary, [how, *replay.caveats], "good" if replay.agrees else "bad"),

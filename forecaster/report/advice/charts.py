@@ -87,12 +87,12 @@ def catch_chart(forecast: Forecast) -> Chart:
     def total(catch: Floats) -> Floats:
         return np.asarray(catch[shown, :, basis] @ case.stock.in_yield * unit.factor)
 
-    marks, caption = list[Mark](), "The totals of all fleets."
+    marks, caption = list[Mark](), "The lines for the years of advice are the catch limits."
     if history is not None and basis <= Basis.DEAD_WEIGHT:
         past = (history.retained_weight, history.dead_weight)[basis]
         marks += _assessed(history.years, past * unit.factor)
         if streams.path.catch[:, case.stock.in_yield == 0, basis].any():
-            caption = "Only the assessed years include the fleets that are outside the yield."
+            caption += " Only the assessed years include the fleets that are outside the yield."
     taken = total(streams.path.catch)
     lines = [(terms.ofl, total(streams.ofl), 1), (terms.abc, total(streams.abc), 0)]
     if np.allclose(lines[0][1], lines[1][1], rtol=1e-4):
@@ -108,7 +108,7 @@ def catch_chart(forecast: Forecast) -> Chart:
         marks.append(Points("Interim catch", years[interim], taken[interim], GREY))
     name = in_words(BASIS_WORDS[basis])
     axis = Axis(f"{name} ({unit.label})")
-    return Chart(f"{name}, past and advised", YEAR, axis, marks, caption, name="catch")
+    return Chart(f"{name} of the whole fishery", YEAR, axis, marks, caption, name="catch")
 
 
 def harvest_rate_chart(forecast: Forecast) -> Chart:

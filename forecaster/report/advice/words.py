@@ -112,7 +112,8 @@ def ssb_amount(case: Case, ssb: float) -> str:
     """Return an SSB as a sentence gives it, with its unit where that is a weight."""
     if (size := _multiple(case)) > 1:
         return f"{figure(ssb / size)} {_MULTIPLES[size]}"
-    return figure(ssb) + (f" {case.units.ssb}" if case.units.ssb == case.units.weight else "")
+    is_weight = case.units.ssb.split()[:1] == [case.units.weight]
+    return figure(ssb) + (f" {case.units.weight}" if is_weight else "")
 
 
 def _multiple(case: Case) -> float:

@@ -41,14 +41,15 @@ _TARGETS = {
 }
 _METHODS = (
     "Constant effort: all fleets keep their recent relative effort, and the shares are ignored.",
-    "SS3 sequential: the Fs of that benchmark apply every year; their catch is then moved "
-    "between the sectors to meet the shares.",
+    "SS3 sequential: the Fs of the constant-effort benchmark apply every year, and their catch is "
+    "then moved between the sectors to meet the shares.",
     "Forecaster: the benchmark, the harvest rate, the shares and relative effort are solved "
     "together.",
 )
 _NOTE = (
-    "The three methods use the same rates, recent effort and fixed inputs. SS3's own benchmark "
-    "may use other years' rates, and it scales fleets whose F is fixed only in the forecast."
+    "The three methods use the same biology, selectivity, recent effort and fixed inputs. A run of "
+    "SS3 itself can give another benchmark, because it may use the biology of other years, and "
+    "because it scales any fleet whose F is fixed only in the forecast."
 )
 
 
