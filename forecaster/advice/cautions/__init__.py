@@ -44,6 +44,7 @@ def _against_assessment(forecast: Forecast) -> list[str]:
         *assessment.benchmark_differences(forecast),
         *(list(assessment.unlike_its_report(forecast)) or assessment.ofl_difference(forecast)),
         *assessment.f_near_maximum(forecast),
+        *assessment.unknown_maximum(forecast),
         *rules.ss3s_tier_3_abc(forecast),
         *rules.dropped_ramp(forecast),
         *rules.rounded_corners(forecast),

@@ -17,9 +17,12 @@ from forecaster.advice.gap import NOTABLE, SAME
 from forecaster.case.case import Case, ReplacedCatches
 from forecaster.case.control_rule import ControlRule
 from forecaster.case.words import BASIS_WORDS, year_ranges
-from forecaster.stock.stock import Basis
+from forecaster.stock.measure import Intensity
+from forecaster.stock.stock import Basis, WithinYear
 from forecaster.strategy.benchmark_years import bent_f
 
+_NEAR_LOW_MAXIMUM = {WithinYear.BARANOV: 1.3, WithinYear.POPE: 0.7}
+"""The F at which the lowest maxima in common use, 1.5 and Pope's 0.9, begin to tell."""
 SLIGHT = 1e-3
 """The largest relative difference from SS3's own figures that is not worth a word."""
 LARGE = 0.05
@@ -177,6 +180,21 @@ def f_near_maximum(forecast: Forecast) -> Iterator[str]:
             f"of {maximum:g}. SS3 moves such an F towards that maximum, and so takes another "
             "catch than the one that it set. Forecaster takes the ACL exactly, so SS3's ForeCatch "
             "will differ. For the two to agree, raise the maximum F in the control file."
+        )
+
+
+def unknown_maximum(forecast: Forecast) -> Iterator[str]:
+    """Say so where SS3's maximum F could lower the OFL, but the report does not show it."""
+    case, rate = forecast.case, forecast.benchmark.rate
+    if not case.follows_ss3 or case.reference is None or case.reference.advice.max_f:
+        return
+    confirmed = forecast.gap and abs(forecast.gap.difference[Basis.DEAD_WEIGHT]) <= SLIGHT
+    is_f = case.settings.measure.kind == Intensity.SUMMED_F
+    if is_f and rate > _NEAR_LOW_MAXIMUM[case.stock.rule] and not confirmed:
+        yield (
+            f"The benchmark's F is {rate:.3g}. SS3 holds its forecast's F below the maximum F in "
+            "the control file, which Report.sso does not show here. If that maximum is near or "
+            "below this F, SS3 would give less catch than this forecast does."
         )
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from forecaster.advice.cautions import cautions
 from forecaster.advice.forecast import solve_case
 from forecaster.case.case import Caution
 from forecaster.checks.replay import replay
@@ -158,8 +159,8 @@ def test_an_edit_is_followed_or_refused(tmp_path, row):
         return
     case = load_assessment(folder)
     before = load_assessment(written(tmp_path / "before", row.model, row.given, row.report))
-    cautions = [n for n in case.notes if isinstance(n, Caution) and n not in before.notes]
-    assert re.search(row.says, " ".join(cautions)) if row.says else not cautions
+    new = [n for n in case.notes if isinstance(n, Caution) and n not in before.notes]
+    assert re.search(row.says, " ".join(new)) if row.says else not new
     assert replay(case).agrees
     ours = advice(case, row.field)
     assert np.allclose(ours, advice(before, row.field), rtol=1e-4) == (row.outcome == "no effect")
@@ -173,6 +174,15 @@ def test_a_mean_that_the_report_may_have_had_brings_a_caution(tmp_path):
     model, unprinted = BIOLOGY | {"means": ("m",)}, ("MGparm_By", "Not_printed")
     notes = load_assessment(written(tmp_path, model, {}, unprinted)).notes
     assert any(re.search("mean of natural mortality.*rerun SS3", note) for note in notes)
+
+
+def test_a_high_f_brings_a_caution_where_the_report_hides_ss3s_maximum(tmp_path):
+    def said(spr):
+        case = load_assessment(written(tmp_path, {}, {"SPR target": spr}, ()))
+        solved = solve_case(choose(case, rules="assessment", shares="none", years=2))
+        return any("maximum F in the control file" in line for line in cautions(solved))
+
+    assert (said("0.1"), said("0.3")) == (True, False)
 
 
 def test_benchmarks_that_the_report_lacks_are_found_from_its_years(tmp_path):
