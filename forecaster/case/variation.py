@@ -13,6 +13,14 @@ from forecaster.arrays import Floats
 from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
 from forecaster.stock.schedules import Window
 
+AT_THE_MEANS = "A deterministic forecast has the mean of each value that runs draw."
+NO_RECRUITMENT = (
+    "The case has no recruitment. A benchmark's SSB and catch are for the constant recruitment "
+    "that would keep the starting SSB without fishing."
+)
+FORECAST_NOTES = (AT_THE_MEANS, NO_RECRUITMENT)
+"""The notes on a case that explain its forecast, and have no bearing on a yield assessment."""
+
 
 @dataclass(frozen=True)
 class MortalityVariation:

@@ -131,13 +131,15 @@ class Equilibria:
             lighter = heavier
         return found
 
-    def at_summed_f(self, total: float) -> Equilibrium:
-        """Return the equilibrium at which the fleets' Fs have this sum. No catch may be fixed."""
+    def f_with_sum(self, total: float) -> tuple[Floats, Status]:
+        """Return the Fs [season, fleet] that have this sum and keep the shares at equilibrium.
+
+        The problem must have no fixed catches.
+        """
         shares = self.problem.shares
         self._equations.goals[:] = (*(unknown.goal for unknown in shares), total)
         self._solver.upper[:] = [unknown.upper for unknown in shares]
-        f, status = self._iterate(lambda f, _: self.engine.stock.summed_f(f), 0)
-        return equilibrium_at(self.engine, self.curve, f, status)
+        return self._iterate(lambda f, _: self.engine.stock.summed_f(f), 0)
 
     def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
         """Return the equilibrium at a level of fishing, which is solved per recruit.

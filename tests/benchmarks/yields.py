@@ -100,23 +100,38 @@ def beside_r(options, runs):
     return [*rows, Row("one catch solve, 366 by 7", solve_time(case), "s", r, r_solve)]
 
 
-def risk_beside_yield(runs):
-    """Time each further run of both jobs over the same years: risk's scenarios, yield's search."""
+def amberjack_on_a_daily_grid():
     text = (KRILL.with_name("amberjack") / "case.toml").read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(KRILL.with_name("amberjack"), folder, dirs_exist_ok=True)
         Path(folder, "case.toml").write_text(text.replace("[stock]", '[stock]\nrule = "grid"'))
-        case = forecaster.load(folder)
-    jobs = (
-        partial(forecaster.risk, case, years=36, threads=1),
-        partial(grym.assess, case, years=35, depletion_level=0, threads=1),
-    )
-    by_risk, by_yield = (
-        least_cpu_time(partial(job, runs=2 * runs))[0] - least_cpu_time(partial(job, runs=runs))[0]
-        for job in jobs
-    )
-    name = "amberjack on a daily grid: CPU a run in risk"
-    return Row(name, by_risk / runs, "s", "yield", by_yield / runs, "at least 0.5")
+        return forecaster.load(folder)
+
+
+def time_a_further_run(job, runs):
+    """Leave out what a job does once, such as finding the benchmark or the per-recruit curve."""
+    few, many = (least_cpu_time(partial(job, runs=count))[0] for count in (runs, 3 * runs))
+    return (many - few) / (2 * runs)
+
+
+def risk_beside_yield(name, case, runs):
+    """Time both jobs on one case, over the same years and with the same draws.
+
+    A whole yield assessment projects each run at many levels as it searches, and risk projects it
+    under three scenarios. So the second row gives the yield runs just three levels too.
+    """
+    found = grym.assess(case, runs=runs)
+    years, limit = found.years[-1] - case.stock.first_year + 1, found.limit.level
+    risk = time_a_further_run(partial(forecaster.risk, case, years=years, threads=1), runs)
+    others = {
+        "a whole yield assessment": partial(grym.assess, case, threads=1),
+        "yield runs at three levels": partial(
+            grym.simulate, case, [0, limit / 2, limit], threads=1
+        ),
+    }
+    for against, job in others.items():
+        other = time_a_further_run(job, runs)
+        yield Row(f"{name}: CPU a run in risk", risk, "s", against, other, "at least 0.5")
 
 
 def processes(runs):
@@ -135,4 +150,9 @@ def processes(runs):
 
 def measure(options):
     runs = 1000 if options.quick else 10_000
-    return [*processes(runs), *beside_r(options, runs), risk_beside_yield(runs // 100)]
+    return [
+        *processes(runs),
+        *beside_r(options, runs),
+        *risk_beside_yield("amberjack on a daily grid", amberjack_on_a_daily_grid(), runs // 50),
+        *risk_beside_yield("krill", with_fitted_sets("krill", runs), runs // 5),
+    ]

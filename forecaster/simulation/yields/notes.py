@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forecaster.case.variation import FORECAST_NOTES
 from forecaster.simulation.yields.runs import Paths, YieldRuns
 from forecaster.simulation.yields.search import FEWEST_RUNS, Found, Limit
 from forecaster.stock.stock import Basis, WithinYear
@@ -104,7 +105,7 @@ def notes_on(
     if sample.is_random:
         yield from sample.runner.describe()
     yield from _on_the_case(sample)
-    yield from case.notes
+    yield from (note for note in case.notes if note not in FORECAST_NOTES)
 
 
 def _on_the_case(sample: YieldRuns) -> Iterator[str]:

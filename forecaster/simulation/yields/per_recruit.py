@@ -56,20 +56,32 @@ def per_recruit(case: Case, m: float = 1.0) -> PerRecruitCurve:
         fishery=replace(fishery, fixed=tuple(fixed), totals=()),
     )
     projector = Projector(steady.with_settings(benchmark_years="forecast"), 1)
-    equilibria, rows = equilibria_of(projector), []
-    given = float(stock.summed_f(equilibria.problem.fixed_f))
-    # Squares put most of the points at low F, where the curve bends.
-    for f in stock.max_f * np.linspace(0, 1, _POINTS) ** 2:
-        found = equilibria.at_summed_f(given + f) if f else equilibria.at_fraction(1.0)
-        if found.status == Status.MET or not f:
-            ssb = float(projector.engine.per_recruit(found.f[None]).ssb[0])
-            rows.append((f, yield_of(case, found.catch_per_recruit.sum(axis=0)), ssb, found.spr))
+    given = float(stock.summed_f(projector.problem(None).fixed_f))
 
     def reference_point(kind: str) -> float | None:
         found = find_benchmark(projector, Target(kind))
         return None if found.at_bound else float(stock.summed_f(found.equilibrium.f)) - given
 
-    table = pd.DataFrame(rows, columns=["f", "yield_per_recruit", "ssb_per_recruit", "spr"])
-    return PerRecruitCurve(
-        m * typical_mortality(case), table, *map(reference_point, ("f0.1", "fmax"))
-    )
+    f01, fmax = map(reference_point, ("f0.1", "fmax"))
+    return PerRecruitCurve(m * typical_mortality(case), _table(projector, given), f01, fmax)
+
+
+def _table(projector: Projector, fixed_f: float) -> pd.DataFrame:
+    """Return the curve at each sum of the free fleets' Fs at which the shares can be kept."""
+    case, engine, equilibria = projector.case, projector.engine, equilibria_of(projector)
+    f_by_sum = {0.0: equilibria.problem.fixed_f}
+    # Squares put most of the points at low F, where the curve bends.
+    for total in case.stock.max_f * np.linspace(0, 1, _POINTS)[1:] ** 2:
+        f, status = equilibria.f_with_sum(fixed_f + total)
+        if status == Status.MET:
+            f_by_sum[total] = f
+    every_f = np.array(list(f_by_sum.values()))
+    found = engine.per_recruit(every_f)
+    columns = {
+        "f": np.array(list(f_by_sum)),
+        "yield_per_recruit": np.array([yield_of(case, catch) for catch in found.catch.sum(axis=1)]),
+        "ssb_per_recruit": found.ssb,
+        "spr": engine.spr(every_f),
+    }
+    possible = ~found.overdrawn | (columns["f"] == 0)
+    return pd.DataFrame({name: values[possible] for name, values in columns.items()})

@@ -163,15 +163,16 @@ def _curve(rules: YieldSettings, tried: dict[float, Outcomes]) -> pd.DataFrame:
 
 
 def _annual(paths: Paths, years: list[int]) -> pd.DataFrame:
-    tables = [
-        pd.DataFrame(
-            {"level": paths.level, "year": years, "quantity": name, "fleet": fleet}
-            | {"mean": values.mean(axis=0)}
-            | _quantiles(values)
-        )
-        for (name, fleet), values in paths.series.items()
-    ]
-    return pd.concat(tables, ignore_index=True)
+    summaries = [{"mean": v.mean(axis=0)} | _quantiles(v) for v in paths.series.values()]
+    return pd.DataFrame(
+        {
+            "level": paths.level,
+            "year": years * len(summaries),
+            "quantity": [name for name, _ in paths.series for _ in years],
+            "fleet": [fleet for _, fleet in paths.series for _ in years],
+        }
+        | {key: np.concatenate([each[key] for each in summaries]) for key in summaries[0]}
+    )
 
 
 def _quantiles(values: Floats) -> dict[str, Floats]:

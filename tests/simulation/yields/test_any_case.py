@@ -91,6 +91,14 @@ def test_run_gives_the_benchmark_of_each_yield_case(command, cases, tmp_path, na
     assert depletion == pytest.approx(0.75 if name in ("krill", "icefish") else 0.5)
 
 
+@pytest.mark.parametrize("name", ["krill", "krill-48-1", "toothfish", "icefish", "two-fleets"])
+def test_risk_draws_the_runs_of_each_yield_case_and_fishing_lowers_them(cases, name):
+    found = forecaster.risk(cases / name, runs=5, years=16)
+    last = found.annual.groupby("scenario")["ssb_q50"].last()
+    assert found.ok and 0 <= last["ofl"] <= last["no_fishing"]
+    assert (found.annual["ssb_q95"] > found.annual["ssb_q05"]).any() == (name != "icefish")
+
+
 def test_run_has_the_mean_of_each_drawn_value_and_the_period_of_growth(tmp_path):
     ramp = {"shape": "ramp", "midpoint": [2, 3], "width": 2}
     case = changed(
@@ -111,6 +119,12 @@ def test_run_has_the_mean_of_each_drawn_value_and_the_period_of_growth(tmp_path)
     year = grym.project(numbers, weight, 0.4, fishing, f=0.3)
     ssb = grym.window_mean(year.biomass * grym.ramp(ages, 2.5, 2), (2, 3))
     assert_allclose([found["ssb"], found["retained_weight"]], [ssb, year.catch[0]], rtol=1e-9)
+
+
+def test_notes_on_the_forecast_are_left_out_of_a_yield_assessment(cases):
+    case = forecaster.load(cases / "icefish")
+    assert any("deterministic forecast" in note for note in case.notes)
+    assert grym.assess(case).notes == ("Nothing in the case is random, so it was run once.",)
 
 
 def test_status_is_that_at_the_end_of_the_past(cases):

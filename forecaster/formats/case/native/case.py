@@ -9,7 +9,7 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case, Caution
 from forecaster.case.names import fold
 from forecaster.case.settings import Settings
-from forecaster.case.variation import MortalityVariation, Variation
+from forecaster.case.variation import AT_THE_MEANS, NO_RECRUITMENT, MortalityVariation, Variation
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.formats.case.document import Document
@@ -241,7 +241,7 @@ class _NativeReader:
         )
         earlier[1:] = [known.get(k, earlier[k]) for k in range(1, lag)]
         if is_drawn:
-            notes.append("A deterministic forecast has the mean of each value that runs draw.")
+            notes.append(AT_THE_MEANS)
         stock = replace(
             empty,
             numbers=numbers[None, None],
@@ -256,12 +256,7 @@ class _NativeReader:
             raise self._error(
                 "recruitment.model", "with no recruits, give starting numbers that have some SSB."
             )
-        notes.append(
-            Caution(
-                "The case has no recruitment. A benchmark's SSB and catch are for the constant "
-                "recruitment that would keep the starting SSB without fishing."
-            )
-        )
+        notes.append(Caution(NO_RECRUITMENT))
         return sustaining
 
     def _require_survey_year_untouched(self, stock: Stock, variation: Variation) -> None:
