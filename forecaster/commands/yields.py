@@ -80,7 +80,8 @@ def command(
     loaded = load_for_results(case, out)
     asked = levels or None
     result = assess(loaded, runs, seed, levels=asked, threads=threads, progress=True, **choices)
-    if out is not None:
+
+    def save(folder: Path) -> None:
         options = {"runs": runs, "seed": seed, "levels": asked, **choices}
         record = run_record("yield", options, result.case.inputs)
         files = text.files(result)
@@ -89,5 +90,6 @@ def command(
             from forecaster.report.yields.page import yield_page
 
             files |= report_files(yield_page(result))
-        write_results(out, files, record, protected_folders(loaded))
-    finish("\n".join(text.summary(result)), out, not result.problems)
+        write_results(folder, files, record, protected_folders(loaded))
+
+    finish("\n".join(text.summary(result)), out, not result.problems, save)

@@ -139,7 +139,9 @@ class Equilibria:
         shares = self.problem.shares
         self._equations.goals[:] = (*(unknown.goal for unknown in shares), total)
         self._solver.upper[:] = [unknown.upper for unknown in shares]
-        return self._iterate(lambda f, _: self.engine.stock.summed_f(f), 0)
+        # Past the top of one sector's yield curve another must lead, and finding that out is slow.
+        last_lead = int(self._equations.lead[0])
+        return self._iterate(lambda f, _: self.engine.stock.summed_f(f), last_lead)
 
     def _solve(self, fraction: float, by_spr_model: bool) -> Equilibrium:
         """Return the equilibrium at a level of fishing, which is solved per recruit.

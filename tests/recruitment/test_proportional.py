@@ -194,6 +194,12 @@ def test_sequences_that_need_a_negative_m_are_counted_and_replaced():
     assert result.sets.natural_mortality.min() > 0
 
 
+def test_the_mean_m_of_a_forecast_is_that_of_ccamlrs_stored_sets():
+    """The base case's 10,000 sets have a mean M of 0.8544, and an sd of about 0.085."""
+    mean = fitting.mean_mortality(KRILL, default_rng(0), Resampling.SIMULATION)
+    assert mean == pytest.approx(0.8544, abs=3 * 0.085 / 1000**0.5)
+
+
 def test_sets_are_found_when_few_attempts_fit_and_on_any_number_of_threads():
     """One of CCAMLR's Subarea 48.1 surveys. Its 10,000 stored sets have a mean M of 0.0987."""
     model = replace(KRILL, mean=0.252, sd=0.338, surveys=21)

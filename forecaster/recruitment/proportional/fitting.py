@@ -126,7 +126,7 @@ def mean_mortality(
     model: ProportionalModel, generator: np.random.Generator, method: Resampling
 ) -> float:
     """Return the mean M of about 1,000 resampled sets, or of fewer where fits are rare."""
-    draw_batch, size = _batch_drawer(model, method, generator), _batch_size(model)
+    draw_batch, size = _batch_drawer(model, method, generator, exactly=False), _batch_size(model)
     found, tried = np.zeros(0), 0
     while len(found) < 0.9 * _BATCH_SETS and tried < _FAIR_TRIAL:
         found, tried = np.append(found, draw_batch(size)()[0].natural_mortality), tried + size
@@ -162,11 +162,14 @@ def _require_some_fits(model: ProportionalModel, found: int, tried: int) -> None
 
 
 def _batch_drawer(
-    model: ProportionalModel, method: Resampling, generator: np.random.Generator
+    model: ProportionalModel,
+    method: Resampling,
+    generator: np.random.Generator,
+    exactly: bool = True,
 ) -> Callable[[int], _Batch]:
     """Return the function that draws the random numbers for a batch of attempts."""
     if method is Resampling.SIMULATION:
-        return partial(_draw_simulation, model, model.surveys, generator)
+        return partial(_draw_simulation, model, model.surveys, generator, exactly=exactly)
     # If the surveys themselves have no fit, the resamples that do would misstate them.
     fit = fit_by_formula(model)
     if method is Resampling.BOOTSTRAP:
@@ -176,7 +179,11 @@ def _batch_drawer(
 
 
 def _draw_simulation(
-    model: ProportionalModel, surveys: int, generator: np.random.Generator, count: int
+    model: ProportionalModel,
+    surveys: int,
+    generator: np.random.Generator,
+    count: int,
+    exactly: bool = True,
 ) -> _Batch:
     if model.distribution is Distribution.BETA:
         raise InputError(
@@ -185,7 +192,7 @@ def _draw_simulation(
             "distribution = 'inverse_beta'."
         )
     uniforms = draw_uniforms(generator, (count, surveys, model.cohorts), model.autocorrelation)
-    return partial(solve_simulation, model, uniforms)
+    return partial(solve_simulation, model, uniforms, exactly)
 
 
 def _draw_bootstrap(

@@ -38,14 +38,19 @@ _DEGREE, _LARGEST_SCORE = 11, 5.0
 """The table holds a log quantile as a polynomial of this degree in the normal score."""
 
 
-def solve_simulation(model: ProportionalModel, uniforms: Floats) -> Fits:
-    """Fit so that each set's [set, survey, cohort] deviates give the surveyed mean and sd."""
+def solve_simulation(model: ProportionalModel, uniforms: Floats, exactly: bool = True) -> Fits:
+    """Fit so that each set's [set, survey, cohort] deviates give the surveyed mean and sd.
+
+    Unless ``exactly``, the fit stops at the table's answer, which is enough for a mean over sets.
+    """
     exact = partial(_exact_misfit, model, uniforms)
     rough = _tabulated_misfit(model, uniforms)
     mortality, _ = equilibrium_mortality(model, np.array([model.mean]))
     start = [mortality[0], np.log(model.sd / (model.mean * (1 - model.mean)))]
     everyone, point = np.arange(len(uniforms)), np.tile(start, (len(uniforms), 1))
     near = _newton(model, rough, rough, point, everyone, _ITERATIONS)
+    if not exactly:
+        return _sets_at(model, point[near]), near
     fitted = _newton(model, exact, rough, point, np.flatnonzero(near), _QUICK_ITERATIONS)
     left = np.flatnonzero(~fitted)
     doubtful = left[np.abs(rough(left, point[left])).max(axis=1) < _CLEAR_MISS]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from forecaster.case.ccamlr import Harvest, UnfishedSsb
+from forecaster.case.sector_titles import sector_titles
 from forecaster.report.output import FORMAT, Content
 from forecaster.report.terminal import columns, number
 from forecaster.simulation.yields.results import YieldResult
@@ -126,8 +127,9 @@ def catches_at_limit(result: YieldResult) -> Iterator[str]:
     case, level, harvest = result.case, result.limit.level, result.case.ccamlr.harvest
     unit = f" {catch_unit(result)}".rstrip()
     if level and harvest is not Harvest.F and len(case.fishery.sectors) > 1:
+        titles = sector_titles(case)
         for sector, share in zip(case.fishery.sectors, case.fishery.shares_in(None), strict=True):
-            own = f"  {sector.name}: {harvest.label} = {_level(result, level * share)}"
+            own = f"  {titles[sector.name]}: {harvest.label} = {_level(result, level * share)}"
             yield own + (unit if harvest is Harvest.CATCH else "")
     if not level or harvest is not Harvest.F:
         return

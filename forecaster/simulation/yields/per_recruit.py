@@ -67,14 +67,15 @@ def per_recruit(case: Case, m: float = 1.0) -> PerRecruitCurve:
 
 
 def _table(projector: Projector, fixed_f: float) -> pd.DataFrame:
-    """Return the curve at each sum of the free fleets' Fs at which the shares can be kept."""
+    """Return the curve from no fishing up to the greatest F at which the shares can be kept."""
     case, engine, equilibria = projector.case, projector.engine, equilibria_of(projector)
     f_by_sum = {0.0: equilibria.problem.fixed_f}
     # Squares put most of the points at low F, where the curve bends.
     for total in case.stock.max_f * np.linspace(0, 1, _POINTS)[1:] ** 2:
         f, status = equilibria.f_with_sum(fixed_f + total)
-        if status == Status.MET:
-            f_by_sum[total] = f
+        if status != Status.MET:
+            break
+        f_by_sum[total] = f
     every_f = np.array(list(f_by_sum.values()))
     found = engine.per_recruit(every_f)
     columns = {
