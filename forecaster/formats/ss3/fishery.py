@@ -109,9 +109,9 @@ def _inputs(assessment: Assessment, notes: list[str]) -> list[Fixed]:
     if len(used) < len(forecast.inputs):
         notes.append(
             Caution(
-                f"{len(forecast.inputs) - len(used)} fixed catches in forecast.ss are outside its "
-                f"forecast years ({first} to {last}) or its fishing fleets. Like SS3, this "
-                "forecast ignores them."
+                f"Like SS3, this forecast ignores {len(forecast.inputs) - len(used)} of the fixed "
+                f"catches in forecast.ss, for being outside the file's forecast years ({first} to "
+                f"{last}) or its fishing fleets."
             )
         )
     fixed = []

@@ -20,6 +20,7 @@ from forecaster.formats.ss3.forecast_file import (
 )
 from forecaster.formats.ss3.layout import Layout
 from forecaster.formats.ss3.stream import Stream
+from forecaster.formats.ss3.version_324 import forecast as forecast_324
 from forecaster.formats.text import TextFile
 
 _FIRST_330 = (3, 30)
@@ -54,7 +55,7 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     first = stream.upcoming
     ranges = _ranges(stream, layout, ranges, version)
     places["ranges"] = (first or stream.last, stream.last)
-    rule = _rule(stream) if version >= _FIRST_330 else _rule_of_324(stream)
+    rule = _rule(stream) if version >= _FIRST_330 else forecast_324.read_rule(stream)
     loops = stream.integer("the number of forecast loops")
     with_deviations = stream.integer("the first forecast loop with recruitment deviations")
     first = stream.upcoming
@@ -85,7 +86,7 @@ def read_forecast_file(file: TextFile, layout: Layout, version: tuple[int, ...])
     if version >= _FIRST_330:
         read = _fleet_lists(stream, layout, read, listed)
     else:
-        read = _fleet_rows_of_324(stream, layout, read, listed and kind != _MEAN_F)
+        read = forecast_324.read_fleet_rows(stream, layout, read, listed and kind != _MEAN_F)
         count = stream.integer("the number of fixed catches", 0, limits.FIXED_INPUTS)
     read = replace(read, inputs=_inputs(stream, layout, count))
     stream.choice("its closing 999", (999,))
@@ -213,44 +214,6 @@ def _rule(stream: Stream) -> HarvestRule:
             limits.require_at_most(len(buffers), limits.YEARS, f"buffers in {stream.path}")
         stream.skip("the end of the list of buffers")
     return HarvestRule(method, top, abs(bottom), max(closure, 0.0), buffers)
-
-
-def _rule_of_324(stream: Stream) -> HarvestRule:
-    """Read 3.24's rule, which is set against virgin SSB, and has no ramp but methods 1 and 2."""
-    method = stream.integer("the control rule method")
-    top = stream.number("the control rule's inflection")
-    bottom = stream.number("the control rule's cutoff", 0, top)
-    buffers = {0: stream.number("the buffer", 0)}
-    if method not in (1, 2):
-        method, top, bottom = 2, 0.0, 0.0
-    return HarvestRule(method, top, bottom, buffers=buffers, anchor=1)
-
-
-def _fleet_rows_of_324(
-    stream: Stream, layout: Layout, read: ForecastFile, listed: bool
-) -> ForecastFile:
-    """Read from the relative F to the shares, which 3.24 gives as rows, fleet by fleet."""
-    fleets = [fleet.number for fleet in layout.fleets]
-    effort = {
-        (season, fleet): stream.number(f"the relative F of fleet {fleet}", 0, 1e30)
-        for season in (layout.seasons if listed else ())
-        for fleet in fleets
-    }
-    fleet_caps = {fleet: stream.number(f"the cap of fleet {fleet}") for fleet in fleets}
-    area_caps = {a: stream.number(f"the cap of area {a}") for a in range(1, layout.areas + 1)}
-    groups = {f: stream.integer(f"the group of fleet {f}", -1, len(fleets)) for f in fleets}
-    shares = tuple(
-        stream.number(f"the share of group {group + 1}", 0, 1e30)
-        for group in range(max(groups.values()))
-    )
-    return replace(
-        read,
-        effort=effort if listed else None,
-        fleet_caps=fleet_caps,
-        area_caps=area_caps,
-        groups={fleet: group for fleet, group in groups.items() if group > 0},
-        shares=((layout.end_year + 1, shares),) if shares else (),
-    )
 
 
 def _fleet_lists(stream: Stream, layout: Layout, read: ForecastFile, listed: bool) -> ForecastFile:

@@ -14,7 +14,7 @@ import numpy as np
 from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
-from forecaster.formats.ss3.version_324 import in_words_of_330
+from forecaster.formats.ss3.version_324.report import in_words_of_330
 from forecaster.formats.text import TextFile
 
 FULL_REPORT = (

@@ -20,7 +20,13 @@ from forecaster.report.layout.page import Alert, Block, KeyFigure, Section
 from forecaster.report.layout.shown import Column, Table, figure
 from forecaster.report.output import Content
 from forecaster.report.sections import targets_section
-from forecaster.report.studies.findings import DISCARDS, Findings, relative_change, sector_changes
+from forecaster.report.studies.findings import (
+    DISCARDS,
+    Findings,
+    input_cautions,
+    relative_change,
+    sector_changes,
+)
 from forecaster.report.studies.share_ranges import range_table, range_values, ranges, verdict
 from forecaster.report.terminal import table_lines, wrapped
 from forecaster.report.units import Unit, table_units
@@ -95,7 +101,10 @@ class OptimumReport:
             missed,
             [] if self.allowed else [self._fault()],
             forecast if self.allowed else None,
-            [*self.objective.cautions, *(rule_cautions(forecast) if forecast else ())],
+            [
+                *self.objective.cautions,
+                *([*rule_cautions(forecast), *input_cautions(forecast)] if forecast else ()),
+            ],
         )
 
     def _constraints(self) -> pd.DataFrame:

@@ -122,7 +122,7 @@ def test_inputs_with_one_basis_where_the_last_row_wins(edited):
     rows = "99\n2011 1 1 0.5\n2011 1 1 0.1\n2012 1 1 -1\n2010 1 1 1\n2099 1 1 1\n-9999 0 0 0"
     case = edited("-1 # input basis\n2011 1 1 120 3\n2011 1 3 30 2\n-9999 1 1 0 2", rows)
     assert case.fishery.fixed[1:] == (Fixed(2011, 0, 0.1, None, 0),)
-    assert noted(case, "2 fixed catches")
+    assert noted(case, "ignores 2 of the fixed catches")
 
 
 @pytest.mark.parametrize(
