@@ -35,6 +35,8 @@ def minimum_stock_size(projector: Projector, benchmark: Benchmark) -> float:
         model, period = engine.model, engine.period(None)
         numbers = engine.per_recruit(np.zeros((1, *case.fishery.effort.shape))).numbers[0]
         spawning = numbers * model.fecundity[period].sum(axis=0) + 1e-300
-        mortality = np.average(model.durations @ model.mortality[period], weights=spawning)
+        # M is a rate for a true year, even where the model's years are seasons.
+        yearly = model.durations @ model.mortality[period] / model.durations.sum()
+        mortality = np.average(yearly, weights=spawning)
         level = SsbLevel(max(1 - float(mortality), 0.5))
     return level_ssb(projector, benchmark, level)

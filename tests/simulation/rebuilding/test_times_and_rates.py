@@ -150,3 +150,13 @@ def test_ten_years_are_forty_of_a_model_whose_years_are_quarters(depleted, few_y
     assert times["generation_time"] == generation_time(solve_case(case).projector.engine) / 4
     assert times["tmax"]["twice_tmin"]["year"] == 2019 + 2 * steps
     assert "years are 3 months long" in flat(found)
+
+
+def test_the_msst_at_one_less_m_has_a_true_years_m_where_years_are_quarters(depleted):
+    rates = [
+        replace(r, natural_mortality=np.full_like(r.natural_mortality, 0.3))
+        for r in depleted.stock.rates
+    ]
+    stock = replace(depleted.stock, durations=(0.25,), rates=tuple(rates))
+    found = solve_case(with_settings(replace(depleted, stock=stock), msst="1-m", years=1))
+    assert found.status.msst == pytest.approx(0.7 * found.benchmark.equilibrium.ssb)
