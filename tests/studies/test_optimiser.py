@@ -223,3 +223,5 @@ def test_a_small_gain_is_called_flat_before_the_best_shares_are_given(two):
     assert saved["flat"] and saved["own_shares_near_best"]
     assert printed.index("The optimum is flat") < printed.index("Most value")
     assert f"landings of Commercial at most {400 / 0.45359237e-3:,.0f} lb" in printed
+    titles = [s.title for s in study._page().ordered_sections() if not s.appendix]
+    assert titles == ["The shares", "The advice at these shares", "Figures"]

@@ -185,12 +185,12 @@ class OptimumReport:
         blocks.append(self._sector_table())
         if len(self.constraints):
             blocks.append(self._constraint_table())
-        sections = [Section("The shares", [*blocks, self._chart()])]
+        sections = [Section("The shares", blocks)]
         if self.forecast is not None and self.allowed:
             advice = advice_section(Management(self.forecast))
             sections.append(replace(advice, title="The advice at these shares"))
             sections.append(targets_section(self.forecast.checks))
-        return sections
+        return [*sections, Section("Figures", [self._chart()])]
 
     def _sector_table(self, tops_only: bool = False) -> Table:
         rows = self.sectors[self.sectors["within"] == ""] if tops_only else self.sectors
