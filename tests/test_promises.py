@@ -56,8 +56,12 @@ def test_a_stored_case_still_runs_and_its_saved_results_still_open(
     tables = {file: table for file, table in then.items() if isinstance(table, pd.DataFrame)}
     assert tables and set(then) <= set(now)
     for file, table in tables.items():
+        if file == "constant_catch":  # A later release may add scenarios, but must keep these.
+            now[file] = now[file][now[file].scenario.isin(table.scenario)].reset_index(drop=True)
         assert len(table) == len(now[file]) > 0
         # NumPy does not promise the same random numbers in every release.
         if name == "forecast":
-            ours, theirs = (uncorrected(file, t[table.columns]) for t in (now[file], table))
+            ours, theirs = now[file][table.columns], table
+            if stored.name == "format-1":
+                ours, theirs = uncorrected(file, ours), uncorrected(file, theirs)
             pd.testing.assert_frame_equal(ours, theirs, rtol=1e-7, atol=1e-9)

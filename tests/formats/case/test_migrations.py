@@ -17,9 +17,10 @@ CATCHES = (DATA / "format-1/yield/catches.csv").read_text()
 TRAWL, LINE = OLD["fleets"]
 
 
-def test_a_stored_yield_case_gives_the_results_that_were_saved_with_it():
-    saved = forecaster.read_results(DATA / "format-1/yield-results")
-    result = grym.assess(DATA / "format-1/yield", runs=20)
+@pytest.mark.parametrize("stored", ["format-1", "format-2"])
+def test_a_stored_yield_case_gives_the_results_that_were_saved_with_it(stored):
+    saved = forecaster.read_results(DATA / stored / "yield-results")
+    result = grym.assess(DATA / stored / "yield", runs=20)
     for name in ("levels", "annual", "runs"):
         then = saved[name].select_dtypes("number")
         pd.testing.assert_frame_equal(getattr(result, name)[then.columns], then, rtol=1e-8)
