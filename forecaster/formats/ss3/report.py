@@ -252,7 +252,9 @@ class AgeTable:
             values = to_numbers(text)
             if len(values) != self.ages:
                 raise self.table.error(f"the row for {self._name(key)} needs {self.ages} ages")
-            self._parsed[text] = np.where((values >= -1e-9) & (values < 1e60), abs(values), np.nan)
+            if "-" in text.replace("e-", "") or not values.max() < 1e60:
+                values = np.where((values >= -1e-9) & (values < 1e60), abs(values), np.nan)
+            self._parsed[text] = values
         return self._parsed[text]
 
     def row(self, *key: int | str) -> Floats:
