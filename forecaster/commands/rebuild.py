@@ -29,7 +29,7 @@ from forecaster.commands.risk_options import cases_argument, simulation_options
     metavar="YEAR",
     help="Also find the plans that rebuild by it. Repeatable.",
 )
-@click.option("--generation-time", type=float, help="In years.  [default: from the biology]")
+@click.option("--generation-time", type=NUMBER, help="In years.  [default: from the biology]")
 @click.option(
     "--tmin",
     type=click.Choice(["with-bycatch", "all-closed"]),
