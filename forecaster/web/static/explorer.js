@@ -61,6 +61,8 @@ form.addEventListener("input", ({ target }) => {
 form.addEventListener("submit", event => event.preventDefault());
 form.addEventListener("reset", () => {
   moving.box = null;
+  // The browser resets the fields after this event. Until they are sent, the numbers are stale.
+  document.querySelector("main").ariaBusy = true;
   setTimeout(refresh);
 });
 
