@@ -28,6 +28,7 @@ from forecaster.report.risk.closed_loop import closed_loop_table
 from forecaster.report.risk.decision import outcome_table
 from forecaster.report.risk.kobe import kobe_table
 from forecaster.report.risk.page import WORKBOOK, risk_page, risk_workbook
+from forecaster.report.risk.summary import risk_summary
 from forecaster.simulation.rebuilding.analysis import RebuildingQuestion, analyse_rebuilding
 from forecaster.simulation.rebuilding.times import WITH_BYCATCH
 from forecaster.simulation.risk.analysis import RiskAnalysis, analyse_risk
@@ -236,4 +237,4 @@ class Risk(Presented):
 
     def __repr__(self) -> str:
         """Give the summary that the command prints."""
-        return "\n".join([*risk_text.risk_summary(self._found), *self._faults])
+        return "\n".join([*risk_summary(self._found), *self._faults])

@@ -12,6 +12,7 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.choices import parse_range
+from forecaster.case.sector_titles import sector_titles
 from forecaster.engine.records import Forcing
 from forecaster.errors import InputError, suggestion
 from forecaster.parallel import generator
@@ -56,7 +57,7 @@ class Sampler:
         typical = recruitment.values.mean() if isinstance(recruitment, Resampled) else 1.0
         self.expected_recruits: Floats = self._base.recruit_multiplier * typical
         leaves = case.fishery.leaves
-        self._names = [leaf.name for leaf in leaves] or ["all fleets"]
+        self._names = [sector_titles(case)[leaf.name] for leaf in leaves] or ["all fleets"]
         self._cv = _by_leaf(case, uncertainty.implementation_cv, 0.0)
         self._bias = _by_leaf(case, bias_ratios(uncertainty.implementation_bias), 1.0)
         self.errs = bool(self._cv.any() or (self._bias != 1).any())

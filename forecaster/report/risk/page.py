@@ -39,7 +39,7 @@ def risk_page(
     outlook = [int(ensemble.years[risk_text.outlook_index(ensemble)])]
     drawn = risk_charts.first_years(summaries, ensemble.first_free + len(_main_years(ensemble)))
     advice = [shown.totals_table(found, YEARS_IN_TABLES), shown.limits_table(found, SECTOR_YEARS)]
-    safe = [] if risk_text.any_overfishing(summaries) else [risk_text.NO_OVERFISHING]
+    safe = risk_text.no_overfishing_note(found)
     parts = [
         Section("Summary", [*_paragraphs(found), *sections.status(ensemble), *_key_figures(found)]),
         Section("Catch advice", advice),

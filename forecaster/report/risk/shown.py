@@ -28,7 +28,7 @@ def _spread(name: str, group: str, unit: str = "") -> dict[str, Column]:
 def totals_table(found: RiskAnalysis, most_years: int | None) -> Table:
     """Return the OFL and the ABC of the years of advice, beside the simulated OFL."""
     ensemble, unit = found.ensemble, catch_unit(found.ensemble)
-    after = _spread("ofl_after_abc", "Simulated OFL after the ABC", unit.label)
+    after = _spread("ofl_after_abc", "Simulated OFL", unit.label)
     totals, advised = risk_tables.abc_table(found), list(risk_text.advised_limits(found))
     if (own := risk_text.assessments_ofl(ensemble)) is not None:
         totals, advised = totals.assign(assessment_ofl=own), [*advised, "assessment_ofl"]

@@ -1,4 +1,4 @@
-"""Stochastic results in words, and on one screen."""
+"""Stochastic results in words."""
 
 from collections.abc import Mapping
 
@@ -8,30 +8,19 @@ from forecaster.advice.cautions import rule_cautions
 from forecaster.arrays import Floats
 from forecaster.case.case import Caution
 from forecaster.case.ramp import Ramp
-from forecaster.case.words import BASIS_WORDS
-from forecaster.report.risk.closed_loop import closed_loop_lines
-from forecaster.report.risk.decision import decision_shown, scenario_in_unit
-from forecaster.report.risk.kobe import kobe_shown
-from forecaster.report.terminal import columns, describe_rule, number, table_lines, wrapped
-from forecaster.report.units import table_units
+from forecaster.report.terminal import describe_rule, wrapped
 from forecaster.simulation.catch_bias import bias_cautions
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.summary import Summary
 
-YEARS_SHOWN = 5
 OUTLOOK_YEARS = 10
-KOBE_YEARS = 10
 TROUBLE_WORDS = {
     "catch_short": "a catch could not be taken",
     "fixed_over": "fixed fleets alone took more than was allowed",
     "off_share": "the shares did not hold",
     "unsolved": "the solver did not converge",
 }
-NO_OVERFISHING = (
-    "No run overfishes, as a harvest rate follows each run's true stock. A fixed catch can: "
-    "try --scenario abc_catch, or --closed-loop."
-)
 CASES_COMPARED = 6
 
 
@@ -134,14 +123,18 @@ def abc_notes(found: RiskAnalysis) -> list[str]:
     if not ensemble.free.any():
         return ["Every year's catch is fixed, so the OFL and ABC are only those catches."]
     if advice.p_star is None:
-        pooled = ", as a weighted mean of the cases" if len(rules) > 1 else ""
-        notes = _by_case(ensemble, [[f"ABC: {describe_rule(rule)}{pooled}."] for rule in rules])
+        notes = _by_case(ensemble, [[f"The ABC is {describe_rule(rule)}."] for rule in rules])
+        if len(rules) > 1:
+            notes.append("The advice is the weighted mean of each case's own.")
         if ensemble.case.settings.control_rule.p_star and ensemble.source == "none":
-            notes.append("Sigma sets the buffer, and is not in the runs: see --abundance-cv.")
+            notes.append(
+                "Sigma sets the buffer, but the runs do not vary by it. To make the starting stock "
+                "uncertain too, add --abundance-cv."
+            )
         return notes
     notes = [
-        f"ABC: a buffer on catch, from P* {advice.p_star:g} of the simulated OFL. The OFL is still "
-        "the forecast's own."
+        f"The ABC has a buffer on catch, which is found from the simulated OFL with a P* of "
+        f"{advice.p_star:g}. The OFL is still the forecast's own."
     ]
     if any(rule.ramp != Ramp.NONE for rule in rules):
         notes.append("The control rule's ramp still lowers the catch when SSB is low.")
@@ -158,16 +151,22 @@ def trouble_lines(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[
     lines = []
     for trouble, words in TROUBLE_WORDS.items():
         counts = [(name, summary.troubled[trouble]) for name, summary in summaries.items()]
-        if listed := ", ".join(f"{name} {count:,}" for name, count in counts if count):
-            lines.append(f"Runs of {ensemble.runs:,} in which {words} in some year: {listed}.")
+        if listed := ", ".join(f"{count:,} under {name}" for name, count in counts if count):
+            lines.append(
+                f"In some of the {ensemble.runs:,} runs, there was a year in which {words}: "
+                f"{listed}."
+            )
     if not any(summary.troubled["catch_short"] for summary in summaries.values()):
         lines.append("Every catch could be taken in every run of the scenarios.")
     if any(member.runner.errs for member in ensemble.members):
-        lines.append("Shares hold for planned catches; true catches depart from them, as asked.")
+        lines.append(
+            "The shares and any constant catches are those that are planned. The true catches "
+            "depart from them by the implementation error that was asked for."
+        )
     elif len(ensemble.case.fishery.leaves) > 1 and ensemble.free.any():
         worst = max(summary.share_error for summary in summaries.values())
         if not any(summary.troubled["off_share"] for summary in summaries.values()):
-            lines.append(f"Shares hold in every run and open year, to {worst:.0e}.")
+            lines.append(f"Shares hold in every run and year of advice, to within {worst:.0e}.")
     return lines
 
 
@@ -177,50 +176,6 @@ def outlook_index(ensemble: Ensemble) -> int:
     if year is not None:
         return year - int(ensemble.years[0])
     return min(ensemble.first_free + OUTLOOK_YEARS, len(ensemble.years)) - 1
-
-
-def risk_summary(found: RiskAnalysis) -> list[str]:
-    """Return the first years' advice, and each scenario's probabilities in one year."""
-    ensemble, advice = found.ensemble, found.advice
-    basis, index = ensemble.case.fishery.basis, outlook_index(ensemble)
-    unit = table_units(ensemble.case.units).of(basis)
-    limits = {name.upper(): values for name, values in advised_limits(found).items()}
-    if (own := assessments_ofl(ensemble)) is not None:
-        limits = {"SS3's OFL": own} | limits
-    rows = [["Year", *limits, "OFL after ABC: 5%", "median", "95%", "P(ABC above)"]]
-    after = [advice.columns[f"ofl_after_abc_{level}"] for level in ("q05", "q50", "q95")]
-    for k in range(len(ensemble.years))[first_advice(ensemble) :][:YEARS_SHOWN]:
-        catches = (
-            number(each[k] * unit.factor).replace("nan", "-") for each in (*limits.values(), *after)
-        )
-        above = advice.columns["p_abc_above_ofl"][k]
-        rows.append([str(ensemble.years[k]), *catches, f"{above:.3f}"])
-    chances = [[f"In {ensemble.years[index]}", "P(overfishing)", *level_headings(ensemble)]]
-    worst, council_tables = 0.0, [*decision_shown(found), *kobe_shown(found, KOBE_YEARS)]
-    for name, summary in found.summaries.items():
-        names = ("p_overfishing", "p_overfished", "p_rebuilt")
-        chances.append(
-            [
-                scenario_in_unit(name, ensemble.case),
-                *(f"{summary.pooled[each][index]:.3f}" for each in names),
-            ]
-        )
-        worst = max(worst, *(float(summary.pooled[f"{each}_se"][index]) for each in names))
-    return [
-        *heading(ensemble),
-        *wrapped(found.cautions, "CAUTION: "),
-        *wrapped(_few(abc_notes(found))),
-        "",
-        f"{BASIS_WORDS[basis].capitalize()} ({unit.label})",
-        *columns(rows),
-        "",
-        *columns(chances),
-        f"Their Monte Carlo error is at most {worst:.3f}.",
-        *wrapped([] if any_overfishing(found.summaries) else [NO_OVERFISHING]),
-        *trouble_lines(ensemble, found.summaries),
-        *closed_loop_lines(found),
-        *(line for table in council_tables for line in ("", *table_lines(table))),
-    ]
 
 
 def first_advice(ensemble: Ensemble) -> int:
@@ -257,22 +212,33 @@ def any_overfishing(summaries: Mapping[str, Summary]) -> bool:
     return any(summary.pooled["p_overfishing"].any() for summary in summaries.values())
 
 
+def no_overfishing_note(found: RiskAnalysis) -> list[str]:
+    """Explain why no run overfishes, where that only shows which scenarios were run."""
+    if any_overfishing(found.summaries) or found.loop is not None:
+        return []
+    return [
+        "No run overfishes, because a harvest rate follows each run's true stock. To see the risk "
+        "of a catch that is set in advance, add --scenario abc_catch or --closed-loop."
+    ]
+
+
 def heading(ensemble: Ensemble) -> list[str]:
     """Return the lines that open a summary: the cautions, the runs and what varies in them."""
     first, last = ensemble.years[[0, -1]]
     head = f"{title(ensemble)}: {ensemble.runs:,} runs of {first}-{last}, seed {ensemble.seed}"
     rules = ensemble.case.settings.rules
-    cautions = wrapped(_few(assessment_cautions(ensemble), 3), "CAUTION: ")
+    cautions = wrapped(first_few(assessment_cautions(ensemble), 3), "CAUTION: ")
     return [
-        *wrapped(_few(source_cautions(ensemble), 3), "CAUTION: "),
-        *wrapped(_few(input_cautions(ensemble)), "CAUTION: "),
+        *wrapped(first_few(source_cautions(ensemble), 3), "CAUTION: "),
+        *wrapped(first_few(input_cautions(ensemble)), "CAUTION: "),
         *cautions,
         head,
         f"Under {rules.title} (--rules {rules.name})",
-        *wrapped(_few(uncertainty_notes(ensemble))),
+        *wrapped(first_few(uncertainty_notes(ensemble))),
     ]
 
 
-def _few(lines: list[str], most: int = 6) -> list[str]:
+def first_few(lines: list[str], most: int = 6) -> list[str]:
+    """Return as many lines as a terminal has room for, and say where the rest are."""
     more = f"{len(lines) - most:,} more such lines are in run.json."
     return lines if len(lines) <= most else [*lines[:most], more]

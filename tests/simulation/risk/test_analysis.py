@@ -72,7 +72,7 @@ def test_runs_that_cannot_take_their_catch_are_counted_and_shown(uncertain):
     short = runs["catch"] < 1300 * (1 - 1e-9)
     counted = rows(uncertain.annual, "catch:1300")["runs_catch_short"][1:]
     assert counted.tolist() == short.groupby(runs["year"]).sum().tolist()
-    assert f"catch:1300 {runs['run'][short].nunique()}" in repr(uncertain)
+    assert f"{runs['run'][short].nunique()} under catch:1300" in " ".join(repr(uncertain).split())
 
 
 def test_probabilities_are_the_part_of_the_runs_past_each_threshold(uncertain):
@@ -97,7 +97,7 @@ def test_shares_that_a_cap_breaks_are_counted(amberjack):
     capped = np.isclose(runs["Commercial retained_weight"], 200)
     assert 0 < capped.mean() < 1
     assert runs["off_share"].tolist() == capped.tolist()
-    assert "the shares did not hold" in repr(found)
+    assert "the shares did not hold" in " ".join(repr(found).split())
 
 
 def test_fixed_fleets_that_take_more_than_the_rate_allows_are_counted_and_flagged(amberjack):

@@ -72,7 +72,7 @@ def test_the_assessments_own_ofl_stands_beside_ours(shared):
     found = risk(shared / "advice/yellowtail-2025/base", rules="gulf", runs=2, years=3)
     published = pd.read_csv(shared / "advice/yellowtail-2025/expected.csv")
     (ofl,) = published.query("year == 2027 and quantity == 'ofl'")["value"]
-    assert f"2027 {ofl:,.1f} " in flat(found)
+    assert f" {ofl:,.0f} " in flat(found).partition("Assessment's OFL")[2].partition("2028")[0]
     table = found._page().ordered_sections()[1].blocks[0]
     assert table.values("assessment_ofl") == pytest.approx([ofl], rel=1e-5)
 
