@@ -4,7 +4,7 @@
 state and work on tables of [point, age]. docs/from-grym.md sets them beside Grym's.
 """
 
-from forecaster.api.yields import assess, load_case, simulate
+from forecaster.api.yields import YieldResult, assess, load_case, simulate
 from forecaster.engine.grid.cohorts import survey_recruits, survey_survival
 from forecaster.engine.grid.start import age_structure, annual_mortality, unfished_ssb
 from forecaster.engine.grid.toolbox import (
@@ -26,7 +26,6 @@ from forecaster.recruitment.proportional.fitting import (
 from forecaster.recruitment.proportional.model import ProportionalModel
 from forecaster.recruitment.proportional.sets import RecruitmentSets, sets_from_moments
 from forecaster.recruitment.random import bootstrap, lognormal, reduction
-from forecaster.simulation.yields.results import YieldResult
 from forecaster.stock.schedules import (
     age_at_length,
     double_normal,

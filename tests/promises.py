@@ -32,7 +32,7 @@ def python_names():
             elif inspect.isclass(item):
                 ours = [base for base in item.__mro__ if base.__module__.startswith("forecaster")]
                 members = {word for base in ours for word in vars(base)}
-                members |= set(getattr(item, "__annotations__", ()))
+                members |= {word for base in ours for word in inspect.get_annotations(base)}
                 yield from (f"{title}.{word}" for word in members if not word.startswith("_"))
 
 

@@ -1,7 +1,7 @@
 """Yield assessments from Python, which ``forecaster.grym`` offers."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack, cast
@@ -9,6 +9,8 @@ from typing import Any, TypedDict, Unpack, cast
 import pandas as pd
 from pydantic import ValidationError
 
+from forecaster.api.advice import protected_folders
+from forecaster.case.amounts import AmountReader
 from forecaster.case.case import Case
 from forecaster.case.choices import Choices, flag
 from forecaster.case.names import fold
@@ -18,13 +20,22 @@ from forecaster.errors import InputError
 from forecaster.formats import load
 from forecaster.formats.case.schema import CcamlrSection
 from forecaster.formats.choices import apply_choices
+from forecaster.report.layout.markup import report_files
+from forecaster.report.layout.page import Page
+from forecaster.report.layout.presented import Presented
+from forecaster.report.output import run_record, write_results
+from forecaster.report.yields import text
+from forecaster.report.yields.page import yield_page
 from forecaster.simulation.uncertainty import Uncertainty
-from forecaster.simulation.yields.results import YieldResult, every_year, find_limit
+from forecaster.simulation.yields.results import YieldAnalysis, every_year, find_limit
 from forecaster.simulation.yields.runs import YieldRuns, require_levels
 from forecaster.strategy.choose import choose
 
 Source = Case | str | PathLike[str]
-_OF_THE_STOCK = ("shares", "catches", "recruitment", "replace_recruits_from", "max_f")
+_OF_THE_STOCK = (
+    *("shares", "catches", "recruitment", "replace_recruits_from", "max_f"),
+    *("units", "whole_per_gutted"),
+)
 """The choices of ``forecaster run`` that also bear on a yield assessment."""
 
 
@@ -45,6 +56,35 @@ class YieldChoices(TypedDict, total=False):
     max_f: float | None
     sigma_r: float | None
     autocorrelation: float | None
+    units: str | None
+    whole_per_gutted: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class YieldResult(YieldAnalysis, Presented):
+    """A yield assessment's answer, in the case's own units. Check ``ok`` before using it.
+
+    ``YieldAnalysis`` describes the attributes.
+    """
+
+    _options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        """Whether the rules set a limit that can be fished, with no other problem."""
+        return not self.problems
+
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write the files of ``forecaster yield``. ``report=False`` leaves out report.html."""
+        files = text.files(self) | (report_files(self._page()) if report else {})
+        record = run_record("yield", self._options, self.case.inputs)
+        write_results(Path(folder), files, record, protected_folders(self.case))
+
+    def _page(self) -> Page:
+        return yield_page(self)
+
+    def __repr__(self) -> str:
+        return "\n".join(text.summary(self))
 
 
 def load_case(path: str | PathLike[str]) -> Case:
@@ -57,32 +97,35 @@ def assess(
     runs: int = 10_000,
     seed: int = 1,
     *,
-    levels: Sequence[float] | None = None,
+    levels: Sequence[float | str] | None = None,
     threads: int | None = None,
     progress: bool = False,
     **choices: Unpack[YieldChoices],
 ) -> YieldResult:
     """Find the highest level of fishing that meets CCAMLR's decision rules.
 
-    ``levels`` are reported beside it, in place of the case's own. A case with nothing random
-    is run once. The result depends on the seed, and not on the number of threads.
+    ``levels`` are reported beside it, in place of the case's own. A catch among them may be text
+    with a unit, such as ``"1.2 mlb"``. A case with nothing random is run once. The result depends
+    on the seed, and not on the number of threads.
     """
     loaded = case if isinstance(case, Case) else load_case(case)
     chosen, uncertainty = _under_ccamlr(loaded, choices)
-    wanted = set(chosen.ccamlr.levels if levels is None else levels)
-    require_levels(wanted)
+    if levels is not None:
+        chosen = _with_levels(chosen, levels)
     sample = YieldRuns(
         chosen, uncertainty, runs, seed, threads=threads, progress=progress, once_if_alike=True
     )
-    result, replayed = find_limit(sample, wanted, seed), replay(loaded)
-    if replayed is None or replayed.agrees:
-        return result
-    return replace(result, problems=(replayed.summary, *result.problems))
+    found, replayed = find_limit(sample, set(chosen.ccamlr.levels), seed), replay(loaded)
+    if replayed is not None and not replayed.agrees:
+        found = replace(found, problems=(replayed.summary, *found.problems))
+    asked = None if levels is None else chosen.ccamlr.levels
+    options = {"runs": runs, "seed": seed, "levels": asked, **choices}
+    return YieldResult(**vars(found), _options=options)
 
 
 def simulate(
     case: Source,
-    levels: Sequence[float],
+    levels: Sequence[float | str],
     runs: int = 1000,
     seed: int = 1,
     *,
@@ -93,11 +136,22 @@ def simulate(
 
     With several fleets, each has its own columns, as in ``catch_trawl``.
     """
-    require_levels(levels)
     if not len(levels):
         raise InputError("Give at least one level to simulate.")
-    chosen = _under_ccamlr(case if isinstance(case, Case) else load_case(case), choices)
-    return every_year(YieldRuns(*chosen, runs, seed, threads=threads), levels)
+    loaded = case if isinstance(case, Case) else load_case(case)
+    chosen, uncertainty = _under_ccamlr(loaded, choices)
+    chosen = _with_levels(chosen, levels)
+    sample = YieldRuns(chosen, uncertainty, runs, seed, threads=threads)
+    return every_year(sample, chosen.ccamlr.levels)
+
+
+def _with_levels(case: Case, levels: Sequence[float | str]) -> Case:
+    """Return the case with these levels in its own unit, and any caution on how they were read."""
+    require_levels([level for level in levels if not isinstance(level, str)])
+    reader, rules = AmountReader(replace(case.units, unlabelled=frozenset())), case.ccamlr
+    read = [reader.level(level, rules.harvest, case.fishery.basis, "--level") for level in levels]
+    require_levels(read)
+    return replace(case, ccamlr=replace(rules, levels=tuple(read))).with_notes(*reader.cautions)
 
 
 def _under_ccamlr(case: Case, choices: YieldChoices) -> tuple[Case, Uncertainty]:

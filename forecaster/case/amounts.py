@@ -5,6 +5,8 @@ import re
 from typing import NamedTuple
 
 from forecaster.case.case import Caution, Units, UnlabelledWeight
+from forecaster.case.ccamlr import Harvest
+from forecaster.case.typed_options import from_percent
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
 
@@ -131,6 +133,20 @@ class AmountReader:
             self.unlabelled.add(UnlabelledWeight(source or what, basis, has_unit=True))
         own = self._units.weight if is_weight else self._units.number
         return value * _factor(unit.unit, own, what) * (self._to_whole(what) if unit.gutted else 1)
+
+    def level(
+        self, given: float | str, harvest: Harvest, basis: Basis, what: str, source: str = ""
+    ) -> float:
+        """Return a level of fishing in a yield assessment. Only a catch can have a unit."""
+        if harvest is Harvest.CATCH:
+            return self.catch(given, basis, what, source)
+        value, unit = _split(from_percent(given), what)
+        if unit is not None:
+            raise InputError(
+                f"{what} is in {unit.unit.label}, but a level here is a value of {harvest.label}, "
+                "which has no unit. To test catches, use --harvest catch."
+            )
+        return value
 
     def ssb(self, given: float | str, what: str) -> float:
         """Return an SSB. It can have a unit only where the case's SSB is a weight."""

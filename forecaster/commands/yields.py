@@ -1,5 +1,6 @@
 """``forecaster yield``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +32,10 @@ from forecaster.commands.options import (
 @click.option(
     "--level",
     "levels",
-    type=click.FloatRange(min=0),
+    metavar="LEVEL",
     multiple=True,
-    help="A gamma, catch or F to report, in place of the case's. May be repeated.",
+    help="A gamma, catch or F to report, in place of the case's. A catch may have a unit, as in "
+    "1.2mlb. May be repeated.",
 )
 @click.option("--threads", type=click.IntRange(min=1), help="[default: every core]")
 @click.option("--rules", metavar="ccamlr", help="The rule set, which is always CCAMLR's.")
@@ -54,7 +56,7 @@ from forecaster.commands.options import (
     "--depletion-level", type=NUMBER, help="SSB over SSB0; 0 for no rule.  [default: 0.2]"
 )
 @click.option("--depletion-probability", type=NUMBER, help="The most allowed.  [default: 0.1]")
-@choice_options(only=("shares", "catches", "recruitment", "max_f"))
+@choice_options(only=("shares", "catches", "recruitment", "max_f", "units", "whole_per_gutted"))
 @click.option("--sigma-r", type=NUMBER, help="SD of log recruitment.  [default: the case's]")
 @click.option("--autocorrelation", type=NUMBER, help="Of log recruitment.  [default: the case's]")
 @report_option
@@ -63,7 +65,7 @@ def command(
     out: Path | None,
     runs: int,
     seed: int,
-    levels: tuple[float, ...],
+    levels: tuple[str, ...],
     threads: int | None,
     no_report: bool,
     **choices: Any,
@@ -72,24 +74,11 @@ def command(
 
     A default in brackets applies where the case file's [ccamlr] table does not say.
     """
-    from forecaster.api.advice import load_for_results, protected_folders
+    from forecaster.api.advice import load_for_results
     from forecaster.api.yields import assess
-    from forecaster.report.output import run_record, write_results
-    from forecaster.report.yields import text
 
     loaded = load_for_results(case, out)
-    asked = levels or None
-    result = assess(loaded, runs, seed, levels=asked, threads=threads, progress=True, **choices)
-
-    def save(folder: Path) -> None:
-        options = {"runs": runs, "seed": seed, "levels": asked, **choices}
-        record = run_record("yield", options, result.case.inputs)
-        files = text.files(result)
-        if not no_report:
-            from forecaster.report.layout.markup import report_files
-            from forecaster.report.yields.page import yield_page
-
-            files |= report_files(yield_page(result))
-        write_results(folder, files, record, protected_folders(loaded))
-
-    finish("\n".join(text.summary(result)), out, not result.problems, save)
+    result = assess(
+        loaded, runs, seed, levels=levels or None, threads=threads, progress=True, **choices
+    )
+    finish(repr(result), out, result.ok, partial(result.save, report=not no_report))

@@ -3,6 +3,7 @@ import json
 import pandas as pd
 import pytest
 
+from tests.field import flat
 from tests.yield_cases import SMALL, changed, write
 
 FILES = {"limit.json", "levels.csv", "annual.csv", "runs.csv", "per_recruit.csv", "run.json"}
@@ -19,7 +20,7 @@ def test_each_bundled_case_gives_a_limit_its_tables_and_a_report(command, cases,
     levels = pd.read_csv(tmp_path / "levels.csv")
     assert levels.query("is_limit")["level"].item() == pytest.approx(limit["level"], rel=1e-12)
     assert (levels["meets_rules"] == (levels["level"] <= limit["level"] * (1 + 1e-12))).all()
-    assert f"set by the {limit['binding_rule']} rule" in result.output
+    assert f"set by the {limit['binding_rule']} rule" in flat(result.output)
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<figure") >= 7
 
 

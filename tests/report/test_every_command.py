@@ -3,6 +3,7 @@
 import pytest
 
 import forecaster
+from forecaster import grym
 from tests.browser import assert_sound
 
 RUNS = ("--runs", 40, "--years", 30)
@@ -33,10 +34,13 @@ def test_the_page_of_a_replay_is_sound(browser, command, shared, tmp_path):
     assert assert_sound(browser, tmp_path).texts("figure")
 
 
-@pytest.mark.parametrize("name", ["forecast", "sweep", "risk", "rebuild"])
+@pytest.mark.parametrize(
+    "name", ["forecast", "sweep", "compare", "optimise", "risk", "rebuild", "assess"]
+)
 def test_a_result_plots_itself_and_has_a_form_for_notebooks(browser, marked_up, tmp_path, name):
-    own = {"forecast": {}, "sweep": {"shares": "20:80,40:60"}}.get(name, {"runs": 20})
-    result = getattr(forecaster, name)(marked_up, years=30, **own)
+    own = {"sweep": {"shares": "20:80,40:60"}}.get(name, {})
+    own |= {"runs": 20} if name in ("risk", "rebuild", "assess") else {}
+    result = getattr(grym if name == "assess" else forecaster, name)(marked_up, years=30, **own)
     assert result.plot().axes[0].lines and result.plot()._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(forecaster.InputError, match="no figure named 'xyz'"):
         result.plot("xyz")

@@ -22,6 +22,7 @@ from forecaster.stock.stock import Basis, Stock
 from forecaster.strategy.choose import choose_in_file
 
 DEEPEST_SECTOR = 10
+_RATIO_KEY = "whole_per_gutted under [units]"
 
 
 def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
@@ -38,7 +39,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
         sectors = _sectors(document, stock, file.sectors)
         shares = _shares(stock, [section for section in file.sectors if section.within is None])
     units = replace(case.units, **(file.units.model_dump(exclude_none=True) if file.units else {}))
-    amounts = AmountReader(units, ratio_key="whole_per_gutted under [units]")
+    amounts = AmountReader(units, _RATIO_KEY)
     fixed = _with_fixed(document, stock, amounts, fishery.fixed, file.fixed or [])
     caps = fishery.caps if file.caps is None else ()
     for index, cap in enumerate(file.caps or ()):
@@ -73,7 +74,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             name=file.name or case.name,
             fishery=replace(fishery, sectors=sectors, shares=shares, fixed=fixed, caps=caps),
             settings=settings,
-            ccamlr=_yield_settings(case, file),
+            ccamlr=_yield_settings(case, file, AmountReader(units, _RATIO_KEY)),
             units=replace(units, unlabelled=frozenset(amounts.unlabelled)),
             notes=(*case.notes, *document.notes),
             inputs={**document.inputs, **case.inputs},
@@ -89,7 +90,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
     return chosen
 
 
-def _yield_settings(case: Case, file: CaseFile) -> YieldSettings:
+def _yield_settings(case: Case, file: CaseFile, amounts: AmountReader) -> YieldSettings:
     """A stock that starts from random cohorts is judged against their median, as CCAMLR does."""
     given = file.ccamlr.model_dump(exclude_none=True) if file.ccamlr else {}
     from_cohorts = case.variation is not None and case.variation.starts_unfished
@@ -100,7 +101,9 @@ def _yield_settings(case: Case, file: CaseFile) -> YieldSettings:
             raise InputError(
                 "with no recruits, SSB0 must be the starting SSB. Set ssb0 = 'first_year'."
             )
-    return replace(settings, **given)
+    harvest, basis = given.get("harvest", settings.harvest), case.fishery.basis
+    levels = [amounts.level(x, harvest, basis, "ccamlr.levels") for x in given.pop("levels", ())]
+    return replace(settings, **given, levels=tuple(levels))
 
 
 def _fleet(document: Document, stock: Stock, key: str, name: FleetName) -> int:

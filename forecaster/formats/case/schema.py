@@ -64,7 +64,7 @@ class CcamlrSection(TomlTable):
 
     harvest: Annotated[Harvest | None, Word] = None
     years: Annotated[int, Field(ge=1, le=limits.YEARS)] | None = None
-    levels: Annotated[tuple[Amount, ...], Field(max_length=200)] | None = None
+    levels: Annotated[tuple[Amount | WithUnit, ...], Field(max_length=200)] | None = None
     survey_cv: Rate | None = None
     survey_coverage: Annotated[float, Field(ge=1e-3, le=1e3)] | None = None
     escapement: Annotated[float, Field(gt=0, le=100)] | None = None

@@ -84,7 +84,8 @@ def fished_limit(case: Case) -> str:
 
 def advice_basis(case: Case) -> Basis:
     """Return what the council's table counts."""
-    return Basis.DEAD_WEIGHT if case.settings.rules.holds_f else case.fishery.basis
+    is_dead = case.settings.rules.holds_f and case.settings.rules.name != "ccamlr"
+    return Basis.DEAD_WEIGHT if is_dead else case.fishery.basis
 
 
 def scenario_name(case: Case, scenario: str) -> str:
@@ -98,7 +99,7 @@ def scenario_name(case: Case, scenario: str) -> str:
 
 def amount(value: float, unit: Unit) -> str:
     """Return a catch in the case's own unit as text in the unit of the tables."""
-    return f"{figure(value * unit.factor)} {unit.label}"
+    return f"{figure(value * unit.factor)} {unit.label}".rstrip()
 
 
 def ssb_unit(case: Case) -> Unit:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from forecaster.case.ccamlr import Harvest
 from forecaster.report.layout.charts import (
     GREY,
     YEAR,
@@ -20,8 +19,9 @@ from forecaster.report.layout.charts import (
 from forecaster.report.layout.page import Alert, Block, Facts, KeyFigure, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.sections import inputs_section
+from forecaster.report.units import Unit
 from forecaster.report.yields import text
-from forecaster.simulation.yields.results import YieldResult
+from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import Found, Limit
 from forecaster.stock.stock import WithinYear
 from forecaster.strategy.rules.ccamlr import describe
@@ -30,7 +30,7 @@ _MOST_PANELS = 12
 _MOST_FLEET_CHARTS = 3
 
 
-def yield_page(result: YieldResult) -> Page:
+def yield_page(result: YieldAnalysis) -> Page:
     """Return the page: the limit, how each level fares, the stock's paths and the biology."""
     case = result.case
     steps = case.stock.steps if case.stock.rule == WithinYear.GRID else len(case.stock.durations)
@@ -47,7 +47,7 @@ def yield_page(result: YieldResult) -> Page:
     return Page(case.name, "Yield under CCAMLR's decision rules", sections, alerts)
 
 
-def _answer(result: YieldResult) -> Iterator[Block]:
+def _answer(result: YieldAnalysis) -> Iterator[Block]:
     case, rule = result.case, result.binding_rule
     tone: Tone = "bad" if result.problems else "good"
     note = f"Set by the {rule} rule" if rule else ""
@@ -61,19 +61,16 @@ def _answer(result: YieldResult) -> Iterator[Block]:
     yield Facts([(r.capitalize(), describe(case.ccamlr, r, last)) for r in result.rule_limits])
 
 
-def _level_axis(result: YieldResult) -> Axis:
-    harvest = result.case.ccamlr.harvest
-    name = harvest.label.capitalize()
-    return Axis(_with_unit(result, name) if harvest is Harvest.CATCH else name)
+def _level_axis(result: YieldAnalysis) -> Axis:
+    name = result.case.ccamlr.harvest.label.capitalize()
+    return Axis(text.with_unit(name, text.level_unit(result)))
 
 
-def _with_unit(result: YieldResult, name: str) -> str:
-    return f"{name} ({text.catch_unit(result)})" if text.catch_unit(result) else name
-
-
-def _rule_charts(result: YieldResult) -> Iterator[Chart]:
+def _rule_charts(result: YieldAnalysis) -> Iterator[Chart]:
     rules, curve, x = result.case.ccamlr, result.curve, _level_axis(result)
-    limit = [] if result.limit.level is None else [Level("Limit", result.limit.level, axis="x")]
+    level, factor = result.limit.level, text.level_unit(result).factor
+    curve = curve.assign(level=curve["level"] * factor)
+    limit = [] if level is None else [Level("Limit", level * factor, axis="x")]
     if rules.depletion_level:
         line = Line("", curve["level"], curve["depletion_probability"])
         marks: list[Mark] = [line, Level("Rule", rules.depletion_probability), *limit]
@@ -82,7 +79,7 @@ def _rule_charts(result: YieldResult) -> Iterator[Chart]:
     yield Chart("Escapement", x, Axis("Escapement"), marks)
 
 
-def _levels_table(result: YieldResult) -> Table:
+def _levels_table(result: YieldAnalysis) -> Table:
     columns = {
         "level": Column(_level_axis(result).label),
         "meets_rules": Column("Meets the rules"),
@@ -91,14 +88,18 @@ def _levels_table(result: YieldResult) -> Table:
         "final_status_q10": Column("10%", group="Final SSB over SSB0", decimals=3),
         "final_status_median": Column("Median", group="Final SSB over SSB0", decimals=3),
         "final_status_q90": Column("90%", group="Final SSB over SSB0", decimals=3),
-        "mean_catch": Column("Mean catch", text.catch_unit(result)),
+        "mean_catch": Column("Mean catch", text.catch_unit(result).label),
         "share_of_runs_at_max_f": Column("Runs that reach the largest F", kind="percent"),
     }
     shown = {name: column for name, column in columns.items() if name in result.levels}
-    return Table("Each level", result.levels, shown, "Every level uses the same random numbers.")
+    frame = result.levels.assign(
+        level=result.levels["level"] * text.level_unit(result).factor,
+        mean_catch=result.levels["mean_catch"] * text.catch_unit(result).factor,
+    )
+    return Table("Each level", frame, shown, "Every level uses the same random numbers.")
 
 
-def _paths(result: YieldResult) -> Iterator[Block]:
+def _paths(result: YieldAnalysis) -> Iterator[Block]:
     case, annual = result.case, result.annual
     level = result.limit.level or 0.0
     where = "at the limit" if level else "with no fishing"
@@ -107,14 +108,14 @@ def _paths(result: YieldResult) -> Iterator[Block]:
         chosen = (annual["level"] == at) & (annual["quantity"] == quantity)
         return annual[chosen & (annual["fleet"] == fleet)]
 
-    def fan(table: pd.DataFrame) -> list[Mark]:
-        year = table["year"]
+    def fan(table: pd.DataFrame, factor: float = 1.0) -> list[Mark]:
+        year, values = table["year"], table[["q05", "q25", "median", "q75", "q95"]] * factor
         if not result.is_random:
-            return [Line("", year, table["median"], style=0)]
+            return [Line("", year, values["median"], style=0)]
         return [
-            Band("90% of runs", year, table["q05"], table["q95"], style=0),
-            Band("50% of runs", year, table["q25"], table["q75"], style=0, opacity=0.3),
-            Line("Median", year, table["median"], style=0),
+            Band("90% of runs", year, values["q05"], values["q95"], style=0),
+            Band("50% of runs", year, values["q25"], values["q75"], style=0, opacity=0.3),
+            Line("Median", year, values["median"], style=0),
         ]
 
     depleted = case.ccamlr.depletion_level
@@ -126,8 +127,12 @@ def _paths(result: YieldResult) -> Iterator[Block]:
     status = Axis("SSB over SSB0")
     yield Chart(f"Stock status {where}", YEAR, status, marks)
     yield Chart(f"Recruits {where}", YEAR, Axis("Recruits"), fan(rows(level, "recruits")))
-    for quantity, name in ("catch", _with_unit(result, "Catch")), ("f", "F"):
-        panels = {fleet.name: fan(rows(level, quantity, fleet.name)) for fleet in case.stock.fleets}
+    for quantity, unit in ("catch", text.catch_unit(result)), ("f", Unit("")):
+        name = text.with_unit(quantity.capitalize(), unit)
+        panels = {
+            fleet.name: fan(rows(level, quantity, fleet.name), unit.factor)
+            for fleet in case.stock.fleets
+        }
         if len(panels) > _MOST_FLEET_CHARTS:
             yield Panels(f"{name} {where}", YEAR, Axis(name), panels)
             continue
@@ -145,7 +150,7 @@ def _paths(result: YieldResult) -> Iterator[Block]:
         yield Panels("Stock status at each level", YEAR, status, panels)
 
 
-def _per_recruit(result: YieldResult) -> list[Block]:
+def _per_recruit(result: YieldAnalysis) -> list[Block]:
     curve, table = result.per_recruit, result.per_recruit.table
     points = (("F0.1", curve.f01), ("Fmax", curve.fmax))
     marks = [Level(name, f, axis="x") for name, f in points if f is not None]

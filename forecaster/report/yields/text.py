@@ -6,16 +6,16 @@ from typing import Any
 from forecaster.case.ccamlr import Harvest, UnfishedSsb
 from forecaster.case.sector_titles import sector_titles
 from forecaster.report.output import FORMAT, Content
-from forecaster.report.terminal import columns, number
-from forecaster.simulation.yields.results import YieldResult
+from forecaster.report.terminal import columns, number, wrapped
+from forecaster.report.units import Unit, table_units
+from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import CONFIDENCE, Found, Limit
-from forecaster.stock.stock import Basis
 from forecaster.strategy.rules.ccamlr import describe
 
 _PROBLEMS_SHOWN, _NOTES_SHOWN = 4, 10
 
 
-def files(result: YieldResult) -> dict[str, Content]:
+def files(result: YieldAnalysis) -> dict[str, Content]:
     """Return the tables and limit.json."""
     case, curve = result.case, result.per_recruit
     rules = {
@@ -47,7 +47,7 @@ def files(result: YieldResult) -> dict[str, Content]:
     }
 
 
-def summary(result: YieldResult) -> list[str]:
+def summary(result: YieldAnalysis) -> list[str]:
     """Return the limit, the rules behind it, and each level's outcome."""
     case, runs = result.case, len(result.runs)
     lines = [case.name + (f" ({runs:,} runs, seed {result.seed})" if result.is_random else "")]
@@ -58,45 +58,48 @@ def summary(result: YieldResult) -> list[str]:
     lines += [describe_ssb0(result), "", *columns(level_rows(result)), ""]
     lines += [f"Note: {note}" for note in result.notes[:_NOTES_SHOWN]]
     if (more := len(result.notes) - _NOTES_SHOWN) > 0:
-        lines.append(f"Note: {more:,} more; limit.json lists them all.")
+        lines.append(f"Note: There are {more:,} more notes, which limit.json lists.")
     lines += [f"NOT MET: {problem}" for problem in result.problems[:_PROBLEMS_SHOWN]]
     if (more := len(result.problems) - _PROBLEMS_SHOWN) > 0:
-        lines.append(f"NOT MET: {more:,} more; limit.json lists them all.")
-    return lines
+        lines.append(f"NOT MET: There are {more:,} more, which limit.json lists.")
+    return [part for line in lines for part in wrapped([line]) or [""]]
 
 
-def headline(result: YieldResult) -> str:
+def headline(result: YieldAnalysis) -> str:
     """Return the limit in a sentence."""
     rule = result.binding_rule
     words = describe_limit(result, result.limit)
     return f"Limit: {words}" + (f", set by the {rule} rule" if rule else "")
 
 
-def describe_limit(result: YieldResult, limit: Limit) -> str:
+def describe_limit(result: YieldAnalysis, limit: Limit) -> str:
     """Return a limit and its interval in words."""
     interval = describe_interval(result, limit)
     return describe_level(result, limit) + (interval and f" ({interval})")
 
 
-def describe_level(result: YieldResult, limit: Limit) -> str:
+def describe_level(result: YieldAnalysis, limit: Limit) -> str:
     """Return a limit's level in words."""
     if limit.level is None:
         return "none"
     if limit.status is Found.BROKEN_WITHOUT_FISHING:
         return "no fishing"
     harvest = result.case.ccamlr.harvest
-    unit = f" {catch_unit(result)}".rstrip() if harvest is Harvest.CATCH else ""
+    unit = f" {level_unit(result).label}".rstrip()
     return f"{harvest.label} = {_level(result, limit.level)}{unit}"
 
 
-def catch_unit(result: YieldResult) -> str:
-    """Return the unit of catches, which are on the basis of the shares."""
-    case = result.case
-    by_weight = case.fishery.basis in (Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT)
-    return case.units.weight if by_weight else case.units.number
+def catch_unit(result: YieldAnalysis) -> Unit:
+    """Return the unit in which catches are shown. They are on the basis of the shares."""
+    return table_units(result.case.units).of(result.case.fishery.basis)
 
 
-def describe_interval(result: YieldResult, limit: Limit) -> str:
+def level_unit(result: YieldAnalysis) -> Unit:
+    """Return the unit in which levels of fishing are shown. A gamma and an F have none."""
+    return catch_unit(result) if result.case.ccamlr.harvest is Harvest.CATCH else Unit("")
+
+
+def describe_interval(result: YieldAnalysis, limit: Limit) -> str:
     """Return a limit's interval in words, or nothing if it has none."""
     if limit.interval is None:
         return ""
@@ -104,7 +107,7 @@ def describe_interval(result: YieldResult, limit: Limit) -> str:
     return f"{CONFIDENCE:.0%} Monte Carlo interval {low} to {high}"
 
 
-def describe_ssb0(result: YieldResult) -> str:
+def describe_ssb0(result: YieldAnalysis) -> str:
     """Return what stock status is measured against."""
     case, samples = result.case, result.case.ccamlr.ssb0_samples
     year = case.variation and case.variation.unfished_year
@@ -122,10 +125,10 @@ def describe_ssb0(result: YieldResult) -> str:
     return f"SSB0 is {words}."
 
 
-def catches_at_limit(result: YieldResult) -> Iterator[str]:
+def catches_at_limit(result: YieldAnalysis) -> Iterator[str]:
     """Yield what the limit means for each sector, or for each fleet where it is an F."""
     case, level, harvest = result.case, result.limit.level, result.case.ccamlr.harvest
-    unit = f" {catch_unit(result)}".rstrip()
+    unit, factor = f" {catch_unit(result).label}".rstrip(), catch_unit(result).factor
     if level and harvest is not Harvest.F and len(case.fishery.sectors) > 1:
         titles = sector_titles(case)
         for sector, share in zip(case.fishery.sectors, case.fishery.shares_in(None), strict=True):
@@ -139,17 +142,23 @@ def catches_at_limit(result: YieldResult) -> Iterator[str]:
         f, catch = (
             rows[(rows["fleet"] == fleet.name) & (rows["quantity"] == q)] for q in ("f", "catch")
         )
-        pairs = zip(catch["median"], catch["year"], strict=True)
+        pairs = zip(catch["median"] * factor, catch["year"], strict=True)
         catches = " and ".join(f"{number(value)}{unit} in year {year}" for value, year in pairs)
         yield f"  {fleet.name}: F = {_level(result, f['median'].iloc[0])}, {median}catch {catches}"
 
 
-def level_rows(result: YieldResult) -> list[list[str]]:
+def with_unit(name: str, unit: Unit) -> str:
+    """Return a heading with its unit in brackets, if it has one."""
+    return f"{name} ({unit.label})" if unit.label else name
+
+
+def level_rows(result: YieldAnalysis) -> list[list[str]]:
     """Return a header, and a row of text for each level."""
     harvest, table = result.case.ccamlr.harvest, result.levels
     titles = {"depletion_probability": "Depletion probability", "escapement": "Escapement"}
     shown = [name for name in titles if name in table]
-    rows = [[harvest.label.capitalize(), *(titles[name] for name in shown), "Rules"]]
+    first = with_unit(harvest.label.capitalize(), level_unit(result))
+    rows = [[first, *(titles[name] for name in shown), "Rules"]]
     for row in table.to_dict("records"):
         verdict = "broken" if not row["meets_rules"] else "limit" if row["is_limit"] else "met"
         rows.append(
@@ -158,7 +167,8 @@ def level_rows(result: YieldResult) -> list[list[str]]:
     return rows
 
 
-def _level(result: YieldResult, level: float) -> str:
+def _level(result: YieldAnalysis, level: float) -> str:
+    level *= level_unit(result).factor
     if level >= 1000:
         return number(round(level) if result.is_random else level)
     return f"{level:.4g}" if result.is_random else f"{level:.6g}"

@@ -34,8 +34,8 @@ _FIRST_GUESS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class YieldResult:
-    """A yield assessment's answer. The tables are those that ``forecaster yield`` writes.
+class YieldAnalysis:
+    """What a yield assessment found. The tables are those that ``forecaster yield`` writes.
 
     Attributes:
         case: as it was run. Its attributes are internal.
@@ -73,7 +73,7 @@ class YieldResult:
         return next(rule for rule, own in self.rule_limits.items() if own.level == self.limit.level)
 
 
-def find_limit(sample: YieldRuns, wanted: Collection[float], seed: int) -> YieldResult:
+def find_limit(sample: YieldRuns, wanted: Collection[float], seed: int) -> YieldAnalysis:
     """Find the highest level that meets the rules, and report it beside the ``wanted`` levels."""
     case, rules, years = sample.case, sample.case.ccamlr, sample.projector.years.tolist()
     rows: dict[float, dict[str, object]] = {}
@@ -101,7 +101,7 @@ def find_limit(sample: YieldRuns, wanted: Collection[float], seed: int) -> Yield
     order = sorted(rows)
     table = pd.DataFrame([rows[level] for level in order])
     table.insert(1, "is_limit", [level == limit.level for level in order])
-    return YieldResult(
+    return YieldAnalysis(
         case=case,
         seed=seed,
         years=range(years[sample.first], years[-1] + 1),
