@@ -63,14 +63,19 @@ class Forecast:
         """The OFL beside the assessment's own, where that has one in a year of advice."""
         return ofl_gap(self.projector, self.streams.ofl)
 
-    @property
+    @cached_property
     def missed(self) -> list[audit.Check]:
         """The targets that were not met."""
         return [check for check in self.checks if check.status == audit.MISSED]
 
 
-def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
-    """Solve a case. ``engine`` reuses its packed stock."""
+def solve_case(case: Case, engine: Engine | None = None, *, no_fishing: bool = True) -> Forecast:
+    """Solve a case.
+
+    Args:
+        engine: reuses the case's packed stock.
+        no_fishing: whether to project that scenario too. No advice depends on it.
+    """
     projector = Projector(case, engine=engine)
     year = _rebuild_year(projector)
     project: Callable[[Policy], Projection]
@@ -84,6 +89,8 @@ def solve_case(case: Case, engine: Engine | None = None) -> Forecast:
         rebuilding = None if year is None else find_rebuilding(projector, benchmark, year)
 
     policies = _policies(projector, benchmark, rebuilding)
+    if no_fishing:
+        policies["no_fishing"] = Policy(0.0, limit=policies["ofl"])
     projections = {scenario: project(policy) for scenario, policy in policies.items()}
     ofl = projections["ofl"]
     ofl = projections["ofl"] = replace(
@@ -122,7 +129,7 @@ def _policies(
             projector, rebuilding.year, rebuilding.harvest_rate, benchmark.rate, ofl.ramp
         )
         policies["rebuild"] = replace(plan, limit=ofl)
-    return policies | {"no_fishing": Policy(0.0, limit=ofl)}
+    return policies
 
 
 def _audit_options(case: Case, options: CatchOptions) -> Iterator[audit.Check]:

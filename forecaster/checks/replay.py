@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +22,7 @@ _NEGLIGIBLE = 1e-9
 """Below this part of a quantity's largest value, a difference is taken against that part."""
 
 
-@dataclass(frozen=True)
-class Difference:
+class Difference(NamedTuple):
     """One value, as the assessment has it and as it is computed here.
 
     Attributes:
@@ -61,7 +62,7 @@ class Replay:
     is_forecast: bool = True
     caveats: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def worst(self) -> Difference:
         """The row with the largest difference."""
         return max(self.rows, key=lambda row: row.difference)

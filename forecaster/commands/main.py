@@ -83,7 +83,7 @@ def launch() -> None:
     # Our arrays are too small for BLAS threads, which would only spin against our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing numba and pandas makes many lasting objects: scan them seldom, and not at exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         main(prog_name="forecaster")
     finally:

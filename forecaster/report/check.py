@@ -1,7 +1,6 @@
 """What ``forecaster check`` prints and writes."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 import pandas as pd
 
@@ -51,8 +50,7 @@ def check_files(
 
 
 def _frame(rows: Sequence[Difference]) -> pd.DataFrame:
-    names = [field.name for field in fields(Difference)]
-    return pd.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
+    return pd.DataFrame(rows, columns=list(Difference._fields))
 
 
 def _name(row: Difference) -> str:

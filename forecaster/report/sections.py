@@ -1,7 +1,7 @@
 """The sections that every command's report shares, and the sheets that every workbook does."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import PurePath
 
@@ -144,7 +144,7 @@ def replay_table(replay: Replay) -> Table:
         if row.difference > worst[row.quantity].difference:
             worst[row.quantity] = row
     frame = pd.DataFrame(
-        [asdict(row) | {"quantity": in_words(row.quantity)} for row in worst.values()]
+        [row._asdict() | {"quantity": in_words(row.quantity)} for row in worst.values()]
     )
     columns: dict[str, Column | str] = {
         "quantity": "",

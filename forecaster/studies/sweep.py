@@ -60,7 +60,7 @@ class Sweep(NamedTuple):
         """Yield the baseline's forecast, then each point's. All share one packed stock."""
         engine = Engine(self.case.stock, self.case.settings.measure)
         for point in (self.baseline, *self.points):
-            yield solve_case(self.case_at(point), engine)
+            yield solve_case(self.case_at(point), engine, no_fishing=False)
 
 
 def plan_sweep(

@@ -9,9 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import groupby
 from pathlib import Path
-from typing import Any
-
-import jinja2
+from typing import TYPE_CHECKING, Any
 
 from forecaster.report.layout import shown
 from forecaster.report.layout.charts import Chart, Panels
@@ -19,6 +17,9 @@ from forecaster.report.layout.page import Block, Page
 from forecaster.report.layout.shown import Table
 from forecaster.report.output import FIGURES_FOLDER, Content
 from forecaster.version import __version__
+
+if TYPE_CHECKING:
+    import jinja2
 
 REPORT = "report.html"
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -93,7 +94,9 @@ def _runs(blocks: Iterable[Block]) -> list[tuple[str, list[Block]]]:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def _environment() -> "jinja2.Environment":
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
