@@ -84,20 +84,24 @@ def tally_catch(
     """Write the catch summed with ``weights`` [season, fleet], and its derivatives."""
     for row in range(rows):
         out[row] = 0.0
+    # The fleets are added up cell by cell first, so that each derivative takes one sum over cells.
+    together = work.catch_per_fish
     for season in range(weights.shape[0]):
+        for cell in range(len(together)):
+            together[cell] = 0.0
         for fleet in range(weights.shape[1]):
             weight = weights[season, fleet]
             if weight == 0:
                 continue
-            per_fish = model.catch[period, season, fleet, basis]
-            per_f = 0.0
+            per_fish, per_f = model.catch[period, season, fleet, basis], 0.0
+            exposed, weighted_f = work.exposed[0, season], weight * work.f[0, season, fleet]
+            for cell in range(len(together)):
+                per_f += per_fish[cell] * exposed[cell]
+                together[cell] += weighted_f * per_fish[cell]
             for row in range(rows):
-                product = dot(per_fish, work.exposed[row, season])
-                out[row] += weight * work.f[0, season, fleet] * product
-                if row == 0:
-                    per_f = product
-                else:
-                    out[row] += weight * work.f[row, season, fleet] * per_f
+                out[row] += weight * work.f[row, season, fleet] * per_f
+        for row in range(1, rows):
+            out[row] += dot(together, work.exposed[row, season])
 
 
 def record_monitored(model: Model, work: Work, out: Floats) -> None:
