@@ -145,7 +145,10 @@ def test_a_locked_file_at_any_step_leaves_the_earlier_results(folder, monkeypatc
     assert set(read_results(folder)["run"]["files"]) == set(OLD)
 
 
-def test_an_interrupt_waits_until_the_results_are_whole(folder, monkeypatch):
+def test_an_interrupt_waits_until_the_results_are_whole(folder, monkeypatch, request):
+    # A shell starts its background jobs with interrupts ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     on_rename(monkeypatch, 2, lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         write_results(folder, NEW, RECORD)
