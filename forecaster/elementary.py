@@ -1,7 +1,8 @@
 """Elementary functions, exact to rounding error, that compile to vector instructions.
 
-A yield assessment spends most of its time on exponentials and logarithms. The C library's, which
-numba calls, take one value at a time and are about three times slower.
+A yield assessment spends most of its time on exponentials and logarithms, and a forecast much of
+its time. The C library's, which numba calls, take one value at a time and are about three times
+slower.
 ``python -m tests.benchmarks elementary`` times whole assessments with each kind: if the library's
 catch up, delete this module.
 """

@@ -81,6 +81,8 @@ class Work(NamedTuple):
     """[row, season, cell] to the start of the next season"""
     exposure: Floats
     """[row, season, cell] catch per fish at the season's start, per unit of F"""
+    by_f: Floats
+    """[(survival, exposure), cell] the derivatives of one season's, by the cell's own F"""
     to_spawning: Floats
     """[row, cell] survival from the start of the spawning season"""
     opening: Floats
@@ -222,6 +224,7 @@ def new_work(model: Model, unknowns: int) -> Work:
         has_episode=np.zeros(1, bool),
         survival=np.zeros((rows, seasons, cells)),
         exposure=np.zeros((rows, seasons, cells)),
+        by_f=np.zeros((2, cells)),
         to_spawning=np.zeros((rows, cells)),
         opening=np.zeros((rows, cells)),
         numbers=np.zeros((rows, cells)),

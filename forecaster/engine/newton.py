@@ -29,6 +29,8 @@ TOLERANCE = 1e-11
 MAX_ITERATIONS = 120
 FULL_STEPS = 25
 """After this many iterations most steps are halved, in case the solver is cycling."""
+CLOSE, CLOSE_STEPS = 1e-3, 4
+"""Within this residual, and in these first iterations, the derivatives are not found again."""
 
 
 class Status(IntEnum):
@@ -119,6 +121,15 @@ def advance(solver: Solver, size: int) -> int:
         solver.progress[1] = 0
         return RUNNING
     return status
+
+
+@inner
+def is_close(solver: Solver, size: int) -> bool:
+    """Say whether the last step was so short that the next one can use the same Jacobian."""
+    close: bool = 0 < solver.progress[0] <= CLOSE_STEPS
+    for k in range(size):
+        close &= abs(solver.residual[k]) < CLOSE
+    return close
 
 
 @inner

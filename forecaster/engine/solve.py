@@ -9,7 +9,7 @@ from forecaster.arrays import Floats, Integers
 from forecaster.engine.equations import Equations, improve, new_equations
 from forecaster.engine.harvest_rate import harvest_rate
 from forecaster.engine.model import Model, Work, new_work
-from forecaster.engine.newton import RUNNING, Solver, Status, begin, new_solver
+from forecaster.engine.newton import RUNNING, Solver, Status, begin, is_close, new_solver
 from forecaster.engine.records import BY_RATE, ProblemArrays
 from forecaster.engine.within_year import expose_to_fleets, survive, tally_catch
 from forecaster.engine.year import open_year, run_year
@@ -114,7 +114,7 @@ def copy_unknown(problems: ProblemArrays, year: int, k: int, posed: Unknowns, pl
 
 
 @merged
-def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
+def _fish_year(start: YearStart, size: int, rows: int, scratch: Scratch) -> bool:
     """Fish at the solver's current point. Return whether Pope's catch was overdrawn."""
     work, x, unknowns = scratch.work, scratch.solver.x, scratch.unknowns
     for season in range(work.f.shape[1]):
@@ -126,7 +126,7 @@ def _fish_year(start: YearStart, size: int, scratch: Scratch) -> bool:
             work.f[0, season, fleet] = f
     overdrawn = False
     if start.model.whole_year_each_trial:
-        overdrawn = _run_whole_year(start, size + 1, work)
+        overdrawn = _run_whole_year(start, rows, work)
         work.filled_at[0] = math.nan
     elif math.isnan(work.filled_at[0]):
         open_year(start.model, start.period, work, start.numbers, start.earlier_recruits)
@@ -165,17 +165,20 @@ def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
     goals[size] = amount
     scratch.equations.lead[0] = scratch.equations.lead[1] = 0
     begin(solver)
+    # One row is the values alone. A closed fishery has no step to take, so it needs no derivatives.
+    rows = 1 if amount == 0 and size == sectors else size + 1
     status, overdrawn = RUNNING, False
     while status == RUNNING:
-        overdrawn = _fish_year(start, size, scratch)
+        overdrawn = _fish_year(start, size, rows, scratch)
         for k in range(size):
             weights = unknowns.weights[k]
-            tally_catch(model, period, size + 1, work, weights, unknowns.basis[k], reached[k])
+            tally_catch(model, period, rows, work, weights, unknowns.basis[k], reached[k])
         if sectors and basis == BY_RATE:
-            harvest_rate(model, period, size + 1, work, scratch.everyone, reached[size])
+            harvest_rate(model, period, rows, work, scratch.everyone, reached[size])
         elif sectors:
-            tally_catch(model, period, size + 1, work, start.counted, basis, reached[size])
+            tally_catch(model, period, rows, work, start.counted, basis, reached[size])
         status = improve(solver, scratch.equations, sectors, size)
+        rows = 1 if is_close(solver, size) else size + 1
     if not model.whole_year_each_trial:
         _run_whole_year(start, min(size + 1, 1), work)
     if overdrawn:

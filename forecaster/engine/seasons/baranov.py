@@ -1,11 +1,10 @@
 """The Baranov catch equation, in which fishing and natural deaths go on together all season."""
 
-import math
+from forecaster.elementary import exp
+from forecaster.jit import inline
 
-from forecaster.jit import inner
 
-
-@inner
+@inline
 def baranov(z: float, duration: float) -> tuple[float, float, float, float]:
     """Return one season's survival and exposure, each followed by its derivative by F.
 
@@ -13,7 +12,7 @@ def baranov(z: float, duration: float) -> tuple[float, float, float, float]:
     and per unit of F, is (1 - survival) / z.
     """
     deaths = z * duration
-    survival = math.exp(-deaths)
+    survival = exp(-deaths)
     if deaths < 1e-3:
         # With so few deaths the closed form is mostly rounding error, so use its Taylor series.
         exposure = duration * (1 - deaths * (1 / 2 - deaths * (1 / 6 - deaths / 24)))

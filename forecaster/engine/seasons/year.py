@@ -10,6 +10,7 @@ from forecaster.engine.model import Model, Work
 from forecaster.engine.seasons.baranov import baranov
 from forecaster.engine.seasons.pope import pope
 from forecaster.engine.year import dot
+from forecaster.jit import inner
 from forecaster.stock.stock import Basis, WithinYear
 
 
@@ -31,37 +32,58 @@ def survive(model: Model, period: int, rows: int, work: Work) -> bool:
                     for cell in range(cells):
                         fishing[row, season, cell] += f * selectivity[cell]
 
-    overdrawn, multiplier = False, work.mortality_multiplier[0]
+    overdrawn = False
     for season in range(seasons):
-        duration = model.durations[season]
-        for cell in range(cells):
-            m = model.mortality[period, season, cell] * multiplier + work.extra_mortality[cell]
-            f = fishing[0, season, cell]
-            if model.rule == WithinYear.BARANOV.value:
-                survival, survival_by_f, exposure, exposure_by_f = baranov(m + f, duration)
-            else:
-                survival, survival_by_f, exposure, exposure_by_f = pope(m, f, duration)
-                overdrawn |= f > 1
-            work.survival[0, season, cell] = survival
-            work.exposure[0, season, cell] = exposure
-            for row in range(1, rows):
-                work.survival[row, season, cell] = survival_by_f * fishing[row, season, cell]
-                work.exposure[row, season, cell] = exposure_by_f * fishing[row, season, cell]
-
-    season = model.spawning_season
-    elapsed = model.spawning_time / model.durations[season]
-    for cell in range(cells):
-        source = model.spawning_source[period, cell] if len(model.spawning_source) else cell
-        part = elapsed if source >= 0 else 0.0
-        source = max(source, 0)
-        survival = max(work.survival[0, season, source], 1e-300)
-        alive = survival**part if part > 0 else 1.0
-        work.to_spawning[0, cell] = alive
-        for row in range(1, rows):
-            work.to_spawning[row, cell] = (
-                part * alive / survival * work.survival[row, season, source]
-            )
+        overdrawn |= _survive_season(model, period, season, rows, work)
+    _survive_to_spawning(model, period, rows, work)
     return overdrawn
+
+
+@inner
+def _survive_season(model: Model, period: int, season: int, rows: int, work: Work) -> bool:
+    """Fill one season's ``survival`` and ``exposure``, and say whether it was overdrawn.
+
+    Each rule has a loop of its own, so that the Baranov equation compiles to vector instructions.
+    """
+    duration, multiplier = model.durations[season], work.mortality_multiplier[0]
+    natural, extra = model.mortality[period, season], work.extra_mortality
+    f = work.fishing[0, season]
+    survival, exposure = work.survival[0, season], work.exposure[0, season]
+    survival_by_f, exposure_by_f, overdrawn = work.by_f[0], work.by_f[1], False
+    if model.rule == WithinYear.BARANOV.value:
+        for cell in range(len(f)):
+            found = baranov(natural[cell] * multiplier + extra[cell] + f[cell], duration)
+            survival[cell], survival_by_f[cell], exposure[cell], exposure_by_f[cell] = found
+    else:
+        for cell in range(len(f)):
+            found = pope(natural[cell] * multiplier + extra[cell], f[cell], duration)
+            survival[cell], survival_by_f[cell], exposure[cell], exposure_by_f[cell] = found
+            overdrawn |= f[cell] > 1
+    for row in range(1, rows):
+        for cell in range(len(f)):
+            change = work.fishing[row, season, cell]
+            work.survival[row, season, cell] = survival_by_f[cell] * change
+            work.exposure[row, season, cell] = exposure_by_f[cell] * change
+    return overdrawn
+
+
+@inner
+def _survive_to_spawning(model: Model, period: int, rows: int, work: Work) -> None:
+    """Fill ``to_spawning``, from the survival through the whole of the spawning season."""
+    season, cells = model.spawning_season, work.to_spawning.shape[1]
+    elapsed = model.spawning_time / model.durations[season]
+    for row in range(rows):
+        for cell in range(cells):
+            work.to_spawning[row, cell] = 0.0 if row else 1.0
+    for cell in range(cells if elapsed > 0 else 0):
+        source = model.spawning_source[period, cell] if len(model.spawning_source) else cell
+        if source < 0:
+            continue
+        survival = max(work.survival[0, season, source], 1e-300)
+        alive = work.to_spawning[0, cell] = survival**elapsed
+        for row in range(1, rows):
+            change = work.survival[row, season, source]
+            work.to_spawning[row, cell] = elapsed * alive / survival * change
 
 
 def expose_to_fleets(model: Model, work: Work) -> None:
