@@ -71,7 +71,7 @@ def commands(name, flags):
         bare, _ = min(run_command(*arguments, "--no-report", env=environment) for _ in range(3))
     return [
         Row(f"{name}: whole warm command, with no report", bare, goal="3 s"),
-        Row(f"{name}: the same with its report", warm, "s", "first run", first),
+        Row(f"{name}: the same with its report", warm, "s", "first run", first, "3 s; 30 s"),
         Row(f"{name}: its peak memory", peak, "MB", goal="500 MB"),
         Row("--help", min(run_command("--help")[0] for _ in range(3)), goal="0.3 s"),
     ]

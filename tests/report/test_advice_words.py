@@ -105,8 +105,9 @@ def test_a_caution_is_in_the_unit_of_the_tables(cases):
     advice = forecast(cases / "amberjack", target="spr:0.5", years=9, units="lb")
     pounds = 1e6 * MLB_PER_TONNE * advice.advice.acl[0]
     assert f"In 2019 the dead catch is {pounds:,.0f} lb" in words(advice)
-    notes = words(advice).partition("Note:")[2]
-    assert notes and not re.search(r"\d t\b", notes)
+    # SSB is never converted, so only it and the MSST may still be in tonnes.
+    of_ssb = r"(\(SSB\) in 2019 is|The MSST is|an SSB of) [\d,.]+ t\b"
+    assert not re.search(r"\d t\b", re.sub(of_ssb, "", words(advice)))
 
 
 def test_figures_show_recent_years_with_the_assessments_intervals(shared):

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import forecaster
 from forecaster import InputError
 from tests.case_files import edited_case
+from tests.field import flat
 
 SIMPLE = """
 format = 2
@@ -311,4 +312,4 @@ def test_multipliers_follows_a_plain_ramp_and_says_so(tmp_path):
     case = edited_case(tmp_path, ("abc_fraction = 0.75", ""), add='[control_rule]\nramp = "f"')
     exact, paper = (forecaster.forecast(case, method=m) for m in ("exact", "multipliers"))
     assert_allclose(paper.annual.ssb, exact.annual.ssb, rtol=3e-3)
-    assert paper.ok and "reduced when SSB is below 40%" in " ".join(str(paper).split())
+    assert paper.ok and "reduced when SSB is below 40%" in flat(paper)

@@ -7,6 +7,7 @@ from forecaster import InputError, forecast
 from forecaster.api.risk import risk
 from forecaster.case.target import Target
 from forecaster.stock.fishery import Cap, Fixed
+from tests.field import flat
 from tests.stocks import random_case, with_fishery, with_settings
 
 COMPARED = ["ssb", "recruits", "harvest_rate", "retained_weight", "dead_weight"]
@@ -72,7 +73,7 @@ def test_runs_that_cannot_take_their_catch_are_counted_and_shown(uncertain):
     short = runs["catch"] < 1300 * (1 - 1e-9)
     counted = rows(uncertain.annual, "catch:1300")["runs_catch_short"][1:]
     assert counted.tolist() == short.groupby(runs["year"]).sum().tolist()
-    assert f"{runs['run'][short].nunique()} under catch:1300" in " ".join(repr(uncertain).split())
+    assert f"{runs['run'][short].nunique()} under catch:1300" in flat(uncertain)
 
 
 def test_probabilities_are_the_part_of_the_runs_past_each_threshold(uncertain):
@@ -97,7 +98,7 @@ def test_shares_that_a_cap_breaks_are_counted(amberjack):
     capped = np.isclose(runs["Commercial retained_weight"], 200)
     assert 0 < capped.mean() < 1
     assert runs["off_share"].tolist() == capped.tolist()
-    assert "the shares did not hold" in " ".join(repr(found).split())
+    assert "the shares did not hold" in flat(found)
 
 
 def test_fixed_fleets_that_take_more_than_the_rate_allows_are_counted_and_flagged(amberjack):

@@ -72,7 +72,8 @@ def test_the_assessments_own_ofl_stands_beside_ours(shared):
     found = risk(shared / "advice/yellowtail-2025/base", rules="gulf", runs=2, years=3)
     published = pd.read_csv(shared / "advice/yellowtail-2025/expected.csv")
     (ofl,) = published.query("year == 2027 and quantity == 'ofl'")["value"]
-    assert f" {ofl:,.0f} " in flat(found).partition("Assessment's OFL")[2].partition("2028")[0]
+    (row,) = (line.split() for line in repr(found).splitlines() if line.startswith("2027 "))
+    assert "Year OFL ABC Assessment's OFL" in flat(found) and row[3] == f"{ofl:,.0f}"
     table = found._page().ordered_sections()[1].blocks[0]
     assert table.values("assessment_ofl") == pytest.approx([ofl], rel=1e-5)
 
