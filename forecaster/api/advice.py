@@ -9,6 +9,10 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+# numba is imported first, while the call stack is shallow. Deep in a chain of imports, its start-up
+# can straddle the end of a block of Python's stack. Each call then maps a new block, which was
+# measured to add a fifth of a second to a command.
+import forecaster.jit  # noqa: F401
 from forecaster.advice.cautions import cautions, leading_cautions
 from forecaster.advice.constant_catch import with_given_catches
 from forecaster.advice.forecast import Forecast, solve_case
