@@ -8,7 +8,7 @@ import numpy as np
 from forecaster import limits
 from forecaster.case.amounts import AmountReader
 from forecaster.errors import InputError
-from forecaster.report.units import table_units
+from forecaster.report.units import catch_unit
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.kobe import MOST_LEVELS, USUAL_YEARS
 
@@ -64,7 +64,7 @@ def _round_catches(ensemble: Ensemble) -> list[float]:
     """Return catches from 0 to above the OFL that are round in the unit of the tables."""
     pairs = zip(ensemble.members, ensemble.forecasts, strict=True)
     ofl = ensemble.average([member.total(found.streams.ofl) for member, found in pairs])
-    factor = table_units(ensemble.case.units).of(ensemble.case.fishery.basis).factor
+    factor = catch_unit(ensemble.case).factor
     top = ABOVE_OFL * factor * float(ofl[ensemble.first_free :][:USUAL_YEARS].max())
     if not top > 0:
         raise InputError(

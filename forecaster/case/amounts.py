@@ -134,12 +134,10 @@ class AmountReader:
         own = self._units.weight if is_weight else self._units.number
         return value * _factor(unit.unit, own, what) * (self._to_whole(what) if unit.gutted else 1)
 
-    def level(
-        self, given: float | str, harvest: Harvest, basis: Basis, what: str, source: str = ""
-    ) -> float:
+    def level(self, given: float | str, harvest: Harvest, basis: Basis, what: str) -> float:
         """Return a level of fishing in a yield assessment. Only a catch can have a unit."""
         if harvest is Harvest.CATCH:
-            return self.catch(given, basis, what, source)
+            return self.catch(given, basis, what)
         value, unit = _split(from_percent(given), what)
         if unit is not None:
             raise InputError(

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from forecaster.case.amounts import shown_weight
-from forecaster.case.case import Units
+from forecaster.case.case import Case, Units
 from forecaster.errors import InputError
 from forecaster.stock.stock import Basis
 
@@ -42,3 +42,8 @@ def table_units(units: Units) -> TableUnits:
         )
     gutted = Unit(f"{whole.label} gutted", whole.factor / ratio)
     return TableUnits(gutted, Unit(f"{whole.label} whole", whole.factor), number)
+
+
+def catch_unit(case: Case) -> Unit:
+    """Return the unit in which a case's catches are shown, on the basis of its shares."""
+    return table_units(case.units).of(case.fishery.basis)

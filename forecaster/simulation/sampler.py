@@ -56,8 +56,8 @@ class Sampler:
             )
         typical = recruitment.values.mean() if isinstance(recruitment, Resampled) else 1.0
         self.expected_recruits: Floats = self._base.recruit_multiplier * typical
-        leaves = case.fishery.leaves
-        self._names = [sector_titles(case)[leaf.name] for leaf in leaves] or ["all fleets"]
+        leaves, titles = case.fishery.leaves, sector_titles(case)
+        self._names = [titles[leaf.name] for leaf in leaves] or ["all fleets"]
         self._cv = _by_leaf(case, uncertainty.implementation_cv, 0.0)
         self._bias = _by_leaf(case, bias_ratios(uncertainty.implementation_bias), 1.0)
         self.errs = bool(self._cv.any() or (self._bias != 1).any())

@@ -74,6 +74,7 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
             name=file.name or case.name,
             fishery=replace(fishery, sectors=sectors, shares=shares, fixed=fixed, caps=caps),
             settings=settings,
+            # Levels have a reader of their own, as other commands need no caution about them.
             ccamlr=_yield_settings(case, file, AmountReader(units, _RATIO_KEY)),
             units=replace(units, unlabelled=frozenset(amounts.unlabelled)),
             notes=(*case.notes, *document.notes),

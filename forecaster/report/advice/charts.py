@@ -11,6 +11,7 @@ from forecaster.case.rule_set import Terms
 from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import EXACT
 from forecaster.report.advice import words
+from forecaster.report.advice.council_tables import advice_basis
 from forecaster.report.advice.years import interim_years
 from forecaster.report.layout.charts import (
     GREY,
@@ -80,7 +81,7 @@ def ssb_chart(forecast: Forecast) -> Chart:
 def catch_chart(forecast: Forecast) -> Chart:
     """Return the limits of the council's table, after the catches of the assessed years."""
     case, streams, history = forecast.case, forecast.streams, forecast.case.history
-    basis, shown, terms = words.advice_basis(case), drawn_years(forecast), case.settings.rules.terms
+    basis, shown, terms = advice_basis(case), drawn_years(forecast), case.settings.rules.terms
     unit, years = table_units(case.units).of(basis), forecast.projector.years[shown]
     interim = interim_years(forecast)[shown]
 

@@ -32,6 +32,11 @@ def council_tables(forecast: Forecast, years: int) -> list[Table]:
     return _BY_RULES.get(forecast.case.settings.rules.name, _gulf)(forecast, rows)
 
 
+def advice_basis(case: Case) -> Basis:
+    """Return what the council's table counts: dead catch, or in the Gulf's the shares' basis."""
+    return Basis.DEAD_WEIGHT if case.settings.rules.name in _BY_RULES else case.fishery.basis
+
+
 def shows_every_sector(case: Case) -> bool:
     """Return whether the council's main table has a column for every sector."""
     sectors = case.fishery.sectors

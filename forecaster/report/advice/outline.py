@@ -17,6 +17,7 @@ from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.replay import Replay
 from forecaster.report.advice import page, sentences, words
+from forecaster.report.advice.council_tables import advice_basis
 from forecaster.report.advice.years import headline_years
 from forecaster.report.status_text import has_status
 from forecaster.report.tables import BASES
@@ -30,7 +31,7 @@ from forecaster.studies.trade_off import trade_off
 def outline(forecast: Forecast, replay: Replay | None) -> dict[str, Any]:
     """Return the content of ``Advice.outline``. docs/api.md lists its keys."""
     case, years = forecast.case, forecast.projector.years
-    basis, rules, history = words.advice_basis(case), case.settings.rules, case.history
+    basis, rules, history = advice_basis(case), case.settings.rules, case.history
     totals = sentences.headline_limits(forecast)
     if (plan := forecast.projections.get("rebuild")) is not None:
         totals["Rebuilding"] = plan.catch[..., basis] @ case.stock.in_yield

@@ -10,6 +10,7 @@ from forecaster.checks.replay import Replay
 from forecaster.report import status_text
 from forecaster.report.advice import benchmark_charts, charts, fleet_charts, sentences, words
 from forecaster.report.advice.constant_catches import constant_catch_options
+from forecaster.report.advice.council_tables import advice_basis
 from forecaster.report.advice.management import YEARS_SHOWN, Management
 from forecaster.report.advice.years import headline_years, marked
 from forecaster.report.assumptions import describe_settings, fleet_summary
@@ -67,7 +68,7 @@ def opening_paragraphs(forecast: Forecast) -> list[str]:
 
 def _limit_figures(tables: Management) -> Iterator[KeyFigure]:
     """Yield the limits of the first year of advice."""
-    forecast, basis = tables.forecast, words.advice_basis(tables.case)
+    forecast, basis = tables.forecast, advice_basis(tables.case)
     for index in headline_years(forecast)[:1]:
         for name, total in sentences.headline_limits(forecast).items():
             unit, note = tables.units.of(basis), f"As {BASIS_WORDS[basis]}."

@@ -13,6 +13,7 @@ from forecaster.case.target import describe_ssb
 from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.checks.audit import EXACT
 from forecaster.report.advice import words
+from forecaster.report.advice.council_tables import advice_basis
 from forecaster.report.advice.years import advice_years, headline_years
 from forecaster.report.layout.shown import figure
 from forecaster.report.status_text import has_status
@@ -36,13 +37,13 @@ def headline_limits(forecast: Forecast) -> dict[str, Floats]:
         del limits[terms.ofl]
     elif rules.ramp_lowers == "acl":
         limits[terms.acl] = streams.path.catch
-    basis = words.advice_basis(case)
+    basis = advice_basis(case)
     return {name: catch[..., basis] @ case.stock.in_yield for name, catch in limits.items()}
 
 
 def _limits(forecast: Forecast) -> Iterator[str]:
     case, years = forecast.case, forecast.projector.years
-    basis, indices = words.advice_basis(case), headline_years(forecast)
+    basis, indices = advice_basis(case), headline_years(forecast)
     unit, limits = table_units(case.units).of(basis), headline_limits(forecast)
     if not indices:
         yield "The catch is fixed in every year, so there is no advice. Add --years to go further."
@@ -136,7 +137,7 @@ def _rebuilding(forecast: Forecast) -> Iterator[str]:
             f"The greatest constant {rate} that rebuilds the stock to {goal} (Frebuild) is "
             f"{figure(plan.harvest_rate)}."
         )
-        basis, found = words.advice_basis(case), forecast.projections["rebuild"]
+        basis, found = advice_basis(case), forecast.projections["rebuild"]
         for index in advice_years(forecast, 1):
             if found.years[index] <= plan.year:
                 catch = float(found.catch[index, :, basis] @ case.stock.in_yield)

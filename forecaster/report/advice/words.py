@@ -5,9 +5,8 @@ from forecaster.advice.cautions.wording import in_sentence
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
 from forecaster.report.layout.shown import figure, in_words
-from forecaster.report.units import Unit, table_units
+from forecaster.report.units import Unit, catch_unit
 from forecaster.stock.measure import Intensity
-from forecaster.stock.stock import Basis
 
 _MULTIPLES = {1e12: "trillion", 1e9: "billion"}
 _IN_FULL = {
@@ -82,16 +81,10 @@ def fished_limit(case: Case) -> str:
     return in_sentence(rules.terms.acl if rules.ramp_lowers == "acl" else rules.terms.abc)
 
 
-def advice_basis(case: Case) -> Basis:
-    """Return what the council's table counts."""
-    is_dead = case.settings.rules.holds_f and case.settings.rules.name != "ccamlr"
-    return Basis.DEAD_WEIGHT if is_dead else case.fishery.basis
-
-
 def scenario_name(case: Case, scenario: str) -> str:
     """Return a scenario in the council's words, with any catch in the unit of the tables."""
     if scenario.startswith(GIVEN_CATCH):
-        unit = table_units(case.units).of(case.fishery.basis)
+        unit = catch_unit(case)
         return f"Constant {amount(float(scenario.removeprefix(GIVEN_CATCH)), unit)}"
     names = {"ofl": case.settings.rules.terms.ofl, "abc": in_words(fished_limit(case))}
     return (names | {"rebuild": "Rebuilding"}).get(scenario, in_words(scenario))

@@ -6,7 +6,8 @@ from forecaster.case.sector_titles import sector_titles
 from forecaster.case.words import BASIS_WORDS
 from forecaster.report.layout.shown import Column, Table, decimals_for
 from forecaster.report.rebuilding import tables, text
-from forecaster.report.risk.sections import Shown, catch_unit, in_unit
+from forecaster.report.risk.sections import Shown, in_unit
+from forecaster.report.units import catch_unit
 from forecaster.simulation.rebuilding.analysis import RebuildingResult
 from forecaster.simulation.rebuilding.plans import Plan
 from forecaster.simulation.rebuilding.search import IMPOSSIBLE, NOT_NEEDED, REBUILT
@@ -40,7 +41,7 @@ def strategies_table(found: RebuildingResult) -> Table:
     frame = tables.strategy_table(found).set_index(["year", "strategy"])
     frame = frame.loc[[(plan.year, plan.strategy) for plan in plans]].reset_index()
     frame["strategy"] = [_held(found, plan) for plan in plans]
-    unit, words = catch_unit(found.ensemble), BASIS_WORDS[found.ensemble.case.fishery.basis]
+    unit, words = catch_unit(found.ensemble.case), BASIS_WORDS[found.ensemble.case.fishery.basis]
     shown: Shown = {
         "year": "Rebuild by",
         "strategy": "Plan",
@@ -81,7 +82,7 @@ def _of_fresh_runs(found: RebuildingResult) -> str:
 
 def rates_table(found: RebuildingResult, *, brief: bool = False) -> Table:
     """Return the constant harvest rate for every candidate year. ``brief`` fits a terminal."""
-    unit, words = catch_unit(found.ensemble), BASIS_WORDS[found.ensemble.case.fishery.basis]
+    unit, words = catch_unit(found.ensemble.case), BASIS_WORDS[found.ensemble.case.fishery.basis]
     frame = in_unit(tables.rate_table(found), ["first_catch_q50"], unit)
     outcomes = frame["outcome"].tolist()
     frame = frame.assign(outcome=frame["outcome"].map(OUTCOME_WORDS), tmax=frame["tmax"] != "no")
@@ -114,7 +115,7 @@ def rates_table(found: RebuildingResult, *, brief: bool = False) -> Table:
 
 def catches_table(found: RebuildingResult, plan: Plan, most_years: int | None = None) -> Table:
     """Return each sector's median catch by year under one plan."""
-    unit, words = catch_unit(found.ensemble), BASIS_WORDS[found.ensemble.case.fishery.basis]
+    unit, words = catch_unit(found.ensemble.case), BASIS_WORDS[found.ensemble.case.fishery.basis]
     long = in_unit(tables.plan_catches(found, plan), ("catch_q05", "catch_q50", "catch_q95"), unit)
     total, titles = long["sector"].iloc[-1], sector_titles(found.ensemble.case)
     frame = long[long["sector"] == total].reset_index(drop=True)

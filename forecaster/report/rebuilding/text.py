@@ -8,7 +8,7 @@ from forecaster.case.ramp import Ramp
 from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.report.advice.words import amount
 from forecaster.report.risk.kobe import target_words
-from forecaster.report.units import table_units
+from forecaster.report.units import catch_unit
 from forecaster.simulation.rebuilding.analysis import RebuildingResult
 from forecaster.simulation.rebuilding.plans import Plan
 from forecaster.simulation.rebuilding.search import IMPOSSIBLE, NOT_NEEDED
@@ -53,7 +53,7 @@ def level_in_words(found: RebuildingResult, plan: Plan) -> str:
     """Return the harvest rate, SPR or catch that a plan holds."""
     if plan.strategy == CATCH:
         case = found.ensemble.case
-        unit = table_units(case.units).of(case.fishery.basis)
+        unit = catch_unit(case)
         return amount(plan.level, unit)
     return f"{plan.level:.1%}" if plan.strategy == SPR else f"{plan.level:.4g}"
 

@@ -9,7 +9,7 @@ from forecaster.case.case import Case
 from forecaster.case.words import BASIS_WORDS, year_ranges
 from forecaster.report.advice.words import amount, fished_limit, ssb_unit
 from forecaster.report.layout.shown import Column, Table, decimals_for, in_words
-from forecaster.report.units import table_units
+from forecaster.report.units import catch_unit
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.decision import StreamOutcome
 from forecaster.simulation.risk.ensemble import Ensemble
@@ -21,7 +21,7 @@ YEARS_OF_ADVICE = 10
 
 def scenario_in_unit(name: str, case: Case) -> str:
     """Return a scenario's name, with any catches that have no unit put in that of the tables."""
-    unit = table_units(case.units).of(case.fishery.basis)
+    unit = catch_unit(case)
     if unit.factor == 1 or not re.fullmatch(r"catch(:[\d.e+-]+)+", name):
         return name
     catches = (f"{float(f'{float(part) * unit.factor:.5g}'):,.12g}" for part in name.split(":")[1:])
@@ -53,9 +53,7 @@ def _stream_words(typed: TypedScenario, ensemble: Ensemble) -> str:
     if typed.numbers[1:]:
         return scenario_in_unit(typed.name, case)
     if typed.kind == "catch":
-        return (
-            f"a constant {amount(typed.numbers[0], table_units(case.units).of(case.fishery.basis))}"
-        )
+        return f"a constant {amount(typed.numbers[0], catch_unit(case))}"
     limits = {"ofl_catch": "OFL", "abc_catch": fished_limit(case)}
     limit = limits.get(typed.kind, "rebuilding catch")
     whose = (
@@ -67,7 +65,7 @@ def _stream_words(typed: TypedScenario, ensemble: Ensemble) -> str:
 def _shown(found: RiskAnalysis, stream: StreamOutcome) -> Table:
     ensemble, case = found.ensemble, found.ensemble.case
     rows, base = slice(ensemble.first_free + YEARS_OF_ADVICE), base_state(ensemble)
-    unit, years = table_units(case.units).of(case.fishery.basis), ensemble.years[rows]
+    unit, years = catch_unit(case), ensemble.years[rows]
     frame = pd.DataFrame({"year": years, "catch": stream.catch[base, rows] * unit.factor})
     shown: dict[str, Column | str] = {"year": ""}
     shown["catch"] = Column(in_words(BASIS_WORDS[case.fishery.basis]), unit.label)

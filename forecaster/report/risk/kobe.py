@@ -5,7 +5,7 @@ import pandas as pd
 
 from forecaster.case.words import BASIS_WORDS
 from forecaster.report.layout.shown import Column, Table, figure
-from forecaster.report.units import table_units
+from forecaster.report.units import catch_unit
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 
@@ -32,7 +32,7 @@ def kobe_shown(found: RiskAnalysis, most_years: int | None = None) -> list[Table
     if found.kobe is None:
         return []
     case, years, long = found.ensemble.case, found.kobe.years, kobe_table(found)
-    unit = table_units(case.units).of(case.fishery.basis)
+    unit = catch_unit(case)
     places = np.linspace(0, len(years) - 1, min(most_years or len(years), len(years)))
     words = BASIS_WORDS[case.fishery.basis].capitalize()
     catches = np.array(list(found.kobe.by_catch)) * unit.factor

@@ -19,6 +19,7 @@ from forecaster.report.risk import text as risk_text
 from forecaster.report.risk.closed_loop import closed_loop_blocks
 from forecaster.report.risk.decision import decision_shown
 from forecaster.report.risk.kobe import kobe_shown, target_words
+from forecaster.report.units import catch_unit
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 
@@ -87,7 +88,7 @@ def _paragraphs(found: RiskAnalysis) -> list[str]:
 
 def _sentences(found: RiskAnalysis) -> Iterator[str]:
     """Yield the first year's advice with its risk, and the outlook under the control rule."""
-    ensemble, unit = found.ensemble, sections.catch_unit(found.ensemble)
+    ensemble, unit = found.ensemble, catch_unit(found.ensemble.case)
     first, columns = risk_text.first_advice(ensemble), found.advice.columns
     if ensemble.free.any():
         limits = [
@@ -119,7 +120,7 @@ def _sentences(found: RiskAnalysis) -> Iterator[str]:
 
 
 def _key_figures(found: RiskAnalysis) -> Iterator[KeyFigure]:
-    ensemble, unit = found.ensemble, sections.catch_unit(found.ensemble)
+    ensemble, unit = found.ensemble, catch_unit(found.ensemble.case)
     first, words = risk_text.first_advice(ensemble), BASIS_WORDS[ensemble.case.fishery.basis]
     for name, values in risk_text.advised_limits(found).items():
         value = figure(values[first] * unit.factor)

@@ -16,7 +16,7 @@ from forecaster.report.risk import text as risk_text
 from forecaster.report.sections import inputs_section, miss_table, replay_section, target_summary
 from forecaster.report.shown_checks import in_table_units
 from forecaster.report.status_text import rule_alerts
-from forecaster.report.units import Unit, table_units
+from forecaster.report.units import Unit
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.summary import Summary
 
@@ -33,11 +33,6 @@ def alerts(ensemble: Ensemble, faults: Sequence[str], more: Sequence[str] = ()) 
     left_out = risk_text.source_cautions(ensemble)
     known = [Alert("Check the uncertainty", left_out, "caution")] if left_out else []
     return [*known, *typed, *rule_alerts(risk_text.assessment_cautions(ensemble)), *missed]
-
-
-def catch_unit(ensemble: Ensemble) -> Unit:
-    """Return the unit in which catches on the basis of the shares are shown."""
-    return table_units(ensemble.case.units).of(ensemble.case.fishery.basis)
 
 
 def in_unit(frame: pd.DataFrame, names: Iterable[str], unit: Unit) -> pd.DataFrame:

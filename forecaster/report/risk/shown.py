@@ -13,7 +13,8 @@ from forecaster.report.layout.shown import Column, Table, decimals_for
 from forecaster.report.risk import charts as risk_charts
 from forecaster.report.risk import tables as risk_tables
 from forecaster.report.risk import text as risk_text
-from forecaster.report.risk.sections import Shown, catch_unit, in_unit
+from forecaster.report.risk.sections import Shown, in_unit
+from forecaster.report.units import catch_unit
 from forecaster.simulation.risk.analysis import RiskAnalysis
 from forecaster.simulation.risk.ensemble import Ensemble
 
@@ -27,7 +28,7 @@ def _spread(name: str, group: str, unit: str = "") -> dict[str, Column]:
 
 def totals_table(found: RiskAnalysis, most_years: int | None) -> Table:
     """Return the OFL and the ABC of the years of advice, beside the simulated OFL."""
-    ensemble, unit = found.ensemble, catch_unit(found.ensemble)
+    ensemble, unit = found.ensemble, catch_unit(found.ensemble.case)
     after = _spread("ofl_after_abc", "Simulated OFL", unit.label)
     totals, advised = risk_tables.abc_table(found), list(risk_text.advised_limits(found))
     if (own := risk_text.assessments_ofl(ensemble)) is not None:
@@ -53,7 +54,7 @@ def totals_table(found: RiskAnalysis, most_years: int | None) -> Table:
 
 def limits_table(found: RiskAnalysis, most_years: int) -> Table:
     """Return each sector's limits in the first years of advice."""
-    ensemble, unit = found.ensemble, catch_unit(found.ensemble)
+    ensemble, unit = found.ensemble, catch_unit(found.ensemble.case)
     limits, years = (
         risk_tables.limit_table(found),
         ensemble.years[risk_text.first_advice(ensemble) :],
@@ -93,7 +94,7 @@ def _in_years(
     leading: Shown,
     file: str,
 ) -> Table:
-    unit, case = catch_unit(ensemble), ensemble.case
+    unit, case = catch_unit(ensemble.case), ensemble.case
     frame = in_unit(frame[frame["year"].isin(years)], ["catch_q50"], unit)
     frame["scenario"] = [risk_charts.scenario_words(name, case) for name in frame["scenario"]]
     headings = ("P(overfishing)", *risk_text.level_headings(ensemble))

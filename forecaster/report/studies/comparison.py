@@ -24,7 +24,7 @@ from forecaster.report.shown_checks import in_table_units
 from forecaster.report.studies.findings import Findings, input_cautions
 from forecaster.report.studies.global_msy import GlobalMsy
 from forecaster.report.terminal import paragraphs, table_lines
-from forecaster.report.units import table_units
+from forecaster.report.units import catch_unit, table_units
 from forecaster.studies.comparison import TARGETS, Approach, difference
 
 YEARS_PRINTED, YEARS_SHOWN, YEARS_DRAWN = 5, 10, 15
@@ -126,7 +126,7 @@ def _benchmark_table(approaches: Sequence[Approach]) -> pd.DataFrame:
 def _opening(forecast: Forecast, approaches: Sequence[Approach]) -> str:
     """Return the first year's OFL by each method, as a sentence."""
     case, first = forecast.case, forecast.projector.first_advice
-    unit = table_units(case.units).of(case.fishery.basis)
+    unit = catch_unit(case)
     effort, sequential, exact = (words.amount(_ofl(case, a)[first], unit) for a in approaches)
     return (
         f"Forecaster's OFL for {forecast.projector.years[first]} is {exact}, as "

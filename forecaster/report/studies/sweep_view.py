@@ -11,6 +11,7 @@ from forecaster.arrays import Floats, Integers
 from forecaster.case.words import BASIS_WORDS
 from forecaster.checks.audit import MISSED
 from forecaster.report.advice import words
+from forecaster.report.advice.council_tables import advice_basis
 from forecaster.report.advice.years import advice_years, headline_years
 from forecaster.report.layout.shown import Column, Table, decimals_for_all, in_words
 from forecaster.report.studies.findings import DISCARDS, relative_change
@@ -44,7 +45,7 @@ class SweepView:
         self.accounts = accounts_with_total(self.case)
         self.titles = words.account_titles(self.case, self.accounts)
         self.depths = words.account_depths(self.accounts)
-        self.units, self.basis = table_units(self.case.units), words.advice_basis(self.case)
+        self.units, self.basis = table_units(self.case.units), advice_basis(self.case)
         self.years = found.baseline.projector.years
 
     def advised(self, count: int | None) -> Integers:

@@ -19,7 +19,7 @@ from forecaster.report.layout.charts import (
 from forecaster.report.layout.page import Alert, Block, Facts, KeyFigure, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.sections import inputs_section
-from forecaster.report.units import Unit
+from forecaster.report.units import Unit, catch_unit
 from forecaster.report.yields import text
 from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import Found, Limit
@@ -88,13 +88,13 @@ def _levels_table(result: YieldAnalysis) -> Table:
         "final_status_q10": Column("10%", group="Final SSB over SSB0", decimals=3),
         "final_status_median": Column("Median", group="Final SSB over SSB0", decimals=3),
         "final_status_q90": Column("90%", group="Final SSB over SSB0", decimals=3),
-        "mean_catch": Column("Mean catch", text.catch_unit(result).label),
+        "mean_catch": Column("Mean catch", catch_unit(result.case).label),
         "share_of_runs_at_max_f": Column("Runs that reach the largest F", kind="percent"),
     }
     shown = {name: column for name, column in columns.items() if name in result.levels}
     frame = result.levels.assign(
         level=result.levels["level"] * text.level_unit(result).factor,
-        mean_catch=result.levels["mean_catch"] * text.catch_unit(result).factor,
+        mean_catch=result.levels["mean_catch"] * catch_unit(result.case).factor,
     )
     return Table("Each level", frame, shown, "Every level uses the same random numbers.")
 
@@ -127,7 +127,7 @@ def _paths(result: YieldAnalysis) -> Iterator[Block]:
     status = Axis("SSB over SSB0")
     yield Chart(f"Stock status {where}", YEAR, status, marks)
     yield Chart(f"Recruits {where}", YEAR, Axis("Recruits"), fan(rows(level, "recruits")))
-    for quantity, unit in ("catch", text.catch_unit(result)), ("f", Unit("")):
+    for quantity, unit in ("catch", catch_unit(result.case)), ("f", Unit("")):
         name = text.with_unit(quantity.capitalize(), unit)
         panels = {
             fleet.name: fan(rows(level, quantity, fleet.name), unit.factor)

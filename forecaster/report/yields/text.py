@@ -7,7 +7,7 @@ from forecaster.case.ccamlr import Harvest, UnfishedSsb
 from forecaster.case.sector_titles import sector_titles
 from forecaster.report.output import FORMAT, Content
 from forecaster.report.terminal import columns, number, wrapped
-from forecaster.report.units import Unit, table_units
+from forecaster.report.units import Unit, catch_unit
 from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import CONFIDENCE, Found, Limit
 from forecaster.strategy.rules.ccamlr import describe
@@ -89,14 +89,9 @@ def describe_level(result: YieldAnalysis, limit: Limit) -> str:
     return f"{harvest.label} = {_level(result, limit.level)}{unit}"
 
 
-def catch_unit(result: YieldAnalysis) -> Unit:
-    """Return the unit in which catches are shown. They are on the basis of the shares."""
-    return table_units(result.case.units).of(result.case.fishery.basis)
-
-
 def level_unit(result: YieldAnalysis) -> Unit:
     """Return the unit in which levels of fishing are shown. A gamma and an F have none."""
-    return catch_unit(result) if result.case.ccamlr.harvest is Harvest.CATCH else Unit("")
+    return catch_unit(result.case) if result.case.ccamlr.harvest is Harvest.CATCH else Unit("")
 
 
 def describe_interval(result: YieldAnalysis, limit: Limit) -> str:
@@ -128,7 +123,7 @@ def describe_ssb0(result: YieldAnalysis) -> str:
 def catches_at_limit(result: YieldAnalysis) -> Iterator[str]:
     """Yield what the limit means for each sector, or for each fleet where it is an F."""
     case, level, harvest = result.case, result.limit.level, result.case.ccamlr.harvest
-    unit, factor = f" {catch_unit(result).label}".rstrip(), catch_unit(result).factor
+    unit, factor = f" {catch_unit(result.case).label}".rstrip(), catch_unit(result.case).factor
     if level and harvest is not Harvest.F and len(case.fishery.sectors) > 1:
         titles = sector_titles(case)
         for sector, share in zip(case.fishery.sectors, case.fishery.shares_in(None), strict=True):
