@@ -8,8 +8,17 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 
-def median(values: Floats) -> float:
-    """Return the median of finite values. It takes one selection, where NumPy's takes three."""
-    middle = len(values) // 2
+def medians(values: Floats) -> Floats:
+    """Return the medians of finite values along their last axis.
+
+    This takes one selection, where NumPy's median takes three.
+    """
+    middle, is_odd = divmod(values.shape[-1], 2)
     split = np.partition(values, middle)
-    return float(split[middle] if len(values) % 2 else (split[middle] + split[:middle].max()) / 2)
+    upper = split[..., middle].copy()
+    return upper if is_odd else (upper + split[..., :middle].max(axis=-1)) / 2
+
+
+def median(values: Floats) -> float:
+    """Return the median of a vector of finite values."""
+    return float(medians(values))

@@ -17,10 +17,13 @@ NEAR_ZERO = 0.03
 
 _LOG_2 = math.log(2.0)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_EXP = np.array([1 / math.factorial(power) for power in range(12, -1, -1)])
-_LOG = np.array([2 / power for power in range(19, 0, -2)])
-_SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1)])
-_COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1)])
+
+# The coefficients of each series, from its highest power down.
+_EXP = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
+_EXP_NEAR_ZERO = _EXP[5:]
+_LOG = tuple(2 / power for power in range(19, 0, -2))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 
 
 @inline
@@ -30,20 +33,14 @@ def exp(x: float) -> float:
     x = x if x < 700.0 else 700.0
     doublings = np.rint(x * (1 / _LOG_2))
     rest = x - doublings * _LOG_2
-    series = 0.0
-    for term in range(13):
-        series = series * rest + _EXP[term]
     power_of_two: float = np.int64((1023 + np.int64(np.int32(doublings))) << 52).view(np.float64)
-    return series * power_of_two
+    return _polynomial(_EXP, rest) * power_of_two
 
 
 @inline
 def exp_near_zero(x: float) -> float:
     """Return the exponential of an ``x`` no larger than NEAR_ZERO, of either sign."""
-    series = 0.0
-    for term in range(8):
-        series = series * x + _EXP[5 + term]
-    return series
+    return _polynomial(_EXP_NEAR_ZERO, x)
 
 
 @inline
@@ -53,10 +50,7 @@ def log(x: float) -> float:
     doublings = (bits - _ROOT_HALF) >> 52
     near_one = np.int64(bits - (doublings << 52)).view(np.float64)
     ratio = (near_one - 1) / (near_one + 1)
-    square, series = ratio * ratio, 0.0
-    for term in range(10):
-        series = series * square + _LOG[term]
-    result: float = ratio * series + np.int32(doublings) * _LOG_2
+    result: float = ratio * _polynomial(_LOG, ratio * ratio) + np.int32(doublings) * _LOG_2
     return result
 
 
@@ -64,9 +58,14 @@ def log(x: float) -> float:
 def sine_cosine(angle: float) -> tuple[float, float]:
     """Return the sine and cosine of an angle from -pi to pi, from those of half of it."""
     half = angle / 2
-    square, sine, cosine = half * half, 0.0, 0.0
-    for term in range(11):
-        sine = sine * square + _SINE[term]
-        cosine = cosine * square + _COSINE[term]
-    sine *= half
+    sine, cosine = half * _polynomial(_SINE, half * half), _polynomial(_COSINE, half * half)
     return 2 * sine * cosine, (cosine - sine) * (cosine + sine)
+
+
+@inline
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """Sum the even and the odd powers apart, so that the processor can work on both at once."""
+    square, lower, higher = x * x, coefficients[1], coefficients[0]
+    for term in range(2, len(coefficients)):
+        lower, higher = higher * square + coefficients[term], lower
+    return lower + x * higher

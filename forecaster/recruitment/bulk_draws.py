@@ -4,25 +4,26 @@ A yield assessment draws thousands of recruitments in every run, just to find th
 unfished SSB. These samplers are exact, and are written as short loops that compile to vector
 instructions. ``python -m tests.benchmarks elementary`` times them beside NumPy's.
 
-A call takes one key from its generator. Each uniform deviate is then a hash of that key and a
-count (Steele, Lea and Flood's SplitMix64), so that none has to wait for the one before it.
-Results are in column order, which is the quicker for a sum over their last axis.
+Each set of parameters takes one key from the generator, so drawing for several sets in one call
+gives the same values as a call for each. Every uniform deviate is a hash of that key and a count
+(Steele, Lea and Flood's SplitMix64), so that none has to wait for the one before it. A set's values
+are stored in column order, which is the quicker for a sum over their last axis.
 """
 
 import math
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from forecaster.arrays import Floats
+from forecaster.arrays import Floats, Integers
 from forecaster.elementary import exp, log, sine_cosine
-from forecaster.jit import inline, inner, kernel
+from forecaster.jit import inner, kernel, merged
 
 Shape = int | tuple[int, ...]
 
-_ATTEMPTS = 264
-_BINS, _MARGIN = 256, 1e-3
-"""The chance of accepting an attempt is tabulated in this many bins, and trusted to this margin."""
+_ATTEMPTS = 256
+"""How many beta deviates are attempted at a time."""
 _EXTREME = 1e8
 """Past this shape, rounding error would show in the test that accepts a beta deviate."""
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -30,21 +31,30 @@ _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _ONE = np.float64(1.0).view(np.uint64)
 
 
-def draw_lognormal(generator: Generator, log_mean: float, log_sd: float, shape: Shape) -> Floats:
-    """Draw values whose logs are normal."""
-    size = shape if isinstance(shape, int | np.integer) else math.prod(shape)
-    values = np.empty(size + size % 2)
-    _fill_lognormal(_key(generator), float(log_mean), float(log_sd), values)
-    return values[:size].reshape(shape, order="F")
+def draw_lognormal(
+    generator: Generator, log_mean: ArrayLike, log_sd: ArrayLike, shape: Shape
+) -> Floats:
+    """Draw values whose logs are normal. With arrays of parameters, the result is [set, ...]."""
+    means, sds, size = _by_set(log_mean), _by_set(log_sd), math.prod(_axes(shape))
+    values = np.empty((len(means), size + size % 2))
+    _fill_lognormal(_keys(generator, len(means)), means, sds, values)
+    return _in_columns(values[:, :size], shape, log_mean)
 
 
-def draw_odds(generator: Generator, first: float, second: float, shape: Shape) -> Floats:
-    """Draw the odds of beta deviates with these two shapes: the inverse beta distribution."""
-    if not (1 / _EXTREME < first < _EXTREME and 1 / _EXTREME < second < _EXTREME):
-        return generator.standard_gamma(first, shape) / generator.standard_gamma(second, shape)
-    values, space = np.empty(shape, order="F"), np.empty((5, _ATTEMPTS))
-    _fill_odds(_key(generator), float(first), float(second), values.ravel("F"), space)
-    return values
+def draw_odds(generator: Generator, first: ArrayLike, second: ArrayLike, shape: Shape) -> Floats:
+    """Draw the odds of beta deviates with these two shapes: the inverse beta distribution.
+
+    With arrays of shapes, the result is [set, ...].
+    """
+    shapes = np.array([_by_set(first), _by_set(second)])
+    if shapes.min() > 1 / _EXTREME and shapes.max() < _EXTREME:
+        values = np.empty((shapes.shape[1], math.prod(_axes(shape))))
+        _fill_odds(_keys(generator, len(values)), shapes, values, np.empty((4, _ATTEMPTS)))
+        return _in_columns(values, shape, first)
+    if np.ndim(first):
+        return np.stack([draw_odds(generator, one, other, shape) for one, other in shapes.T])
+    above, below = (generator.standard_gamma(each, shape) for each in shapes[:, 0])
+    return np.asarray(above / below)
 
 
 def correlate(scores: Floats, autocorrelation: float) -> Floats:
@@ -56,8 +66,23 @@ def correlate(scores: Floats, autocorrelation: float) -> Floats:
     return scores
 
 
-def _key(generator: Generator) -> int:
-    return int(generator.random() * 2**53)
+def _by_set(parameter: ArrayLike) -> Floats:
+    return np.array(parameter, float, ndmin=1)
+
+
+def _axes(shape: Shape) -> tuple[int, ...]:
+    return (shape,) if isinstance(shape, int | np.integer) else tuple(shape)
+
+
+def _keys(generator: Generator, sets: int) -> Integers:
+    return (generator.random(sets) * 2**53).astype(np.int64)
+
+
+def _in_columns(values: Floats, shape: Shape, parameter: ArrayLike) -> Floats:
+    """Give each row of [set, value] its shape. A single ``parameter`` has no axis of sets."""
+    axes = _axes(shape)
+    shaped = values.reshape(len(values), *axes[::-1]).transpose(0, *range(len(axes), 0, -1))
+    return shaped if np.ndim(parameter) else shaped[0]
 
 
 @inner
@@ -72,8 +97,14 @@ def _uniform(key: int, count: int) -> float:
 
 
 @kernel
-def _fill_lognormal(key: int, log_mean: float, log_sd: float, values: Floats) -> None:
-    """Box and Muller's method, which makes two values at a time."""
+def _fill_lognormal(keys: Integers, log_means: Floats, log_sds: Floats, values: Floats) -> None:
+    for row in range(len(keys)):
+        _box_muller(keys[row], log_means[row], log_sds[row], values[row])
+
+
+@merged
+def _box_muller(key: int, log_mean: float, log_sd: float, values: Floats) -> None:
+    """Fill ``values`` by Box and Muller's method, which makes two at a time."""
     pairs = len(values) // 2
     later = values[pairs:]
     for pair in range(pairs):
@@ -90,47 +121,43 @@ def _fill_lognormal(key: int, log_mean: float, log_sd: float, values: Floats) ->
 
 
 @kernel
-def _fill_odds(key: int, first: float, second: float, values: Floats, space: Floats) -> None:
+def _fill_odds(keys: Integers, shapes: Floats, values: Floats, space: Floats) -> None:
+    for row in range(len(keys)):
+        _cheng(keys[row], shapes[0, row], shapes[1, row], values[row], space)
+
+
+@merged
+def _cheng(key: int, first: float, second: float, values: Floats, space: Floats) -> None:
     """Fill ``values`` by Cheng's rejection method BA, which accepts a quarter of attempts or more.
 
-    An attempt is a uniform deviate, accepted when a second one is below a chance that depends on
-    the first. A table of that chance settles nearly every attempt without a logarithm.
+    An attempt is drawn from a log-logistic envelope of the density. It is accepted if a second
+    uniform deviate is below the ratio of the two. ``gaps`` holds the log of the deviate over that
+    ratio.
     """
     total, least = first + second, min(first, second)
     width = 1 / least if least <= 1 else math.sqrt((total - 2) / (2 * first * second - total))
-    tried, tests, gaps, chances, errors = space[0], space[1], space[2], space[3], space[4]
-    tabulated = len(values) > _BINS
-    for edge in range(_BINS - 1 if tabulated else 0):
-        tried[edge] = _chance_of_acceptance((edge + 1) / _BINS, first, second, width)
-    for part in range(_BINS):
-        chances[part], errors[part] = 0.5, 0.5
-    for part in range(1, _BINS - 1 if tabulated else 0):
-        chances[part] = (tried[part - 1] + tried[part]) / 2
-        errors[part] = abs(tried[part - 1] - tried[part]) / 2 + _MARGIN
-
+    tried, tests, scores, gaps = space[0], space[1], space[2], space[3]
     count = filled = 0
     while filled < len(values):
-        attempts = min(_ATTEMPTS, len(values) - filled)
+        # A few more than are needed, so that the last values do not take a round each.
+        attempts = min(_ATTEMPTS, (len(values) - filled + 23) // 16 * 16)
         for k in range(attempts):
-            tried[k], tests[k] = _uniform(key, 2 * (count + k)), _uniform(key, 2 * (count + k) + 1)
+            u = _uniform(key, 2 * (count + k))
+            tried[k], tests[k] = u / (1 - u), 4 * u * u * _uniform(key, 2 * (count + k) + 1)
         count += attempts
         for k in range(attempts):
-            own = np.uint64(np.int32(tried[k] * _BINS))
-            gaps[k] = tests[k] - chances[own]
-            if abs(gaps[k]) <= errors[own]:
-                gaps[k] = tests[k] - _chance_of_acceptance(tried[k], first, second, width)
+            scores[k] = width * log(tried[k])
         for k in range(attempts):
-            values[np.uint64(filled)] = tried[k]
-            filled += gaps[k] < 0
-    for k in range(len(values)):
-        values[k] = width * log(values[k] / (1 - values[k]))
-    for k in range(len(values)):
-        values[k] = first / second * exp(values[k])
-
-
-@inline
-def _chance_of_acceptance(u: float, first: float, second: float, width: float) -> float:
-    """Return the beta density over Cheng's log-logistic envelope, at the envelope's quantile u."""
-    score = width * log(u / (1 - u))
-    mixed = (second + first * exp(score)) / (first + second)
-    return exp((first + 1 / width) * score - (first + second) * log(mixed)) / (4 * u * u)
+            tried[k] = first / second * exp(scores[k])
+        for k in range(attempts):
+            gaps[k] = log(tests[k]) - (first + 1 / width) * scores[k]
+        for k in range(attempts):
+            gaps[k] += total * log((1 + tried[k]) * (second / total))
+        accepted = 0
+        for k in range(attempts):
+            scores[np.uint64(accepted)] = tried[k]
+            accepted += gaps[k] < 0
+        unfilled = values[filled:]
+        for k in range(min(accepted, len(unfilled))):
+            unfilled[k] = scores[k]
+        filled += accepted

@@ -25,7 +25,7 @@ from forecaster.recruitment.proportional.fitting import (
     resample,
 )
 from forecaster.recruitment.proportional.model import ProportionalModel
-from forecaster.recruitment.proportional.sets import RecruitmentSets
+from forecaster.recruitment.proportional.sets import RecruitmentSets, draw_from_each
 
 
 def lognormal(
@@ -80,8 +80,8 @@ class KnownRecruits:
 class RunRecruits(NamedTuple):
     """The distribution of recruits in each of some runs."""
 
-    draw: Callable[[Generator, Shape, int], Floats]
-    """Draws recruits for the run with this index. The last axis is successive years."""
+    draw: Callable[[Generator, Shape, slice], Floats]
+    """Draws recruits [run, ...] for each of these runs in turn. The last axis is the year."""
     mean: Floats
     median: Callable[[], Floats]
 
@@ -111,7 +111,7 @@ class Deviations:
     def in_runs(self, mean: float, runs: int) -> RunRecruits:
         """Return the distribution of recruits about a mean, which is the same in every run."""
         return RunRecruits(
-            lambda generator, shape, _: mean * self.draw([generator], shape)[0],
+            lambda generator, shape, some: mean * self.draw(([generator] * runs)[some], shape),
             np.full(runs, mean * self._typical * math.exp(self.sigma**2 / 2)),
             lambda: np.full(runs, mean * self._typical),
         )
@@ -197,10 +197,10 @@ class Lognormal:
             means = means * np.exp(for_mean.normal(0, np.sqrt(variance / self.estimates)))
         median = means * np.exp(-variance / 2)
 
-        def draw(generator: Generator, shape: Shape, run: int) -> Floats:
-            if not (variance[run] and means[run]):
-                return np.full(shape, means[run])
-            return draw_lognormal(generator, np.log(median[run]), variance[run] ** 0.5, shape)
+        def draw(generator: Generator, shape: Shape, some: slice) -> Floats:
+            if not (self.cv[1] and mean):
+                return np.stack([np.full(shape, own) for own in means[some]])
+            return draw_lognormal(generator, np.log(median[some]), variance[some] ** 0.5, shape)
 
         return RunRecruits(draw, means, lambda: median)
 
@@ -224,7 +224,9 @@ class Bootstrap:
         """Return the distribution in each run, given its multiplier on M."""
         series, cv = known.at(multiplier), known.cv * self.use_cv
         return RunRecruits(
-            lambda generator, shape, run: bootstrap(generator, series[run], shape, cv),
+            lambda generator, shape, some: np.stack(
+                [bootstrap(generator, own, shape, cv) for own in series[some]]
+            ),
             series.mean(axis=1),
             lambda: np.median(series / np.sqrt(1 + cv**2), axis=1),
         )
@@ -268,7 +270,11 @@ class Proportional:
     def in_runs(self, mean: float, sets: RecruitmentSets) -> RunRecruits:
         """Return the distribution in each run, given its parameter set."""
         scaled, half = replace(sets, q_mean=sets.q_mean / mean), np.full(len(sets), 0.5)
-        return RunRecruits(scaled.draw, np.full(len(sets), mean), lambda: scaled.quantile(half))
+        return RunRecruits(
+            lambda generator, shape, some: draw_from_each(scaled.take(some), generator, shape),
+            np.full(len(sets), mean),
+            lambda: scaled.quantile(half),
+        )
 
     def __str__(self) -> str:
         """Give the assumption as a sentence."""

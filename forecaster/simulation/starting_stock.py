@@ -37,11 +37,13 @@ class StartingStock:
             so_far = by_season.cumsum(axis=0) - by_season + stock.spawning_time * natural
         drawn = self._rates.drawn
         fecundity = (drawn.without if drawn else self._rates).fecundity[:, 0]
-        self._spawning = np.flatnonzero(np.broadcast_to(fecundity > 0, natural.shape))
+        # The points and ages at which fish spawn, in order of age.
+        ages, points = np.nonzero(np.broadcast_to(fecundity > 0, natural.shape).T)
+        self._spawning = points * len(self._annual) + ages
         self._fecundity, self._to_spawning = (
             t.ravel()[self._spawning] for t in (fecundity, so_far)
         )
-        self._ages = np.eye(len(self._annual))[self._spawning % len(self._annual)]
+        self._spawning_ages, self._first_of_age = np.unique(ages, return_index=True)
         self._catches = np.zeros(len(stock.fleets))
         for item in fishery.fixed:
             self._catches[item.fleet] += item.value * (item.year == stock.first_year)
@@ -100,7 +102,9 @@ class StartingStock:
     def ssb_per_fish(self, m: Floats, fecundity: Floats) -> Floats:
         """Return [..., age]: the SSB that one fish at the start of an unfished year gives."""
         alive = fecundity * np.exp(-np.multiply.outer(m, self._to_spawning))
-        return np.asarray(np.einsum("...t,ta->...a", alive, self._ages))
+        by_age = np.zeros((*alive.shape[:-1], len(self._annual)))
+        by_age[..., self._spawning_ages] = np.add.reduceat(alive, self._first_of_age, axis=-1)
+        return by_age
 
     def ssb_per_recruit(self, m: Floats, fecundity: Floats) -> tuple[Floats, Floats]:
         """Return the SSB of one recruit to each cohort, [run, cohort], and to all older ones."""

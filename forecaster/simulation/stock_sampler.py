@@ -4,6 +4,7 @@ Equation and section numbers are those of Constable, Williamson and de la Mare, 
 Model: User's manual and specifications".
 """
 
+import math
 from collections.abc import Callable, Iterator
 from enum import IntEnum, auto
 from functools import cache, partial
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from forecaster import limits
-from forecaster.arrays import Floats, median
+from forecaster.arrays import Floats, medians
 from forecaster.case.case import Case
 from forecaster.case.ccamlr import UnfishedSsb
 from forecaster.case.variation import Variation
@@ -32,6 +33,8 @@ from forecaster.simulation.starting_stock import StartingStock
 RUN_STREAM, FIT_STREAM, INTERVAL_STREAM = range(3)
 """The first keys of the random streams: of a chunk of runs, a recruitment fit, and an interval."""
 _MANY_DISCARDED = 0.1
+_BATCH_VALUES = 80_000
+"""The most recruits to draw at a time, so that they stay in the processor's cache."""
 
 
 class Use(IntEnum):
@@ -119,6 +122,7 @@ class StockSampler:
         """
         stock, variation, stream = self._case.stock, self._variation, streams_of(seed, runs)
         count, older = len(runs), variation.cohorts.count - 1
+        with_error = partial(_with_error, stream)
         mean_m, recruits = self._parameters(runs, stream)
         spreads = np.array([curve.spread for curve in self._curves])
         shifts = spreads * stream(Use.SHIFTS).uniform(-1, 1, (count, len(spreads)))
@@ -129,17 +133,14 @@ class StockSampler:
             m *= self._m_multiples(stream(Use.YEARLY_M), stream(Use.BAD_YEARS), m.shape)
         lag = len(stock.earlier_recruits)
         series = np.tile(recruits.mean[:, None], older + years + lag)
-        for run in range(count):
-            series[run, :-lag] = recruits.draw(stream(Use.RECRUITS), older + years, run)
-            if with_last:
-                series[run, -lag:] = recruits.draw(stream(Use.LAST_RECRUITS), lag, run)
+        series[:, :-lag] = recruits.draw(stream(Use.RECRUITS), older + years, slice(None))
+        if with_last:
+            series[:, -lag:] = recruits.draw(stream(Use.LAST_RECRUITS), lag, slice(None))
         if variation.cohorts.drawn is not None:
             typical = max(older + 1 - variation.cohorts.drawn, 0)
             series[:, :typical] = recruits.median()[:, None]
             m[:, : min(typical, older)] = mean_m[:, None]
-        known = _with_error(
-            stream(Use.KNOWN_RECRUITS), variation.known.at(mean_m), variation.known.cv
-        )
+        known = with_error(Use.KNOWN_RECRUITS, variation.known.at(mean_m), variation.known.cv)
         self._start.with_known(series, known)
         expected = self._start.mean_series(series.shape[1])
         ratios = np.divide(series, expected, out=np.ones(series.shape), where=expected > 0)
@@ -154,9 +155,9 @@ class StockSampler:
                 )
             else:
                 counted = np.tile(survey.numbers, (count, 1))
-                numbers = _with_error(stream(Use.NUMBERS), counted, survey.numbers_cv)
+                numbers = with_error(Use.NUMBERS, counted, survey.numbers_cv)
             biomass = np.full(count, survey.biomass or np.nan)
-            biomass = _with_error(stream(Use.BIOMASS), biomass, survey.biomass_cv)
+            biomass = with_error(Use.BIOMASS, biomass, survey.biomass_cv)
             numbers = self._start.matching_survey(numbers, biomass, m[:, older], by_curve)
             earlier *= ratios[:, older : older + lag]
             earlier[:, 0], numbers[:, 0] = numbers[:, 0], 0.0
@@ -206,12 +207,12 @@ class StockSampler:
         """Return each run's multiplier on M, and its distribution of recruits."""
         model, mortality = self._recruitment, self._variation.mortality
         mean = self._variation.mean_recruits
-        spread = mortality.spread and mortality.spread / mortality.mean
-        m = stream(Use.MEAN_M).uniform(1 - spread, 1 + spread, len(runs))
         if isinstance(model, Proportional):
             assert self._fitted is not None
             sets = self._fitted.sets.take(np.array(runs) % len(self._fitted.sets))
             return sets.natural_mortality / (mortality.mean or 1.0), model.in_runs(mean, sets)
+        spread = mortality.spread and mortality.spread / mortality.mean
+        m = stream(Use.MEAN_M).uniform(1 - spread, 1 + spread, len(runs))
         if isinstance(model, Bootstrap):
             return m, model.in_runs(self._variation.known, m)
         if isinstance(model, Deviations):
@@ -242,19 +243,26 @@ class StockSampler:
             return mean_ssb, mean_ssb, cv
         shape = self._case.ccamlr.ssb0_samples, self._variation.cohorts.count
         samples = np.empty((len(m), shape[0]))
-        for run in range(len(m)):
-            series = recruits.draw(source, shape, run)
-            if self._variation.mortality.varies_by_year:
+        if self._variation.mortality.varies_by_year:
+            for run in range(len(m)):
+                series = recruits.draw(source, shape, slice(run, run + 1))[0]
                 by_year = m[run] * self._m_multiples(source, source, shape)
                 numbers = self._start.from_cohorts(series, by_year[:, :-1], recruits.mean[run])
                 each = self._start.ssb_per_fish(by_year[:, -1], fecundity[run % len(fecundity)])
                 samples[run] = (numbers * each).sum(axis=1)
-            else:
-                samples[run] = np.einsum("sc,c->s", series, by_cohort[run]) + tail[run]
-        means = samples.mean(axis=1)
-        np.divide(samples.std(axis=1), means, out=cv, where=means > 0)
-        return mean_ssb, np.fromiter(map(median, samples), float), cv
+        else:
+            step = max(_BATCH_VALUES // math.prod(shape), 1)
+            for some in (slice(first, first + step) for first in range(0, len(m), step)):
+                series = recruits.draw(source, shape, some)
+                np.einsum("rsc,rc->rs", series, by_cohort[some], out=samples[some])
+            samples += tail[:, None]
+        ssb0, means = medians(samples), samples.mean(axis=1)
+        samples -= means[:, None]
+        sd = np.sqrt(np.einsum("rs,rs->r", samples, samples) / shape[0])
+        return mean_ssb, ssb0, np.divide(sd, means, out=cv, where=means > 0)
 
 
-def _with_error(source: Generator, means: Floats, cv: Floats | float) -> Floats:
-    return lognormal(source, means, cv) if np.any(cv) else means
+def _with_error(
+    stream: Callable[[Use], Generator], use: Use, means: Floats, cv: Floats | float
+) -> Floats:
+    return lognormal(stream(use), means, cv) if np.any(cv) else means

@@ -17,11 +17,20 @@ class DrawnCurve:
         at_middle: the curve with its midpoint in the middle of the range.
         x: [point, age] the ages or the lengths that it is a function of.
         spread: the most that a run moves the midpoint, either way.
+        changes_in: the range of ``x`` outside which ``at_middle`` is flat.
     """
 
     at_middle: Callable[[Floats], Floats]
     x: Floats
     spread: float
+    changes_in: tuple[float, float] = (-np.inf, np.inf)
+
+    @property
+    def effective_x(self) -> Floats:
+        """``x``, with one value for all those at an end where the curve is flat in every run."""
+        low, high = self.changes_in
+        below, above = self.x < low - self.spread, self.x > high + self.spread
+        return np.select([below, above], [self.x.min(), self.x.max()], self.x)
 
 
 def product_of(

@@ -9,6 +9,7 @@ needs only those nodes, each with a weight that is worked out once for the run.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -163,6 +164,7 @@ class GridPacker:
         )
 
 
+@cache
 def _onto_nodes(nodes: int) -> Floats:
     """Return [degree, node]: the weight that each Chebyshev moment puts on each node."""
     matrix = np.cos(np.outer(np.arange(nodes), np.pi * (np.arange(nodes) + 0.5) / max(nodes, 1)))

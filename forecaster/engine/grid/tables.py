@@ -89,8 +89,8 @@ class StockPacker:
         return GridTables(catch, spawning, monitoring, end, self._first_sum, most)
 
     def _find_shapes(self) -> Integers:
-        """Group the points and ages of one size, so that each run evaluates its curves once."""
-        sizes = np.array([curve.x.ravel() for curve in self._curves])
+        """Group the points and ages that are alike, so that each run evaluates its curves once."""
+        sizes = np.array([curve.effective_x.ravel() for curve in self._curves])
         _, self._examples, shapes = np.unique(sizes, True, True, axis=1)
         return np.asarray(shapes.reshape(self._curves[0].x.shape))
 

@@ -135,6 +135,16 @@ Fits = tuple[RecruitmentSets, Flags]
 """The sets that could be fitted, in order, and for each attempt whether it could."""
 
 
+def draw_from_each(sets: RecruitmentSets, generator: np.random.Generator, shape: Shape) -> Floats:
+    """Return [set, ...]: the recruits that ``draw`` would give for each set in turn."""
+    in_bulk = {Distribution.LOGNORMAL: draw_lognormal, Distribution.INVERSE_BETA: draw_odds}
+    if sets.distribution not in in_bulk or sets.zero_probability or sets.autocorrelation:
+        return np.stack([sets.draw(generator, shape, index) for index in range(len(sets))])
+    q = in_bulk[sets.distribution](generator, sets.parameters[:, 0], sets.parameters[:, 1], shape)
+    q *= (1 / sets.q_mean).reshape(-1, *(1,) * (q.ndim - 1))
+    return q
+
+
 def sets_from_moments(
     distribution: Distribution | str,
     natural_mortality: ArrayLike,

@@ -84,7 +84,7 @@ class AtAgeReader:
         for ogive in _curves_in(value):
             (low, high), x = ogive.midpoint, self._x(key, ogive, times)
             if high > low:
-                drawn.append(DrawnCurve(_curve(ogive), x, (high - low) / 2))
+                drawn.append(DrawnCurve(_curve(ogive), x, (high - low) / 2, _changes_in(ogive)))
             else:
                 fixed *= _curve(ogive)(x)
         if not _curves_in(value):
@@ -134,6 +134,13 @@ def _curves_in(value: object) -> list[Ogive]:
     return [
         each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Ogive)
     ]
+
+
+def _changes_in(ogive: Ogive) -> tuple[float, float]:
+    """Return the ages or lengths outside which ``_curve`` is flat."""
+    middle = sum(ogive.midpoint) / 2
+    reach = ogive.width / 2 if ogive.shape == "ramp" else np.inf
+    return middle - reach, middle + reach
 
 
 def _curve(ogive: Ogive) -> Callable[[Floats], Floats]:
