@@ -134,16 +134,25 @@ def by_reference(record: Record) -> Record:
     return record
 
 
+def by_loop_reference(record: Record) -> Record:
+    """The same as ``by_reference``, for a named tuple that is made afresh in each pass of a loop.
+
+    The reference lasts only until the next pass, which writes its own tuple in the same place.
+    """
+    return record
+
+
 class _RecordAddress(numba.types.Type):  # type: ignore[misc]
     """numba's type for the address of a named tuple. A tuple within it is a reference too."""
 
-    def __init__(self, record: Any) -> None:
-        self.record = record
-        super().__init__(f"Reference({record})")
+    def __init__(self, record: Any, constant: bool) -> None:
+        self.record, self.constant = record, constant
+        super().__init__(f"Reference({record}, {constant})")
 
     def field(self, name: str) -> Any:
         kind = self.record[self.record.fields.index(name)]
-        return _RecordAddress(kind) if isinstance(kind, numba.types.BaseNamedTuple) else kind
+        is_record = isinstance(kind, numba.types.BaseNamedTuple)
+        return _RecordAddress(kind, self.constant) if is_record else kind
 
 
 @numba.extending.register_model(_RecordAddress)
@@ -162,18 +171,24 @@ class _RecordAddressFields(AttributeTemplate):  # type: ignore[misc]
 
 @numba.extending.lower_getattr_generic(_RecordAddress)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: _RecordAddress, address: Any, name: str) -> Any:
-    field = cgutils.gep_inbounds(builder, address, 0, kind.record.fields.index(name))
-    if isinstance(kind.field(name), _RecordAddress):
+    index = kind.record.fields.index(name)
+    field = cgutils.gep_inbounds(builder, address, 0, index)
+    if isinstance(kind.record[index], numba.types.BaseNamedTuple):
         return field
     value = builder.load(field)
-    # A tuple never changes, so a loop need not read an array's address again after each store.
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if kind.constant:
+        # A loop need not read an array's address again after each store.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 
-numba.extending.type_callable(by_reference)(lambda _: lambda record: _RecordAddress(record))
+numba.extending.type_callable(by_reference)(lambda _: lambda record: _RecordAddress(record, True))
+numba.extending.type_callable(by_loop_reference)(
+    lambda _: lambda record: _RecordAddress(record, False)
+)
 
 
+@numba.extending.lower_builtin(by_loop_reference, numba.types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 @numba.extending.lower_builtin(by_reference, numba.types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 def _store_record(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address = cgutils.alloca_once_value(builder, arguments[0])

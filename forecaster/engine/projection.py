@@ -10,7 +10,7 @@ from forecaster.engine.solve import Scratch, YearStart, solve_year
 from forecaster.engine.steps import Step, pose_step, steps_needed
 from forecaster.engine.within_year import record_catch, record_monitored
 from forecaster.engine.year import RECRUITS, SSB, dot, grow_older
-from forecaster.jit import by_reference, kernel, merged
+from forecaster.jit import by_loop_reference, by_reference, kernel, merged
 
 
 @kernel
@@ -25,7 +25,7 @@ def project_runs(
     for run in range(len(traces.ssb)):
         for k in range(len(space.solver.x)):
             space.solver.x[k] = 0.0  # No run's answer may depend on the run before it.
-        _project_run(given, run, _trace_of(traces, run), space, first, stop)
+        _project_run(given, run, by_loop_reference(_trace_of(traces, run)), space, first, stop)
 
 
 @merged
@@ -39,7 +39,7 @@ def _project_run(
     """
     totals = scratch.work.totals
     for year in range(first, stop):
-        start = _start_year(inputs, run, year, trace, scratch)
+        start = by_loop_reference(_start_year(inputs, run, year, trace, scratch))
         search = RampSearch(start.rate, 0.0, start.rate, 0, False)
         step, last_step = steps_needed(inputs, year, start)
         while step <= last_step:

@@ -53,7 +53,7 @@ def steps_needed(inputs: ProjectionInputs, year: int, start: YearStart) -> tuple
     return first, Step.FLEET_CATCHES.value if more else Step.AIM.value
 
 
-@merged
+@inner
 def pose_step(
     step: int,
     inputs: ProjectionInputs,
