@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import caching, cgutils, errors, event
 from numba.core.typing.templates import AttributeTemplate
 from platformdirs import user_cache_path
@@ -43,6 +43,12 @@ _OPTIONS = {
     "fastmath": {"reassoc", "contract"},
 }
 _INLINE = {"forceinline": True}
+_SHORT_LOOPS = {"force-vector-interleave": (1, 0), "unroll-max-count": (1, 2**32 - 1)}
+"""Two of LLVM's options, each with the kernels' value and then its usual one.
+
+LLVM unrolls a loop as if it ran thousands of times, but the kernels' loops run over some tens of
+ages. Without unrolling, they run a tenth faster and compile in three quarters of the time.
+"""
 
 
 def kernel(function: Function) -> Function:
@@ -243,19 +249,30 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Tells the user, once, why the first run is slow."""
+class _WhileCompiling(event.Listener):  # type: ignore[misc]
+    """Sets ``_SHORT_LOOPS`` while a kernel compiles, and says once why the first run is slow."""
 
     said = False
+    depth = 0
+    """How many functions are being compiled, from a kernel down to the innermost that it calls."""
 
     def on_start(self, happening: Any) -> None:
-        module = happening.data["dispatcher"].py_func.__module__
-        if not self.said and module.startswith("forecaster."):
-            self.said = True
-            logging.getLogger("forecaster").info("Compiling the engine; later runs skip this.")
+        module = happening.data["dispatcher"].py_func.__module__ or ""
+        if self.depth:
+            self.depth += 1
+        elif module.startswith("forecaster."):
+            self.depth = 1
+            for name, (ours, _) in _SHORT_LOOPS.items():
+                binding.set_option("", f"-{name}={ours}")
+            if not self.said:
+                self.said = True
+                logging.getLogger("forecaster").info("Compiling the engine; later runs skip this.")
 
     def on_end(self, happening: Any) -> None:
-        pass
+        if self.depth == 1:
+            for name, (_, usual) in _SHORT_LOOPS.items():
+                binding.set_option("", f"-{name}={usual}")
+        self.depth = max(self.depth - 1, 0)
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _WhileCompiling())

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 from numba.core.errors import NumbaError
@@ -110,3 +111,32 @@ def test_records_are_read_by_reference_and_choose_a_function(tmp_path, monkeypat
         values = np.arange(4.0)
         clip_all(Problem(values, Limits(1.5, highest)))
         assert values.tolist() == [1.5, 1.5, 2, 3 if highest is None else 2.5]
+
+
+def _clip_rows(table, limits):
+    for row in range(len(table)):
+        given = jit.by_loop_reference(Problem(table[row], Limits(limits[row], None)))
+        for k in range(len(given.values)):
+            given.values[k] = _clip(given.limits, given.values[k])
+
+
+def test_each_pass_of_a_loop_reads_its_own_record(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    table = np.tile(np.arange(3.0), (3, 1))
+    jit.kernel(_clip_rows)(table, np.array([0.5, 1.5, 2.5]))
+    assert table.tolist() == [[0.5, 1, 2], [1.5, 1.5, 2], [2.5, 2.5, 2.5]]
+
+
+def test_kernels_are_not_unrolled_and_other_programs_functions_still_are():
+    def additions(module):
+        def add(left, right):
+            for k in range(len(left)):
+                left[k] += right[k]
+
+        add.__module__ = module
+        compiled = numba.njit(add)
+        compiled(np.ones(3), np.ones(3))
+        return compiled.inspect_llvm(compiled.signatures[0]).count(" fadd ")
+
+    before, ours, after = map(additions, (__name__, "forecaster.jit", __name__))
+    assert ours < before == after

@@ -97,6 +97,8 @@ class Work(NamedTuple):
     """[cell] the fish that are changing sex or area"""
     catch_per_fish: Floats
     """[cell] of all the fleets in the catch that is being summed, per fish that is exposed"""
+    by_fleet: Floats
+    """[fleet] a part of the catch that is being summed"""
     variant: Integers
     """[1] which of a fine grid's packed rates apply this year"""
     alive: Floats
@@ -232,6 +234,7 @@ def new_work(model: Model, unknowns: int) -> Work:
         totals=np.zeros((rows, 2)),
         moved=np.zeros(cells),
         catch_per_fish=np.zeros(cells),
+        by_fleet=np.zeros(fleets),
         variant=np.zeros(1, np.int64),
         alive=np.zeros((3, max((len(terms.cells) for terms in sums), default=0))),
         filled_at=np.zeros(fleets),

@@ -12,7 +12,7 @@ from forecaster.engine.model import Model, Work, new_work
 from forecaster.engine.newton import RUNNING, Solver, Status, begin, is_close, new_solver
 from forecaster.engine.records import BY_RATE, ProblemArrays
 from forecaster.engine.within_year import expose_to_fleets, survive, tally_catch
-from forecaster.engine.year import open_year, run_year
+from forecaster.engine.year import copy_into, open_year, run_year
 from forecaster.jit import inner, merged
 
 
@@ -105,9 +105,8 @@ def new_scratch(model: Model, capacity: int) -> Scratch:
 def copy_unknown(problems: ProblemArrays, year: int, k: int, posed: Unknowns, place: int) -> None:
     """Copy a year's unknown ``k`` to a place in the problem that is being posed."""
     for season in range(posed.fixed_f.shape[0]):
-        for fleet in range(posed.fixed_f.shape[1]):
-            posed.direction[place, season, fleet] = problems.direction[year, k, season, fleet]
-            posed.weights[place, season, fleet] = problems.weights[year, k, season, fleet]
+        copy_into(problems.direction[year, k, season], posed.direction[place, season])
+        copy_into(problems.weights[year, k, season], posed.weights[place, season])
     posed.basis[place] = problems.basis[year, k]
     posed.goal[place] = problems.goal[year, k]
     posed.upper[place] = problems.upper[year, k]
@@ -118,12 +117,12 @@ def _fish_year(start: YearStart, size: int, rows: int, scratch: Scratch) -> bool
     """Fish at the solver's current point. Return whether Pope's catch was overdrawn."""
     work, x, unknowns = scratch.work, scratch.solver.x, scratch.unknowns
     for season in range(work.f.shape[1]):
-        for fleet in range(work.f.shape[2]):
-            f = unknowns.fixed_f[season, fleet]
-            for k in range(size):
-                work.f[k + 1, season, fleet] = unknowns.direction[k, season, fleet]
-                f += x[k] * work.f[k + 1, season, fleet]
-            work.f[0, season, fleet] = f
+        f = work.f[0, season]
+        copy_into(unknowns.fixed_f[season], f)
+        for k in range(size):
+            multiplier, direction = x[k], unknowns.direction[k, season]
+            for fleet in range(len(f)):
+                f[fleet] += multiplier * direction[fleet]
     overdrawn = False
     if start.model.whole_year_each_trial:
         overdrawn = _run_whole_year(start, rows, work)
@@ -162,6 +161,8 @@ def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
     for k in range(size):
         solver.upper[k] = 0.0 if k < sectors and amount == 0 else unknowns.upper[k]
         goals[k] = unknowns.goal[k]
+        for season in range(work.f.shape[1]):
+            copy_into(unknowns.direction[k, season], work.f[k + 1, season])
     goals[size] = amount
     scratch.equations.lead[0] = scratch.equations.lead[1] = 0
     begin(solver)

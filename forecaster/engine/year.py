@@ -2,7 +2,7 @@
 
 from forecaster.arrays import Floats
 from forecaster.engine.model import Model, Work
-from forecaster.jit import inner
+from forecaster.jit import inline, inner
 from forecaster.recruitment.curves import recruits_from
 
 SSB, RECRUITS = 0, 1
@@ -18,6 +18,13 @@ def dot(left: Floats, right: Floats) -> float:
     return total
 
 
+@inline
+def copy_into(source: Floats, target: Floats) -> None:
+    """Copy one vector to another. Assigning a slice would need memory to be allocated."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
 @inner
 def open_year(
     model: Model, period: int, work: Work, start: Floats, earlier_recruits: Floats
@@ -27,8 +34,7 @@ def open_year(
     This is possible only when all the year's recruits were spawned in earlier years.
     """
     opening = work.opening[0]
-    for cell in range(len(start)):
-        opening[cell] = start[cell]
+    copy_into(start, opening)
     for event in range(len(model.events)):
         recruits, age = earlier_recruits[-model.events[event, 0]], model.events[event, 2]
         for group in range(len(model.partner)):
@@ -52,11 +58,11 @@ def run_year(
     derivatives. The survivors are not yet a year older. ``earlier_recruits`` ends with last year's.
     """
     numbers, totals = work.numbers, work.totals
-    cells = len(start)
+    copy_into(start, numbers[0])
     for row in range(rows):
         totals[row, SSB] = 0.0
-        for cell in range(cells):
-            numbers[row, cell] = start[cell] if row == 0 else 0.0
+        for cell in range(len(start) if row else 0):
+            numbers[row, cell] = 0.0
 
     for season in range(len(model.durations)):
         # Fish spawned in earlier years settle before spawning, and this year's after it.
@@ -75,20 +81,28 @@ def run_year(
                         cell = group * model.ages + model.events[event, 2]
                         numbers[row, cell] += recruits * model.settlement[period, event, group]
 
+        for row in range(rows if season == 0 else 0):
+            copy_into(numbers[row], work.opening[row])
         # Derivative rows go first: the product rule needs the values of row 0 unchanged.
         for row in range(rows - 1, -1, -1):
-            product = 1.0 if row > 0 else 0.0
-            for cell in range(cells):
-                own, value = numbers[row, cell], product * numbers[0, cell]
-                if season == 0:
-                    work.opening[row, cell] = own
-                work.exposed[row, season, cell] = (
-                    own * work.exposure[0, season, cell] + value * work.exposure[row, season, cell]
-                )
-                numbers[row, cell] = (
-                    own * work.survival[0, season, cell] + value * work.survival[row, season, cell]
-                )
+            _die(season, row, work)
             transfer(model, period, season, numbers[row], work.moved, 0, 1)
+
+
+@inline
+def _die(season: int, row: int, work: Work) -> None:
+    """Take one row of ``numbers`` through a season's deaths, and fill that row of ``exposed``."""
+    own, exposed = work.numbers[row], work.exposed[row, season]
+    exposure, survival = work.exposure[0, season], work.survival[0, season]
+    if row == 0:
+        for cell in range(len(own)):
+            exposed[cell], own[cell] = own[cell] * exposure[cell], own[cell] * survival[cell]
+        return
+    fish = work.numbers[0]
+    exposure_change, survival_change = work.exposure[row, season], work.survival[row, season]
+    for cell in range(len(own)):
+        exposed[cell] = own[cell] * exposure[cell] + fish[cell] * exposure_change[cell]
+        own[cell] = own[cell] * survival[cell] + fish[cell] * survival_change[cell]
 
 
 @inner

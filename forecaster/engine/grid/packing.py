@@ -96,7 +96,7 @@ class GridPacker:
         """
         periods, fleets, cells, points = self._fishing.shape
         if factors is None:
-            factors = np.ones((1, periods, FIRST_FLEET + fleets, 1))
+            factors = np.ones((1, periods, FIRST_FLEET + fleets, int(self._shapes.max()) + 1))
         reach = max_f * max(float(factors.max()), 1.0) if m is not None else math.inf
         nodes = [self._nodes(layout, reach) for layout in self._layouts]
         m = m if m is not None and any(nodes) else np.ones(1)

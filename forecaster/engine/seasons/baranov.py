@@ -18,6 +18,7 @@ def baranov(z: float, duration: float) -> tuple[float, float, float, float]:
         exposure = duration * (1 - deaths * (1 / 2 - deaths * (1 / 6 - deaths / 24)))
         slope = -duration * duration * (1 / 2 - deaths * (1 / 3 - deaths / 8))
     else:
-        exposure = (1 - survival) / z
-        slope = (duration * survival - exposure) / z
+        lifetime = 1 / z
+        exposure = (1 - survival) * lifetime
+        slope = (duration * survival - exposure) * lifetime
     return survival, -duration * survival, exposure, slope

@@ -8,6 +8,7 @@ these functions through within_year.py, which also compiles them.
 from forecaster.arrays import Floats
 from forecaster.engine.model import Model, Work
 from forecaster.engine.seasons.baranov import baranov
+from forecaster.engine.seasons.fleet_sums import sum_over_cells, sum_over_fleets
 from forecaster.engine.seasons.pope import pope
 from forecaster.engine.year import dot
 from forecaster.jit import inner
@@ -19,21 +20,12 @@ def survive(model: Model, period: int, rows: int, work: Work) -> bool:
 
     Returns True when Pope's approximation asked for more fish of an age than exist.
     """
-    _, seasons, fleets, _, cells = model.catch.shape
-    fishing = work.fishing
-    for row in range(rows):
-        for season in range(seasons):
-            for cell in range(cells):
-                fishing[row, season, cell] = 0.0
-            for fleet in range(fleets):
-                f = work.f[row, season, fleet]
-                if f != 0:
-                    selectivity = model.catch[period, season, fleet, Basis.DEAD_NUMBER.value]
-                    for cell in range(cells):
-                        fishing[row, season, cell] += f * selectivity[cell]
-
     overdrawn = False
-    for season in range(seasons):
+    for season in range(len(model.durations)):
+        table = model.catch[period, season]
+        for row in range(rows):
+            f, fishing = work.f[row, season], work.fishing[row, season]
+            sum_over_fleets(table, Basis.DEAD_NUMBER.value, f, fishing)
         overdrawn |= _survive_season(model, period, season, rows, work)
     _survive_to_spawning(model, period, rows, work)
     return overdrawn
@@ -94,10 +86,11 @@ def record_catch(model: Model, period: int, work: Work, catch: Floats) -> None:
     """Write every catch into ``catch`` [season, fleet, basis]."""
     seasons, fleets, bases = catch.shape
     for season in range(seasons):
-        for fleet in range(fleets):
-            for basis in range(bases):
-                per_f = dot(model.catch[period, season, fleet, basis], work.exposed[0, season])
-                catch[season, fleet, basis] = work.f[0, season, fleet] * per_f
+        table, exposed, f = model.catch[period, season], work.exposed[0, season], work.f[0, season]
+        for basis in range(bases):
+            sum_over_cells(table, basis, exposed, f, work.by_fleet)
+            for fleet in range(fleets):
+                catch[season, fleet, basis] = work.by_fleet[fleet]
 
 
 def tally_catch(
@@ -106,22 +99,18 @@ def tally_catch(
     """Write the catch summed with ``weights`` [season, fleet], and its derivatives."""
     for row in range(rows):
         out[row] = 0.0
-    # The fleets are added up cell by cell first, so that each derivative takes one sum over cells.
-    together = work.catch_per_fish
-    for season in range(weights.shape[0]):
-        for cell in range(len(together)):
-            together[cell] = 0.0
-        for fleet in range(weights.shape[1]):
-            weight = weights[season, fleet]
-            if weight == 0:
-                continue
-            per_fish, per_f = model.catch[period, season, fleet, basis], 0.0
-            exposed, weighted_f = work.exposed[0, season], weight * work.f[0, season, fleet]
-            for cell in range(len(together)):
-                per_f += per_fish[cell] * exposed[cell]
-                together[cell] += weighted_f * per_fish[cell]
-            for row in range(rows):
-                out[row] += weight * work.f[row, season, fleet] * per_f
+    by_fleet, together = work.by_fleet, work.catch_per_fish
+    for season in range(len(weights)):
+        table, own, f = model.catch[period, season], weights[season], work.f[0, season]
+        sum_over_cells(table, basis, work.exposed[0, season], own, by_fleet)
+        for row in range(rows):
+            out[row] += dot(work.f[row, season], by_fleet)
+        if rows == 1:
+            continue
+        # A change in F also changes the fish that are exposed, to all of these fleets together.
+        for fleet in range(len(own)):
+            by_fleet[fleet] = own[fleet] * f[fleet]
+        sum_over_fleets(table, basis, by_fleet, together)
         for row in range(1, rows):
             out[row] += dot(together, work.exposed[row, season])
 
