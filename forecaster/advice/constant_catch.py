@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster import limits
 from forecaster.advice.catch_limits import CatchLimits, catch_limits
@@ -196,7 +196,7 @@ class _Span:
         highest = float(self.ofl(self.abc)[0])
         if room(highest) >= -1e-10 * highest:
             return highest
-        return float(brentq(room, 0.0, highest, xtol=1e-11 * highest))
+        return float(scipy.optimize.brentq(room, 0.0, highest, xtol=1e-11 * highest))
 
     def result(self, scenario: str, kind: str, catch: float) -> ConstantCatch:
         found = self.project(catch)

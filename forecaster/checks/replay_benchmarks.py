@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from forecaster.case.case import Case
 from forecaster.case.reference import ReferenceBenchmarks, ReferencePoint
@@ -115,7 +115,7 @@ class _EffortSearch:
         losses = [loss(log_f) for log_f in grid]
         top = int(np.argmin(losses))
         bounds = grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)]
-        least = float(minimize_scalar(loss, bounds=bounds, method="bounded").fun)
+        least = float(scipy.optimize.minimize_scalar(loss, bounds=bounds, method="bounded").fun)
         if losses[-1] <= least:
             self.notes.append(
                 "The assessment's MSY is at the highest F that its search tries, and the yield "
@@ -130,4 +130,4 @@ def _root(excess: Callable[[float], float]) -> float:
         return _LOWEST
     if not excess(_HIGHEST) < 0:
         return _HIGHEST
-    return float(brentq(excess, _LOWEST, _HIGHEST, xtol=1e-10, disp=False))
+    return float(scipy.optimize.brentq(excess, _LOWEST, _HIGHEST, xtol=1e-10, disp=False))

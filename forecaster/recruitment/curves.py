@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.errors import InputError
@@ -97,9 +97,22 @@ class Curve:
         lowest, highest = -25.0, 10.0
         if not surplus(lowest) > 0:
             return 0.0
-        if surplus(highest) < 0:
-            highest = brentq(surplus, lowest, highest, xtol=1e-14, maxiter=1000)
+        if surplus(highest) < 0 and self.form != Form.CONSTANT:
+            if self.form == Form.BEVERTON_HOLT and 0.2 < self.steepness <= 1:
+                return self.recruits(self._beverton_holt_ssb(ssb_per_recruit))
+            highest = scipy.optimize.brentq(surplus, lowest, highest, xtol=1e-14, maxiter=1000)
         return self.recruits(self.unfished_ssb * math.exp(highest))
+
+    def _beverton_holt_ssb(self, ssb_per_recruit: float) -> float:
+        """Return the equilibrium SSB. Its depletion d is the positive root of a d^2 + b d = c."""
+        h, offset = self.steepness, self.ssb_offset / self.unfished_ssb
+        spr = ssb_per_recruit * self.unfished_recruits / self.unfished_ssb
+        a, c = 5 * h - 1, (1 - h) * offset
+        b = 1 - h - a * offset - 4 * h * spr
+        root = math.sqrt(b * b + 4 * a * c)
+        # These two forms are equal, and each avoids rounding error for one sign of b.
+        depletion = 2 * c / (b + root) if b > 0 else (root - b) / (2 * a)
+        return depletion * self.unfished_ssb - self.ssb_offset
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
@@ -141,7 +141,9 @@ def _top_of_dome(case: Case, equilibria: Equilibria, target: Target, highest: fl
     losses = [loss(level) for level in levels[1:-1]]
     best = int(np.argmin(losses)) + 1
     bounds = (max(levels[best + 1], 1e-9), levels[best - 1])
-    search = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-9})
+    search = scipy.optimize.minimize_scalar(
+        loss, bounds=bounds, method="bounded", options={"xatol": 1e-9}
+    )
     top = float(search.x if search.fun <= losses[best - 1] else levels[best])
     beside = (top * (1 - 1e-4), top * (1 + 1e-4))
     at_bound = top < 1e-6 or beside[1] >= highest or any(loss(level) >= 0 for level in beside)
@@ -169,7 +171,9 @@ def _tenth_of_slope(
     lowest = highest * 1e-4
     if not tenth > 0 or slope(lowest) > tenth:
         return Benchmark(target, equilibria.at_fraction(lowest if tenth > 0 else 1.0), True)
-    level = brentq(lambda fraction: slope(fraction) - tenth, lowest, start, xtol=1e-9)
+    level = scipy.optimize.brentq(
+        lambda fraction: slope(fraction) - tenth, lowest, start, xtol=1e-9
+    )
     at_bound = abs(slope(level) / tenth - 1) > 1e-3
     return Benchmark(target, equilibria.at_fraction(level), at_bound)
 
@@ -196,7 +200,7 @@ def lighter_equilibrium(projector: Projector, benchmark: Benchmark) -> Equilibri
     beside = found.spr * 1.001
     if not (excess(beside) > 0 > excess(1.0)):
         return None
-    return equilibria.at_spr(brentq(excess, beside, 1.0))
+    return equilibria.at_spr(scipy.optimize.brentq(excess, beside, 1.0))
 
 
 def yield_dome(projector: Projector, points: int = 40) -> list[Equilibrium]:

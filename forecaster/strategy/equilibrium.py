@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.engine.engine import Engine, PerRecruit
@@ -125,7 +125,9 @@ class Equilibria:
         for heavier in -np.geomspace(0.05, 30, 25):
             found = self.at_fraction(math.exp(heavier))
             if found.harvest_rate >= rate:
-                return self.at_fraction(math.exp(brentq(shortfall, heavier, lighter, xtol=1e-14)))
+                return self.at_fraction(
+                    math.exp(scipy.optimize.brentq(shortfall, heavier, lighter, xtol=1e-14))
+                )
             if found.status == Status.AT_MAX_F:
                 break
             lighter = heavier

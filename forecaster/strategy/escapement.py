@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Flags, Floats
 from forecaster.engine.records import Trace
@@ -41,4 +41,7 @@ def keep_escapement(
             while surplus(highest, index) >= 0:
                 highest *= 2
             if surplus(0.0, index) > 0:
-                surplus(brentq(surplus, 0.0, highest, (index,), xtol=1e-12 * highest), index)
+                surplus(
+                    scipy.optimize.brentq(surplus, 0.0, highest, (index,), xtol=1e-12 * highest),
+                    index,
+                )

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.case.ramp import Ramp
@@ -115,7 +115,7 @@ def find_rebuilding(projector: Projector, benchmark: Benchmark, year: int) -> Re
     if surplus(limit) >= -1e-9 * level:
         return found
     if surplus(0.0) >= 0:
-        rate = brentq(surplus, 0.0, limit, xtol=1e-12 * limit)
+        rate = scipy.optimize.brentq(surplus, 0.0, limit, xtol=1e-12 * limit)
         return replace(found, harvest_rate=rate, outcome="rebuilt")
     longer = Projector(projector.case, max(LONGEST_REBUILD, count), projector.engine)
     reached = longer.years[(longer.project(Policy(0.0)).ssb >= level) & (longer.years > year)]

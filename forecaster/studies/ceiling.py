@@ -17,8 +17,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import minimize_scalar
 
 from forecaster import limits
 from forecaster.arrays import Floats, Integers
@@ -97,7 +97,7 @@ def _highest(function: Callable[[float], float], top: float) -> float:
     found = []
     for peak in peaks[np.argsort(-values[peaks])][:4]:
         ends = levels[max(peak - 1, 0)], levels[min(peak + 1, len(levels) - 1)]
-        search = minimize_scalar(
+        search = scipy.optimize.minimize_scalar(
             lambda ssb: -function(ssb),
             bounds=ends,
             method="bounded",

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
@@ -96,6 +96,8 @@ def _peak(case: Case, engine: Engine, pattern: Floats) -> Peak:
     losses = [loss(f) for f in levels]
     best = int(np.argmin(losses))
     bounds = levels[max(best - 1, 0)], levels[min(best + 1, SCAN_POINTS)]
-    search = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-7})
+    search = scipy.optimize.minimize_scalar(
+        loss, bounds=bounds, method="bounded", options={"xatol": 1e-7}
+    )
     f = float(search.x if search.fun < losses[best] else levels[best])
     return Peak(-loss(f), f * float((durations @ pattern).sum()), at(f), f > largest * (1 - 1e-5))

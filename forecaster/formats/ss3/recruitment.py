@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Floats
 from forecaster.case.case import Caution
@@ -273,7 +273,9 @@ def _curves(assessment: Assessment, rows: slice, notes: list[str]) -> tuple[Curv
     steepest = 1.0 if base.form in (Form.BEVERTON_HOLT, Form.FLAT_TOPPED, Form.SHEPHERD) else 5.0
     bounds = (0.2, steepest) if varying == [1] else (0.01, 100.0)
     try:
-        curves = tuple(with_value(brentq(gap, *bounds, args=point)) for point in points)
+        curves = tuple(
+            with_value(scipy.optimize.brentq(gap, *bounds, args=point)) for point in points
+        )
     except ValueError:
         raise refusal from None
     notes.append(

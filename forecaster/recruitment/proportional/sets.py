@@ -5,8 +5,8 @@ from enum import StrEnum
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.errors import InputError, suggestion
@@ -93,7 +93,7 @@ class RecruitmentSets:
         if self.distribution is not Distribution.BETA:
             return np.zeros(len(self))
         first, second = self.parameters.T
-        return np.asarray(special.betainc(first, second, self.bias / (1 + self.bias)))
+        return np.asarray(scipy.special.betainc(first, second, self.bias / (1 + self.bias)))
 
     def quantile(self, probabilities: Floats) -> Floats:
         """Return recruits at ``probabilities``, whose first axis is the set (equations 9, 10)."""
@@ -102,12 +102,12 @@ class RecruitmentSets:
         zero = self.zero_probability
         level = np.maximum(probabilities - zero, 0) / (1 - zero)
         if self.distribution is Distribution.GAMMA:
-            q = special.gammaincinv(first, level) / second
+            q = scipy.special.gammaincinv(first, level) / second
         elif self.distribution is Distribution.LOGNORMAL:
-            q = np.exp(first + second * special.ndtri(level))
+            q = np.exp(first + second * scipy.special.ndtri(level))
         else:
             redrawn = self.redrawn_share.reshape(column)
-            beta = special.betaincinv(first, second, redrawn + level * (1 - redrawn))
+            beta = scipy.special.betaincinv(first, second, redrawn + level * (1 - redrawn))
             q = np.maximum(beta / (1 - beta) - self.bias.reshape(column), 0)
         return np.asarray(q / self.q_mean.reshape(column))
 
@@ -224,7 +224,9 @@ def draw_uniforms(
     """Draw uniform deviates whose normal scores are AR(1) along the last axis (equation 12)."""
     if not autocorrelation:
         return generator.random(shape)
-    return np.asarray(special.ndtr(correlate(generator.standard_normal(shape), autocorrelation)))
+    return np.asarray(
+        scipy.special.ndtr(correlate(generator.standard_normal(shape), autocorrelation))
+    )
 
 
 def _draw_odds(

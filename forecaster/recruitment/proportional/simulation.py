@@ -12,8 +12,8 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
-from scipy import special
 
 from forecaster.arrays import Flags, Floats, Integers
 from forecaster.recruitment.proportional.formula import equilibrium_mortality
@@ -76,7 +76,7 @@ def _exact_misfit(
 def _tabulated_misfit(model: ProportionalModel, uniforms: Floats) -> Misfit:
     """Return the misfit of these deviates with quantiles read from the model's table."""
     table, zero = _quantile_table(model), model.zero_probability
-    scores = special.ndtri(np.maximum(uniforms - zero, 0) / (1 - zero))
+    scores = scipy.special.ndtri(np.maximum(uniforms - zero, 0) / (1 - zero))
     scaled = np.clip(scores / _LARGEST_SCORE, -1, 1).reshape(len(scores), -1)
     polynomials = np.ascontiguousarray(chebyshev.chebvander(scaled, _DEGREE))
     succeeds = uniforms > zero
@@ -98,7 +98,7 @@ def _quantile_table(model: ProportionalModel) -> Callable[[Floats], Floats]:
     axes = model.most_mortality * np.linspace(0, 1, 21) ** 2, np.linspace(lowest, highest, 41)
     points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
     nodes, zero = chebyshev.chebpts1(_DEGREE + 1), model.zero_probability
-    levels = zero + (1 - zero) * special.ndtr(_LARGEST_SCORE * nodes)
+    levels = zero + (1 - zero) * scipy.special.ndtr(_LARGEST_SCORE * nodes)
     quantiles = _sets_at(model, points).quantile(np.tile(levels, (len(points), 1)))
     values = chebyshev.chebfit(nodes, np.log(np.maximum(quantiles.T, 1e-300)), _DEGREE)
     by_m = make_interp_spline(axes[0], values.T.reshape(*map(len, axes), -1), k=5)

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from forecaster.arrays import Floats, Integers
 from forecaster.case.assessment_error import Quantity, StandardErrors
@@ -39,7 +39,7 @@ class NormalErrors:
         streams = (generator(seed, *_YEAR_CLASSES, pair) for pair in pairs.tolist())
         scores = np.array([stream.standard_normal(count) for stream in streams])
         spaced = (generator(seed, *_SHIFT).random(len(_BASES)) + _halton(pairs)) % 1
-        scores[:, : len(_BASES)] = ndtri(spaced.clip(1e-9, 1 - 1e-9))
+        scores[:, : len(_BASES)] = scipy.special.ndtri(spaced.clip(1e-9, 1 - 1e-9))
         scores *= 1 - 2 * is_second[:, None]
         # einsum, unlike BLAS, adds in one order however many threads there are.
         return np.asarray(np.einsum("rs,qs->rq", scores, self.loadings))

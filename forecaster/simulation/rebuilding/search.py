@@ -8,8 +8,7 @@ a search that starts with the latest year reuses its trials.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.checks.audit import EXACT
 from forecaster.simulation.rebuilding.strategies import PlanStrategy
@@ -58,11 +57,13 @@ class PlanSearch:
             surplus = [self._surplus(intensity, index) for intensity in tried]
             k = max(k for k, value in enumerate(surplus) if value >= -_ROUNDING)
             low, high, error = tried[k], tried[k + 1], self._trials[tried[k]][0].error[index]
-            curve = PchipInterpolator(tried, surplus)
+            curve = scipy.interpolate.PchipInterpolator(tried, surplus)
             if surplus[k] <= PRECISION * error + _ROUNDING or high - low < 1e-12:
                 break
             aim = PRECISION * error / 2
-            guess = brentq(lambda x, f=curve, y=aim: float(f(x)) - y, low, high, xtol=1e-14)
+            guess = scipy.optimize.brentq(
+                lambda x, f=curve, y=aim: float(f(x)) - y, low, high, xtol=1e-14
+            )
             stalls = trial % 4 == 3 or not low < guess < high
             self._surplus((low + high) / 2 if stalls else guess, index)
         # Close trials differ by one run's noise, so the slope is taken over a wider span.

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.arrays import Flags, Floats
 from forecaster.simulation.risk.ensemble import Ensemble
@@ -166,7 +166,9 @@ class ConstantTotal(PlanStrategy):
 
         if excess(1.0) <= 1e-9:
             return 1.0
-        return 0.0 if excess(0.0) >= 0 else float(brentq(excess, 0.0, 1.0, xtol=1e-11))
+        return (
+            0.0 if excess(0.0) >= 0 else float(scipy.optimize.brentq(excess, 0.0, 1.0, xtol=1e-11))
+        )
 
     @cached_property
     def _first_ofl(self) -> float:

@@ -202,32 +202,44 @@ class Member:
         return drawn
 
     def _values(self, found: Projection, levels: RunLevels) -> list[Floats]:
+        # With the runs and years last, each sum over fleets is a few long loops.
+        catch, basis = (
+            np.ascontiguousarray(found.trace.catch.transpose(4, 2, 3, 0, 1)),
+            self.case.fishery.basis,
+        )
         # einsum, unlike BLAS, adds in one order however many threads there are.
-        catch = found.catch
-        by_sector = np.einsum("af,ryfb->abry", self._members, catch[..., self._bases])
+        by_sector = [
+            np.einsum("f,sfry->ry", fleets, catch[each])
+            for fleets in self._members
+            for each in self._bases
+        ]
         return [
             found.ssb,
             found.ssb / (self.case.stock.unfished_ssb * levels.unfished[:, None]),
             found.recruits,
             found.harvest_rate,
-            catch[..., Basis.RETAINED_WEIGHT].sum(axis=-1),
-            catch[..., Basis.DEAD_WEIGHT].sum(axis=-1),
-            self.total(catch),
-            self.total(found.limit_catch),
+            catch[Basis.RETAINED_WEIGHT].sum(axis=(0, 1)),
+            catch[Basis.DEAD_WEIGHT].sum(axis=(0, 1)),
+            self._total_by_run(found),
+            self._total_by_run(found.limit) if found.limit else np.zeros_like(found.ssb),
             found.ssb / (self.rebuilt_ssb * levels.rebuilt[:, None]),
-            self._share_error(found),
-            *by_sector.reshape(-1, *found.ssb.shape),
+            self._share_error(found, catch[basis]),
+            *by_sector,
         ]
 
-    def _share_error(self, found: Projection) -> Floats:
-        """Measure the shares from the catches, in the years that the fishery is open."""
+    def _total_by_run(self, found: Projection) -> Floats:
+        catch = found.trace.catch[..., self.case.fishery.basis]
+        return np.asarray(np.einsum("rysf,f->ry", catch, self._in_yield))
+
+    def _share_error(self, found: Projection, catch: Floats) -> Floats:
+        """Measure the shares from ``catch`` [season, fleet, run, year], in the open years."""
         arrays, trace, years = self.projector.arrays, found.trace, len(found.years)
-        shared = np.arange(arrays.goal.shape[1]) < arrays.sectors[:years, None]
-        catch = trace.catch[..., self.case.fishery.basis]
-        tally = np.einsum("yksf,rysf->ryk", arrays.weights[:years], catch) * shared
-        due = arrays.goal[:years] * tally.sum(axis=-1, keepdims=True)
+        shared = np.arange(arrays.goal.shape[1])[:, None] < arrays.sectors[:years]
+        weights = np.ascontiguousarray(arrays.weights[:years].transpose(1, 2, 3, 0))
+        tally = np.einsum("ksfy,sfry->kry", weights, catch) * shared[:, None]
+        due = arrays.goal[:years].T[:, None] * tally.sum(axis=0)
         is_open = (trace.asked_rate != 0) & (trace.asked_catch != 0)
         is_open &= ~(arrays.interim[:years] & found.policy.holds_f)
-        judged = shared & is_open[..., None] & (due > 1e-200)
+        judged = shared[:, None] & is_open & (due > 1e-200)
         error: Floats = np.abs(np.divide(tally, due, out=np.ones_like(due), where=judged) - 1)
-        return np.asarray(error.max(axis=-1))
+        return np.asarray(error.max(axis=0))

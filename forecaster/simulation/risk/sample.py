@@ -83,7 +83,10 @@ class Sample:
             cumulative = np.cumsum(self.run_weights[order], axis=1)
 
         def at(levels: Floats) -> Floats:
-            rank = np.count_nonzero(cumulative < levels[:, None] - 1e-10, axis=1)
+            if len(cumulative) == 1:
+                rank = np.searchsorted(cumulative[0], levels - 1e-10)
+            else:
+                rank = np.count_nonzero(cumulative < levels[:, None] - 1e-10, axis=1)
             return np.asarray(ranked[np.arange(len(ranked)), np.minimum(rank, ranked.shape[1] - 1)])
 
         return at

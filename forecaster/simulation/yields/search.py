@@ -7,8 +7,8 @@ from enum import StrEnum
 from functools import partial
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.optimize import brentq
 
 from forecaster.arrays import Flags, Floats
 from forecaster.case.ccamlr import YieldSettings
@@ -101,7 +101,7 @@ class Search:
     ) -> None:
         safe, broken = self._bracket(rule)
         least = 1e-12 * min(broken, self._guess)
-        brentq(margin_at, safe, broken, xtol=least, rtol=tolerance, maxiter=2000)
+        scipy.optimize.brentq(margin_at, safe, broken, xtol=least, rtol=tolerance, maxiter=2000)
 
     def _root_among_few(self, rule: DecisionRule, tolerance: float) -> bool:
         """Search for a rule's limit by projecting only the runs that can still decide it.

@@ -10,7 +10,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from forecaster.case.case import Case, Caution
 from forecaster.case.choices import Choices, format_measure, parse_measure
@@ -160,7 +160,9 @@ def _leaving(short: Projector, ssb: float, label: str) -> CatchOption:
         return CatchOption(label, short.project(Policy(0.0)), "not reached, even with no fishing")
     if surplus(highest) > 0:
         return CatchOption(label, short.project(Policy(highest)), "not reached at the largest F")
-    return CatchOption(label, short.project(Policy(brentq(surplus, 0.0, highest, xtol=1e-13))))
+    return CatchOption(
+        label, short.project(Policy(scipy.optimize.brentq(surplus, 0.0, highest, xtol=1e-13)))
+    )
 
 
 ICES = Council(
