@@ -17,13 +17,24 @@ NEAR_ZERO = 0.03
 
 _LOG_2 = math.log(2.0)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_TO_BITS = 2.0**52 + 1023
+"""Added to a whole number n, this leaves the exponent of 2^n in the sum's lowest bits."""
 
 # The coefficients of each series, from its highest power down.
 _EXP = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 _EXP_NEAR_ZERO = _EXP[5:]
-_LOG = tuple(2 / power for power in range(19, 0, -2))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+_LOG = (
+    0.16838505967501066,
+    0.18121860694401734,
+    0.22223436956914963,
+    0.28571415984833315,
+    0.40000000061988367,
+    0.6666666666655231,
+    2.0000000000000004,
+)
+"""The series 2 + 2x/3 + 2x^2/5 + ..., shortened by Chebyshev economisation for x up to 0.0295."""
 
 
 @inline
@@ -33,7 +44,8 @@ def exp(x: float) -> float:
     x = x if x < 700.0 else 700.0
     doublings = np.rint(x * (1 / _LOG_2))
     rest = x - doublings * _LOG_2
-    power_of_two: float = np.int64((1023 + np.int64(np.int32(doublings))) << 52).view(np.float64)
+    exponent = np.float64(doublings + _TO_BITS).view(np.uint64)
+    power_of_two: float = np.uint64(exponent << np.uint64(52)).view(np.float64)
     return _polynomial(_EXP, rest) * power_of_two
 
 

@@ -49,7 +49,8 @@ def draw_odds(generator: Generator, first: ArrayLike, second: ArrayLike, shape: 
     shapes = np.array([_by_set(first), _by_set(second)])
     if shapes.min() > 1 / _EXTREME and shapes.max() < _EXTREME:
         values = np.empty((shapes.shape[1], math.prod(_axes(shape))))
-        _fill_odds(_keys(generator, len(values)), shapes, values, np.empty((4, _ATTEMPTS)))
+        space = np.empty((3, _ATTEMPTS)), np.empty(_ATTEMPTS, np.int64)
+        _fill_odds(_keys(generator, len(values)), shapes, values, *space)
         return _in_columns(values, shape, first)
     if np.ndim(first):
         return np.stack([draw_odds(generator, one, other, shape) for one, other in shapes.T])
@@ -121,22 +122,25 @@ def _box_muller(key: int, log_mean: float, log_sd: float, values: Floats) -> Non
 
 
 @kernel
-def _fill_odds(keys: Integers, shapes: Floats, values: Floats, space: Floats) -> None:
+def _fill_odds(
+    keys: Integers, shapes: Floats, values: Floats, space: Floats, passes: Integers
+) -> None:
     for row in range(len(keys)):
-        _cheng(keys[row], shapes[0, row], shapes[1, row], values[row], space)
+        _cheng(keys[row], shapes[0, row], shapes[1, row], values[row], space, passes)
 
 
 @merged
-def _cheng(key: int, first: float, second: float, values: Floats, space: Floats) -> None:
+def _cheng(
+    key: int, first: float, second: float, values: Floats, space: Floats, passes: Integers
+) -> None:
     """Fill ``values`` by Cheng's rejection method BA, which accepts a quarter of attempts or more.
 
     An attempt is drawn from a log-logistic envelope of the density. It is accepted if a second
-    uniform deviate is below the ratio of the two. ``gaps`` holds the log of the deviate over that
-    ratio.
+    uniform deviate is below the ratio of the two.
     """
     total, least = first + second, min(first, second)
     width = 1 / least if least <= 1 else math.sqrt((total - 2) / (2 * first * second - total))
-    tried, tests, scores, gaps = space[0], space[1], space[2], space[3]
+    tried, tests, scores = space[0], space[1], space[2]
     count = filled = 0
     while filled < len(values):
         # A few more than are needed, so that the last values do not take a round each.
@@ -150,13 +154,13 @@ def _cheng(key: int, first: float, second: float, values: Floats, space: Floats)
         for k in range(attempts):
             tried[k] = first / second * exp(scores[k])
         for k in range(attempts):
-            gaps[k] = log(tests[k]) - (first + 1 / width) * scores[k]
-        for k in range(attempts):
-            gaps[k] += total * log((1 + tried[k]) * (second / total))
+            mixed = total * log((1 + tried[k]) * (second / total))
+            passes[k] = log(tests[k]) + mixed < (first + 1 / width) * scores[k]
         accepted = 0
-        for k in range(attempts):
-            scores[np.uint64(accepted)] = tried[k]
-            accepted += gaps[k] < 0
+        for eight in range(attempts // 8):
+            for k in range(8):
+                scores[np.uint64(accepted)] = tried[np.uint64(8 * eight + k)]
+                accepted += passes[np.uint64(8 * eight + k)]
         unfilled = values[filled:]
         for k in range(min(accepted, len(unfilled))):
             unfilled[k] = scores[k]

@@ -111,9 +111,11 @@ class StartingStock:
         count, each = self._variation.cohorts.count, self.ssb_per_fish(m, fecundity)
         classes = np.minimum(np.arange(count), len(self._annual) - 1)
         survival = np.exp(-np.outer(m, mortality_since_recruitment(self._annual, count)))
-        by_year = np.repeat(m[:, None], count - 1, axis=1)
-        tail = self.from_cohorts(np.zeros(count), by_year, 1.0)[:, -1]
-        return (survival * each[:, classes])[:, ::-1], tail * each[:, -1]
+        tail = np.zeros(len(m))
+        if self._variation.cohorts.plus_tail:
+            by_year = np.repeat(m[:, None], count - 1, axis=1)
+            tail = self.from_cohorts(np.zeros(count), by_year, 1.0)[:, -1] * each[:, -1]
+        return np.ascontiguousarray((survival * each[:, classes])[:, ::-1]), tail
 
     def _surveyed_year(self, shifts: Shifts, run: int) -> SurveyedYear:
         survey, drawn = self._variation.survey, self._rates.drawn if shifts else None

@@ -29,11 +29,12 @@ from forecaster.recruitment.random import (
     lognormal,
 )
 from forecaster.simulation.starting_stock import StartingStock
+from forecaster.simulation.unfished_samples import fill_cv, fill_ssb
 
 RUN_STREAM, FIT_STREAM, INTERVAL_STREAM = range(3)
 """The first keys of the random streams: of a chunk of runs, a recruitment fit, and an interval."""
 _MANY_DISCARDED = 0.1
-_BATCH_VALUES = 80_000
+_BATCH_VALUES = 200_000
 """The most recruits to draw at a time, so that they stay in the processor's cache."""
 
 
@@ -253,13 +254,10 @@ class StockSampler:
         else:
             step = max(_BATCH_VALUES // math.prod(shape), 1)
             for some in (slice(first, first + step) for first in range(0, len(m), step)):
-                series = recruits.draw(source, shape, some)
-                np.einsum("rsc,rc->rs", series, by_cohort[some], out=samples[some])
-            samples += tail[:, None]
-        ssb0, means = medians(samples), samples.mean(axis=1)
-        samples -= means[:, None]
-        sd = np.sqrt(np.einsum("rs,rs->r", samples, samples) / shape[0])
-        return mean_ssb, ssb0, np.divide(sd, means, out=cv, where=means > 0)
+                series = np.ascontiguousarray(recruits.draw(source, shape, some).swapaxes(1, 2))
+                fill_ssb(series, by_cohort[some], tail[some], samples[some])
+        fill_cv(samples, cv)
+        return mean_ssb, medians(samples), cv
 
 
 def _with_error(

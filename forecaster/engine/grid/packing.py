@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from forecaster.arrays import Floats, Integers
 from forecaster.elementary import exp
 from forecaster.engine.grid.terms import SumTerms
-from forecaster.jit import inner, kernel
+from forecaster.jit import by_loop_reference, inline, inner, kernel
 from forecaster.stock.schedules import running_total
 
 UNCHANGED, MATURITY, FIRST_FLEET = range(3)
@@ -80,7 +80,10 @@ class GridPacker:
         deaths = running_total(natural)
         deaths -= deaths[:, self._entry, np.arange(cells)][:, None]
         self._layouts = tuple(self._layout(group, deaths) for group in groups)
-        self._so_far = running_total(fishing).max(axis=(0, 1)).T.ravel()
+        fished = running_total(fishing)
+        self._so_far = fished.max(axis=(0, 1)).T.ravel()
+        fished -= fished[:, :, self._entry, np.arange(cells)][:, :, None]
+        self._unscaled = np.ascontiguousarray(fished.swapaxes(2, 3)).reshape(*fished.shape[:2], -1)
         self.most_fishing = float(self._so_far.max())
 
     def pack(
@@ -104,6 +107,7 @@ class GridPacker:
         packed = tuple(map(self._empty_terms, self._layouts, nodes, [runs] * len(nodes)))
         _pack(
             self._fishing,
+            self._unscaled,
             self._entry,
             self._shapes,
             factors,
@@ -112,7 +116,7 @@ class GridPacker:
             tuple(map(_onto_nodes, nodes)),
             packed,
             np.empty((fleets, cells * points)),
-            np.empty((5, max(points, *nodes))),
+            np.empty((5, max(points, *nodes) // 8 * 8 + 8)),
         )
         return packed
 
@@ -158,7 +162,7 @@ class GridPacker:
             counts=np.tile(counts, runs),
             cells=own_cells.astype(np.uint32),
             elapsed=elapsed,
-            natural=np.tile(natural, (runs, 1)),
+            natural=natural,
             fishing=np.zeros((runs * periods, fleets, len(elapsed))),
             weights=np.zeros((runs * periods, len(layout.factors), len(elapsed))),
         )
@@ -175,6 +179,7 @@ def _onto_nodes(nodes: int) -> Floats:
 @kernel
 def _pack(
     rates: Floats,
+    unscaled: Floats,
     entry: Integers,
     shapes: NDArray[np.uint32],
     factors: Floats,
@@ -191,10 +196,16 @@ def _pack(
         own = factors[run % len(factors), period]
         for fleet in range(fleets):
             _accumulate(
-                rates[period, fleet], entry, shapes, own[FIRST_FLEET + fleet], so_far[fleet]
+                rates[period, fleet],
+                unscaled[period, fleet],
+                entry,
+                shapes,
+                own[FIRST_FLEET + fleet],
+                so_far[fleet],
             )
         for group in range(len(layouts)):
-            layout, terms, matrix = layouts[group], packed[group], onto_nodes[group]
+            layout, terms = by_loop_reference(layouts[group]), by_loop_reference(packed[group])
+            matrix = onto_nodes[group]
             if len(matrix):
                 rate = m[run % len(m)]
                 _condense(layout, period, own, so_far[0], rate, matrix, terms, variant, space)
@@ -211,19 +222,41 @@ def _pack(
 
 @inner
 def _accumulate(
-    rates: Floats, entry: Integers, shapes: NDArray[np.uint32], factor: Floats, so_far: Floats
+    rates: Floats,
+    unscaled: Floats,
+    entry: Integers,
+    shapes: NDArray[np.uint32],
+    factor: Floats,
+    so_far: Floats,
 ) -> None:
-    """Write one fleet's fishing since entry at each place, from its rates [cell, point]."""
+    """Write one fleet's fishing since entry at each place, from its rates [cell, point].
+
+    ``unscaled`` [place] is what this gives when every factor is 1.
+    """
     cells, points = rates.shape
     half_step = 0.5 / (points - 1)
     for cell in range(cells):
         first, stop = cell * points + entry[cell], (cell + 1) * points
         own, own_shapes, totals = rates[cell, entry[cell] :], shapes[first:stop], so_far[first:stop]
+        if _all_alike(own_shapes):
+            scale, usual = factor[own_shapes[0]], unscaled[first:stop]
+            for point in range(len(totals)):
+                totals[point] = scale * usual[point]
+            continue
         total = -own[0] * factor[own_shapes[0]] * half_step
         for point in range(len(own)):
             half = own[point] * factor[own_shapes[point]] * half_step
             totals[point] = total + half
             total += 2 * half
+
+
+@inline
+def _all_alike(shapes: NDArray[np.uint32]) -> bool:
+    """Say whether one factor serves all these places, as it does where a drawn curve is flat."""
+    differences = np.uint32(0)
+    for place in range(len(shapes)):
+        differences = np.uint32(differences | (shapes[place] ^ shapes[0]))
+    return bool(differences == 0)
 
 
 @inner
@@ -248,8 +281,13 @@ def _condense(
             continue
         span, natural = so_far[places[count - 1]], layout.natural[period][first:stop]
         scale = 2 / span if span > 1e-300 else 0.0
-        for term in range(count):
-            x[term] = so_far[places[term]] * scale - 1
+        if places[count - 1] - places[0] == count - 1:
+            in_a_row = so_far[places[0] :]
+            for term in range(count):
+                x[term] = in_a_row[term] * scale - 1
+        else:
+            for term in range(count):
+                x[term] = so_far[places[term]] * scale - 1
         for term in range(count):
             survival[term] = exp(-m * natural[term])
         fishing = terms.fishing[variant, 0][cell * nodes :]
@@ -258,8 +296,12 @@ def _condense(
         for which in range(len(layout.factors)):
             weights = layout.weights[period, which][first:stop]
             factor = factors[layout.factors[which]]
-            for term in range(count):
-                even[term] = weights[term] * factor[shapes[term]] * survival[term]
+            if _all_alike(shapes):
+                for term in range(count):
+                    even[term] = weights[term] * factor[shapes[0]] * survival[term]
+            else:
+                for term in range(count):
+                    even[term] = weights[term] * factor[shapes[term]] * survival[term]
             for term in range(count):
                 odd[term] = even[term] * x[term]
             for pair in range(nodes // 2):

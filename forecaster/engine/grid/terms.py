@@ -31,7 +31,7 @@ class SumTerms(NamedTuple):
     elapsed: Floats
     """[term] the part of the year that the fish have been in the stock"""
     natural: Floats
-    """[variant, term] natural mortality since the start of the year"""
+    """[period, term] natural mortality since the start of the year"""
     fishing: Floats
     """[variant, fleet, term] fishing mortality since the start of the year, per unit of F"""
     weights: Floats
@@ -41,8 +41,12 @@ class SumTerms(NamedTuple):
 @inline
 def fill_survival(terms: SumTerms, variant: int, m: float, f: Floats, space: Floats) -> None:
     """Write each term's survival (equation 17). ``m`` multiplies natural mortality."""
-    count, natural, first = terms.counts[variant], terms.natural[variant], terms.fishing[variant, 0]
-    rate = f[0]
+    count, natural = terms.counts[variant], terms.natural[variant % len(terms.natural)]
+    rate, first = f[0], terms.fishing[variant, 0]
+    if len(f) == 1:
+        for term in range(count):
+            space[term] = exp(-m * natural[term] - rate * first[term])
+        return
     for term in range(count):
         space[term] = m * natural[term] + rate * first[term]
     for fleet in range(1, len(f)):
@@ -56,8 +60,13 @@ def fill_survival(terms: SumTerms, variant: int, m: float, f: Floats, space: Flo
 @inline
 def count_fish(terms: SumTerms, variant: int, numbers: Floats, space: Floats) -> None:
     """Turn each term's survival into the fish alive, given ``numbers`` [cell] at the start."""
-    for term in range(terms.counts[variant]):
-        space[term] *= numbers[terms.cells[term]]
+    for cell in range(len(numbers)):
+        fish, own = (
+            numbers[cell],
+            space[terms.starts[cell] : min(terms.starts[cell + 1], terms.counts[variant])],
+        )
+        for term in range(len(own)):
+            own[term] *= fish
 
 
 @inline

@@ -178,9 +178,7 @@ class YieldRuns:
         if rules.survey_cv:
             error = lognormal(streams_of(self._seed, part)(Use.B0_ESTIMATE), error, rules.survey_cv)
         grid = futures.model.grid
-        size = (
-            sum(t.natural.size + t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
-        )
+        size = sum(t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
         return _Chunk(
             drawn,
             futures if size * len(self._parts) <= _KEPT_VALUES else None,
