@@ -4,6 +4,7 @@ Compiled code cannot read dataclasses, so a year's problem and the harvest polic
 the flat arrays here.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -165,6 +166,17 @@ class Futures(NamedTuple):
             earlier_recruits=self.earlier_recruits[None],
         )
         return with_axis.take(np.zeros(runs, np.int64))
+
+    @staticmethod
+    def joined(parts: Sequence["Futures"]) -> "Futures":
+        """Return the runs of several futures of one model, one after another."""
+        first, by_part = parts[0], [part.forcing.by_year() for part in parts]
+        by_run = {name: np.concatenate([own[name] for own in by_part]) for name in by_part[0]}
+        return first._replace(
+            forcing=first.forcing._replace(**by_run),
+            numbers=np.concatenate([part.numbers for part in parts]),
+            earlier_recruits=np.concatenate([part.earlier_recruits for part in parts]),
+        )
 
     def take(self, runs: int | Integers) -> "Futures":
         """Return some of the runs, or one of them with no axis of runs."""

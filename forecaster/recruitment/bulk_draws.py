@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from forecaster.arrays import Floats, Integers
 from forecaster.elementary import exp, log, sine_cosine
-from forecaster.jit import inner, kernel, merged
+from forecaster.jit import inner, kernel
 
 Shape = int | tuple[int, ...]
 
@@ -103,7 +103,7 @@ def _fill_lognormal(keys: Integers, log_means: Floats, log_sds: Floats, values: 
         _box_muller(keys[row], log_means[row], log_sds[row], values[row])
 
 
-@merged
+@inner
 def _box_muller(key: int, log_mean: float, log_sd: float, values: Floats) -> None:
     """Fill ``values`` by Box and Muller's method, which makes two at a time."""
     pairs = len(values) // 2
@@ -129,7 +129,7 @@ def _fill_odds(
         _cheng(keys[row], shapes[0, row], shapes[1, row], values[row], space, passes)
 
 
-@merged
+@inner
 def _cheng(
     key: int, first: float, second: float, values: Floats, space: Floats, passes: Integers
 ) -> None:

@@ -12,7 +12,7 @@ The draws depend only on the seed and the chunk. So every policy meets the same 
 chunks may be spread over threads (``forecaster.parallel``) or a cluster in any order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,9 @@ from forecaster.strategy.projector import Projector
 
 _CHUNK_RUNS = 100
 _CHUNK_VALUES = 500_000
+_BATCH_GROWTH = 4
+"""A batch may hold this many times ``_CHUNK_VALUES``."""
+_FEWEST_BATCHES = 20
 
 
 class DrawnRuns(NamedTuple):
@@ -54,6 +57,15 @@ class DrawnRuns(NamedTuple):
     ssb0_cv: Floats
     levels: RunLevels
     """each run's reference points, over the case's"""
+
+    @staticmethod
+    def joined(chunks: Sequence["DrawnRuns"]) -> "DrawnRuns":
+        """Return the runs of several chunks, one after another."""
+        futures, *arrays, levels = zip(*chunks, strict=True)
+        by_level = map(np.concatenate, zip(*levels, strict=True))
+        return DrawnRuns._make(
+            (Futures.joined(futures), *map(np.concatenate, arrays), RunLevels._make(by_level))
+        )
 
 
 class Runner:
@@ -110,20 +122,21 @@ class Runner:
             self._model = pack(stock, case.settings.measure, self._packer)[0]
         yearly = variation is not None and variation.mortality.varies_by_year
         self._has_steady_m = not (yearly or uncertainty.episodic_probability)
+        self._runs_that_fit = max(_CHUNK_VALUES // self._values_in_a_run(), 1)
+        self._chunk_runs = min(self._runs_that_fit, _CHUNK_RUNS // (1 if variation else 4))
 
     def chunks(self, runs: range) -> list[range]:
         """Split some run numbers into chunks, whose size depends on nothing but the case."""
-        stock, variation = self.projector.case.stock, self._variation
-        if variation is None:
-            values = len(self.projector.years) * (
-                stock.numbers.size + self._model.catch[0, :, :, 0, 0].size * 8
-            )
-            most = _CHUNK_RUNS // 4
-        else:
-            tables = len(stock.distinct_rates) * len(stock.fleets) * len(stock.time_weights)
-            values, most = max(tables, variation.cohorts.count) * len(stock.ages), _CHUNK_RUNS
-        size = min(max(_CHUNK_VALUES // values, 1), most)
-        return [runs[first : first + size] for first in range(0, len(runs), size)]
+        return _split(runs, self._chunk_runs)
+
+    def batches(self, runs: range) -> list[range]:
+        """Split some run numbers into batches of whole chunks, to be projected together.
+
+        For a small stock, preparing a projection takes much of the time that a chunk needs. A batch
+        shares that among more runs, but enough batches are left to keep many threads busy.
+        """
+        most = min(_BATCH_GROWTH * self._runs_that_fit, len(runs) // _FEWEST_BATCHES)
+        return _split(runs, max(most // self._chunk_runs, 1) * self._chunk_runs)
 
     def draw(self, runs: range, seed: int | None = None) -> DrawnRuns:
         """Draw one of ``chunks``. Another ``seed`` keeps any fitted recruitment parameters."""
@@ -170,6 +183,15 @@ class Runner:
             yield from self._stock_sampler.describe(self._runs)
         yield from self._sampler.describe()
 
+    def _values_in_a_run(self) -> int:
+        """Return about how many numbers one run keeps in memory while it is projected."""
+        stock, variation = self.projector.case.stock, self._variation
+        if variation is None:
+            each_year = stock.numbers.size + self._model.catch[0, :, :, 0, 0].size * 8
+            return len(self.projector.years) * each_year
+        tables = len(stock.distinct_rates) * len(stock.fleets) * len(stock.time_weights)
+        return max(tables, variation.cohorts.count) * len(stock.ages)
+
     def _draw_stock(self, seed: int, runs: range) -> StockDraws:
         """Return the draws of the case's own variation, or else the stock as it is."""
         stock, years = self.projector.case.stock, len(self.projector.years)
@@ -199,3 +221,7 @@ class Runner:
         if self._anchors_at_ssb0:
             drawn.unpacked.forcing.curves[:, first:, UNFISHED_SSB] = drawn.ssb0[:, None]
         return drawn
+
+
+def _split(runs: range, size: int) -> list[range]:
+    return [runs[first : first + size] for first in range(0, len(runs), size)]

@@ -104,7 +104,7 @@ class YieldRuns:
         self.is_random = self.runner.varies or estimates_b0
         self.count = 1 if once_if_alike and not self.is_random else runs
         self._monitored = 2 + len(case.stock.fleets) if case.stock.rule == WithinYear.GRID else 0
-        self._parts = self.runner.chunks(range(self.count))
+        self._parts = self.runner.batches(range(self.count))
         started = map_chunks(
             self._start, self._parts, threads, "Drawing runs" if progress else None
         )
@@ -167,16 +167,15 @@ class YieldRuns:
 
     def _start(self, part: range) -> _Chunk:
         """Draw a chunk, and project the years in which every catch is fixed."""
-        drawn, first, rules = self.runner.draw(part), self.first, self.case.ccamlr
+        first, chunks = self.first, self.runner.chunks(part)
+        drawn = DrawnRuns.joined([self.runner.draw(chunk) for chunk in chunks])
         futures = self.runner.futures(drawn)
         past = self.projector.project(
             Policy(catch=0.0), years=max(first, 1), futures=futures, monitored=self._monitored
         )
         series = {key: values[:, :first].copy() for key, values in self._series(past)}
         trace, lags = past.trace, futures.earlier_recruits.shape[1]
-        b0, error = self._b0(series, len(part)), np.full(len(part), rules.survey_coverage)
-        if rules.survey_cv:
-            error = lognormal(streams_of(self._seed, part)(Use.B0_ESTIMATE), error, rules.survey_cv)
+        b0 = self._b0(series, len(part))
         grid = futures.model.grid
         size = sum(t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
         return _Chunk(
@@ -188,8 +187,16 @@ class YieldRuns:
             trace.status[:, :first].astype(np.int8),
             self._fixed_catch(past),
             b0,
-            b0 * error,
+            b0 * np.concatenate([self._survey_error(chunk) for chunk in chunks]),
         )
+
+    def _survey_error(self, chunk: range) -> Floats:
+        """Draw each run's estimate of B0, over its true B0."""
+        rules = self.case.ccamlr
+        coverage = np.full(len(chunk), rules.survey_coverage)
+        if not rules.survey_cv:
+            return coverage
+        return lognormal(streams_of(self._seed, chunk)(Use.B0_ESTIMATE), coverage, rules.survey_cv)
 
     def _fixed_catch(self, past: Projection) -> Floats:
         arrays, years = self.projector.arrays, np.arange(self.first)
