@@ -35,27 +35,31 @@ def draw_lognormal(
     generator: Generator, log_mean: ArrayLike, log_sd: ArrayLike, shape: Shape
 ) -> Floats:
     """Draw values whose logs are normal. With arrays of parameters, the result is [set, ...]."""
-    means, sds, size = _by_set(log_mean), _by_set(log_sd), math.prod(_axes(shape))
+    means, sds = (np.array(each, float, ndmin=1) for each in (log_mean, log_sd))
+    size = math.prod(_axes(shape))
     values = np.empty((len(means), size + size % 2))
     _fill_lognormal(_keys(generator, len(means)), means, sds, values)
     return _in_columns(values[:, :size], shape, log_mean)
 
 
-def draw_odds(generator: Generator, first: ArrayLike, second: ArrayLike, shape: Shape) -> Floats:
-    """Draw the odds of beta deviates with these two shapes: the inverse beta distribution.
+def draw_odds(
+    generator: Generator, first: ArrayLike, second: ArrayLike, shape: Shape, scale: ArrayLike = 1.0
+) -> Floats:
+    """Draw ``scale`` times the odds of beta deviates with these two shapes: the inverse beta.
 
-    With arrays of shapes, the result is [set, ...].
+    With arrays of parameters, the result is [set, ...].
     """
-    shapes = np.array([_by_set(first), _by_set(second)])
-    if shapes.min() > 1 / _EXTREME and shapes.max() < _EXTREME:
-        values = np.empty((shapes.shape[1], math.prod(_axes(shape))))
+    sets = np.empty((np.size(first), 3))
+    sets[:, 0], sets[:, 1], sets[:, 2] = first, second, scale
+    if sets[:, :2].min() > 1 / _EXTREME and sets[:, :2].max() < _EXTREME:
+        values = np.empty((len(sets), math.prod(_axes(shape))))
         space = np.empty((3, _ATTEMPTS)), np.empty(_ATTEMPTS, np.int64)
-        _fill_odds(_keys(generator, len(values)), shapes, values, *space)
+        _fill_odds(_keys(generator, len(sets)), sets, values, *space)
         return _in_columns(values, shape, first)
     if np.ndim(first):
-        return np.stack([draw_odds(generator, one, other, shape) for one, other in shapes.T])
-    above, below = (generator.standard_gamma(each, shape) for each in shapes[:, 0])
-    return np.asarray(above / below)
+        return np.stack([draw_odds(generator, own[0], own[1], shape, own[2]) for own in sets])
+    above, below = (generator.standard_gamma(each, shape) for each in sets[0, :2])
+    return np.asarray(above / below * sets[0, 2])
 
 
 def correlate(scores: Floats, autocorrelation: float) -> Floats:
@@ -65,10 +69,6 @@ def correlate(scores: Floats, autocorrelation: float) -> Floats:
         for year in range(1, scores.shape[-1]):
             scores[..., year] += autocorrelation * scores[..., year - 1]
     return scores
-
-
-def _by_set(parameter: ArrayLike) -> Floats:
-    return np.array(parameter, float, ndmin=1)
 
 
 def _axes(shape: Shape) -> tuple[int, ...]:
@@ -123,27 +123,26 @@ def _box_muller(key: int, log_mean: float, log_sd: float, values: Floats) -> Non
 
 @kernel
 def _fill_odds(
-    keys: Integers, shapes: Floats, values: Floats, space: Floats, passes: Integers
+    keys: Integers, sets: Floats, values: Floats, space: Floats, passes: Integers
 ) -> None:
     for row in range(len(keys)):
-        _cheng(keys[row], shapes[0, row], shapes[1, row], values[row], space, passes)
+        _cheng(keys[row], sets[row], values[row], space, passes)
 
 
 @inner
-def _cheng(
-    key: int, first: float, second: float, values: Floats, space: Floats, passes: Integers
-) -> None:
+def _cheng(key: int, parameters: Floats, values: Floats, space: Floats, passes: Integers) -> None:
     """Fill ``values`` by Cheng's rejection method BA, which accepts a quarter of attempts or more.
 
     An attempt is drawn from a log-logistic envelope of the density. It is accepted if a second
     uniform deviate is below the ratio of the two.
     """
+    first, second, scale = parameters[0], parameters[1], parameters[2]
     total, least = first + second, min(first, second)
     width = 1 / least if least <= 1 else math.sqrt((total - 2) / (2 * first * second - total))
     tried, tests, scores = space[0], space[1], space[2]
     count = filled = 0
     while filled < len(values):
-        # A few more than are needed, so that the last values do not take a round each.
+        # A few more than are needed, in whole vectors, so that the last values need no extra round.
         attempts = min(_ATTEMPTS, (len(values) - filled + 23) // 16 * 16)
         for k in range(attempts):
             u = _uniform(key, 2 * (count + k))
@@ -156,6 +155,7 @@ def _cheng(
         for k in range(attempts):
             mixed = total * log((1 + tried[k]) * (second / total))
             passes[k] = log(tests[k]) + mixed < (first + 1 / width) * scores[k]
+        # Move the accepted attempts to the front of ``scores``, with no branch to mispredict.
         accepted = 0
         for eight in range(attempts // 8):
             for k in range(8):
@@ -163,5 +163,5 @@ def _cheng(
                 accepted += passes[np.uint64(8 * eight + k)]
         unfilled = values[filled:]
         for k in range(min(accepted, len(unfilled))):
-            unfilled[k] = scores[k]
+            unfilled[k] = scale * scores[k]
         filled += accepted

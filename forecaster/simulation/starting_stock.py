@@ -40,9 +40,8 @@ class StartingStock:
         # The points and ages at which fish spawn, in order of age.
         ages, points = np.nonzero(np.broadcast_to(fecundity > 0, natural.shape).T)
         self._spawning = points * len(self._annual) + ages
-        self._fecundity, self._to_spawning = (
-            t.ravel()[self._spawning] for t in (fecundity, so_far)
-        )
+        self._fecundity: Floats = fecundity.ravel()[self._spawning]
+        self._to_spawning = so_far.ravel()[self._spawning]
         self._spawning_ages, self._first_of_age = np.unique(ages, return_index=True)
         self._catches = np.zeros(len(stock.fleets))
         for item in fishery.fixed:

@@ -30,7 +30,7 @@ class DrawnCurve:
         """``x``, with one value for all those at an end where the curve is flat in every run."""
         low, high = self.changes_in
         below, above = self.x < low - self.spread, self.x > high + self.spread
-        return np.select([below, above], [self.x.min(), self.x.max()], self.x)
+        return np.asarray(np.select([below, above], [self.x.min(), self.x.max()], self.x))
 
 
 def product_of(

@@ -9,6 +9,8 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
+
 from tests.benchmarks.harness import ROOT, Row
 
 LEVELS = {"krill": 0.11, "toothfish": 3000, "two-fleets": 4000}
@@ -26,10 +28,22 @@ def use_the_c_library():
 def use_numpys_samplers():
     from forecaster.recruitment import bulk_draws
 
-    bulk_draws.draw_lognormal = lambda generator, *arguments: generator.lognormal(*arguments)
-    bulk_draws.draw_odds = lambda generator, first, second, shape: (
-        generator.standard_gamma(first, shape) / generator.standard_gamma(second, shape)
-    )
+    def by_set(shape, *parameters):
+        axes = np.atleast_1d(shape).tolist()
+        columns = (np.expand_dims(each, tuple(range(-len(axes), 0))) for each in parameters)
+        return (*np.shape(parameters[0]), *axes), *columns
+
+    def draw_lognormal(generator, log_mean, log_sd, shape):
+        size, log_mean, log_sd = by_set(shape, log_mean, log_sd)
+        return generator.lognormal(log_mean, log_sd, size)
+
+    def draw_odds(generator, first, second, shape, scale=1.0):
+        size, first, second, scale = by_set(shape, first, second, scale)
+        return (
+            scale * generator.standard_gamma(first, size) / generator.standard_gamma(second, size)
+        )
+
+    bulk_draws.draw_lognormal, bulk_draws.draw_odds = draw_lognormal, draw_odds
 
 
 def print_times(runs):

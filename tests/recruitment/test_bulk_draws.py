@@ -43,8 +43,18 @@ def test_extreme_shapes_still_give_the_right_mean(first, second):
 
 @pytest.mark.parametrize("first", [0.05, 0.9, 3, 13, 1e4])
 @pytest.mark.parametrize("second", [0.3, 2.01, 10, 500])
-def test_the_table_of_acceptance_decides_as_the_exact_test_does(first, second):
-    """A short draw uses no table, and begins with the same attempts as a long one."""
+def test_a_long_draw_begins_with_the_values_of_a_short_one(first, second):
     for seed in range(20):
         short, long = (draw_odds(np.random.default_rng(seed), first, second, n) for n in (256, 300))
         np.testing.assert_allclose(long[:256], short, rtol=1e-10)
+
+
+@pytest.mark.parametrize("draw", [draw_odds, draw_lognormal])
+@pytest.mark.parametrize("shape", [5, (3, 7)])
+@pytest.mark.parametrize("last", [0.5, 1e-9])
+def test_several_sets_draw_as_each_would_in_turn(draw, shape, last):
+    firsts, seconds, generator = [2, 30, 3], [3, 0.7, last], np.random.default_rng(1)
+    with np.errstate(divide="ignore"):
+        together = draw(np.random.default_rng(1), firsts, seconds, shape)
+        in_turn = [draw(generator, *own, shape) for own in zip(firsts, seconds, strict=True)]
+    np.testing.assert_array_equal(together, in_turn)

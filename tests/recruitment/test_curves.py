@@ -46,3 +46,15 @@ def test_a_stock_fished_past_its_replacement_line_collapses():
 def test_a_curve_that_gives_no_recruits_is_refused():
     with pytest.raises(InputError, match="gives no recruits"):
         Curve(Form.RICKER_POWER, 100.0, 5000.0, -1.0)
+
+
+@pytest.mark.parametrize("steepness", [0.201, 0.6, 1.0])
+@pytest.mark.parametrize("offset", [0.0, 0.1, 500.0])
+@pytest.mark.parametrize("spr", [0.001, 0.17, 0.4, 0.999, 3.0])
+def test_beverton_holts_closed_form_is_the_root_that_a_search_finds(steepness, offset, spr):
+    """With a power of 1, Shepherd's curve is Beverton-Holt's, but it is solved by a search."""
+    closed, searched = (
+        Curve(form, 100.0, 5000.0, steepness, 1.0, offset).equilibrium_recruits(50 * spr)
+        for form in (Form.BEVERTON_HOLT, Form.SHEPHERD)
+    )
+    assert closed == pytest.approx(searched, rel=1e-9, abs=0)

@@ -20,7 +20,7 @@ from forecaster.recruitment.proportional.fitting import (
     simulate_proportions,
 )
 from forecaster.recruitment.proportional.model import ProportionalModel
-from forecaster.recruitment.proportional.sets import sets_from_moments
+from forecaster.recruitment.proportional.sets import draw_from_each, sets_from_moments
 from forecaster.recruitment.proportional.simulation import solve_simulation
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -292,3 +292,12 @@ def test_a_variance_beyond_the_distribution_is_refused():
 def test_bad_stored_sets_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         sets_from_moments(*arguments)
+
+
+@pytest.mark.parametrize("distribution", ["inverse_beta", "lognormal", "gamma"])
+@pytest.mark.parametrize("options", [{}, {"zero_probability": 0.1}, {"autocorrelation": 0.5}])
+def test_drawing_from_every_set_at_once_gives_what_each_gives_in_turn(distribution, options):
+    sets = sets_from_moments(distribution, [0.6, 0.9], [0.8, 1.5], [0.3, 1.1], **options)
+    generator = default_rng(1)
+    in_turn = [sets.draw(generator, (4, 3), index) for index in range(2)]
+    assert_allclose(draw_from_each(sets, default_rng(1), (4, 3)), in_turn, rtol=1e-13)

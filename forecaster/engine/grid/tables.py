@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats, Integers
-from forecaster.engine.grid.packing import FIRST_FLEET, MATURITY, UNCHANGED, GridPacker, Sums
+from forecaster.engine.grid.filling import FIRST_FLEET, MATURITY, UNCHANGED
+from forecaster.engine.grid.packing import GridPacker, Sums
 from forecaster.engine.grid.terms import SumTerms
 from forecaster.stock.drawn import product_of
 from forecaster.stock.stock import Basis, Rates, Stock

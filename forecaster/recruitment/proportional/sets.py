@@ -137,12 +137,13 @@ Fits = tuple[RecruitmentSets, Flags]
 
 def draw_from_each(sets: RecruitmentSets, generator: np.random.Generator, shape: Shape) -> Floats:
     """Return [set, ...]: the recruits that ``draw`` would give for each set in turn."""
-    in_bulk = {Distribution.LOGNORMAL: draw_lognormal, Distribution.INVERSE_BETA: draw_odds}
-    if sets.distribution not in in_bulk or sets.zero_probability or sets.autocorrelation:
-        return np.stack([sets.draw(generator, shape, index) for index in range(len(sets))])
-    q = in_bulk[sets.distribution](generator, sets.parameters[:, 0], sets.parameters[:, 1], shape)
-    q *= (1 / sets.q_mean).reshape(-1, *(1,) * (q.ndim - 1))
-    return q
+    first, second = sets.parameters.T
+    if not (sets.zero_probability or sets.autocorrelation):
+        if sets.distribution is Distribution.INVERSE_BETA:
+            return draw_odds(generator, first, second, shape, 1 / sets.q_mean)
+        if sets.distribution is Distribution.LOGNORMAL:
+            return draw_lognormal(generator, first - np.log(sets.q_mean), second, shape)
+    return np.stack([sets.draw(generator, shape, index) for index in range(len(sets))])
 
 
 def sets_from_moments(

@@ -5,6 +5,10 @@ from numpy.testing import assert_allclose
 
 from forecaster import grym
 from forecaster.errors import InputError
+from forecaster.simulation import runner
+from forecaster.simulation.uncertainty import Uncertainty
+from forecaster.simulation.yields.runs import YieldRuns
+from tests.conftest import ROOT
 from tests.yield_cases import SMALL, changed, load, runs_of
 
 UNCERTAIN = {"of": "length", "shape": "logistic", "midpoint": [0.6, 0.8], "width": 0.1}
@@ -189,3 +193,16 @@ def test_a_deterministic_ssb0_is_the_ssb_of_a_deterministic_start(tmp_path):
 def test_ssb0_is_the_median_of_the_unfished_stock(tmp_path, changes):
     years = grym.simulate(load(tmp_path, changed(SMALL, **changes)), [0], runs=1500)
     assert_allclose((years["status"] < 1).groupby(years["year"]).mean(), 0.5, atol=0.06)
+
+
+@pytest.mark.parametrize(("name", "level"), [("krill", 0.11), ("two-fleets", 4000)])
+def test_runs_are_the_same_whether_or_not_their_chunks_are_batched(name, level, monkeypatch):
+    case, found = grym.load_case(ROOT / "cases" / name), []
+    for fewest in (1, 1000):
+        monkeypatch.setattr(runner, "_FEWEST_BATCHES", fewest)
+        drawn = YieldRuns(case, Uncertainty(), 230, seed=1)
+        found.append((len(drawn.runner.batches(range(230))), drawn.paths(level).series))
+    (few, batched), (many, apart) = found
+    assert few < many
+    for key, values in apart.items():
+        assert_allclose(batched[key], values, rtol=1e-12)

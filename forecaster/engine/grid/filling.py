@@ -1,0 +1,194 @@
+"""Fill each run's terms from its own draws. packing.py chooses the terms, and explains them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forecaster.arrays import Floats, Integers
+from forecaster.elementary import exp
+from forecaster.engine.grid.terms import SumTerms
+from forecaster.jit import by_loop_reference, inline, inner, kernel
+
+UNCHANGED, MATURITY, FIRST_FLEET = range(3)
+"""The factors that a run's drawn curves put on a table: none, maturity's, then each fleet's."""
+
+
+class TermLayout(NamedTuple):
+    """Which points and cells some ``Sums`` need, and their weights before a run draws its curves.
+
+    A place is a point and cell as one index, ``cell * points + point``.
+    """
+
+    starts: Integers
+    counts: Integers
+    places: NDArray[np.uint32]
+    shapes: NDArray[np.uint32]
+    elapsed: Floats
+    natural: Floats
+    weights: Floats
+    factors: Integers
+
+
+@kernel
+def fill_terms(
+    rates: Floats,
+    unscaled: Floats,
+    entry: Integers,
+    shapes: NDArray[np.uint32],
+    factors: Floats,
+    m: Floats,
+    layouts: tuple[TermLayout, ...],
+    onto_nodes: tuple[Floats, ...],
+    packed: tuple[SumTerms, ...],
+    so_far: Floats,
+    space: Floats,
+) -> None:
+    periods, fleets, _, _ = rates.shape
+    for variant in range(len(packed[0].counts)):
+        run, period = divmod(variant, periods)
+        own = factors[run % len(factors), period]
+        for fleet in range(fleets):
+            _accumulate(
+                rates[period, fleet],
+                unscaled[period, fleet],
+                entry,
+                shapes,
+                own[FIRST_FLEET + fleet],
+                so_far[fleet],
+            )
+        for group in range(len(layouts)):
+            layout, terms = by_loop_reference(layouts[group]), by_loop_reference(packed[group])
+            matrix = onto_nodes[group]
+            if len(matrix):
+                rate = m[run % len(m)]
+                _condense(layout, period, own, so_far[0], rate, matrix, terms, variant, space)
+                continue
+            for fleet in range(fleets):
+                for term in range(len(layout.places)):
+                    terms.fishing[variant, fleet, term] = so_far[fleet, layout.places[term]]
+            for which in range(len(layout.factors)):
+                weights, factor = layout.weights[period, which], own[layout.factors[which]]
+                for term in range(len(weights)):
+                    value = weights[term] * factor[layout.shapes[term]]
+                    terms.weights[variant, which, term] = value
+
+
+@inner
+def _accumulate(
+    rates: Floats,
+    unscaled: Floats,
+    entry: Integers,
+    shapes: NDArray[np.uint32],
+    factor: Floats,
+    so_far: Floats,
+) -> None:
+    """Write one fleet's fishing since entry at each place, from its rates [cell, point].
+
+    ``unscaled`` [place] is what this gives when every factor is 1.
+    """
+    cells, points = rates.shape
+    half_step = 0.5 / (points - 1)
+    for cell in range(cells):
+        first, stop = cell * points + entry[cell], (cell + 1) * points
+        own, own_shapes, totals = rates[cell, entry[cell] :], shapes[first:stop], so_far[first:stop]
+        if _all_alike(own_shapes):
+            scale, usual = factor[own_shapes[0]], unscaled[first:stop]
+            for point in range(len(totals)):
+                totals[point] = scale * usual[point]
+            continue
+        total = -own[0] * factor[own_shapes[0]] * half_step
+        for point in range(len(own)):
+            half = own[point] * factor[own_shapes[point]] * half_step
+            totals[point] = total + half
+            total += 2 * half
+
+
+@inline
+def _all_alike(shapes: NDArray[np.uint32]) -> bool:
+    """Say whether one factor serves all these places, as it does where a drawn curve is flat."""
+    differences = np.uint32(0)
+    for place in range(len(shapes)):
+        differences = np.uint32(differences | (shapes[place] ^ shapes[0]))
+    return bool(differences == 0)
+
+
+@inner
+def _condense(
+    layout: TermLayout,
+    period: int,
+    factors: Floats,
+    so_far: Floats,
+    m: float,
+    onto_nodes: Floats,
+    terms: SumTerms,
+    variant: int,
+    space: Floats,
+) -> None:
+    """Sum each Chebyshev polynomial of u over the weights, and share those sums among the nodes."""
+    nodes = len(onto_nodes)
+    x, survival, even, odd, moments = space[0], space[1], space[2], space[3], space[4]
+    for cell in range(len(layout.starts) - 1):
+        first, stop = layout.starts[cell], layout.starts[cell + 1]
+        places, shapes, count = layout.places[first:stop], layout.shapes[first:stop], stop - first
+        if count == 0:
+            continue
+        span, natural = so_far[places[count - 1]], layout.natural[period][first:stop]
+        _fill_positions(so_far, places, span, x)
+        for term in range(count):
+            survival[term] = exp(-m * natural[term])
+        fishing = terms.fishing[variant, 0][cell * nodes :]
+        for node in range(nodes):
+            fishing[node] = span * (1 + onto_nodes[1, node] * nodes / 2) / 2
+        for which in range(len(layout.factors)):
+            weights = layout.weights[period, which][first:stop]
+            factor = factors[layout.factors[which]]
+            _weigh(weights, factor, shapes, survival, even)
+            _fill_moments(x[:count], even, odd, moments[:nodes])
+            shared = terms.weights[variant, which][cell * nodes :]
+            for degree in range(nodes):
+                moment, row = moments[degree], onto_nodes[degree]
+                for node in range(nodes):
+                    shared[node] += moment * row[node]
+
+
+@inline
+def _fill_positions(so_far: Floats, places: NDArray[np.uint32], span: float, x: Floats) -> None:
+    """Write the fishing so far at some places, on a scale from -1 at none to 1 at ``span``."""
+    scale = 2 / span if span > 1e-300 else 0.0
+    if places[-1] - places[0] == len(places) - 1:
+        in_a_row = so_far[places[0] :]  # These need no looking up, which is several times quicker.
+        for term in range(len(places)):
+            x[term] = in_a_row[term] * scale - 1
+    else:
+        for term in range(len(places)):
+            x[term] = so_far[places[term]] * scale - 1
+
+
+@inline
+def _weigh(
+    weights: Floats, factor: Floats, shapes: NDArray[np.uint32], survival: Floats, out: Floats
+) -> None:
+    """Write each term's weight, times its drawn factor and its survival from natural deaths."""
+    if _all_alike(shapes):
+        for term in range(len(weights)):
+            out[term] = weights[term] * factor[shapes[0]] * survival[term]
+    else:
+        for term in range(len(weights)):
+            out[term] = weights[term] * factor[shapes[term]] * survival[term]
+
+
+@inline
+def _fill_moments(x: Floats, even: Floats, odd: Floats, moments: Floats) -> None:
+    """Sum each Chebyshev polynomial of ``x`` with the weights that ``even`` holds at the start."""
+    for term in range(len(x)):
+        odd[term] = even[term] * x[term]
+    for pair in range(len(moments) // 2):
+        even_total = odd_total = 0.0
+        for term in range(len(x)):
+            twice, lower, higher = 2 * x[term], even[term], odd[term]
+            even_total += lower
+            odd_total += higher
+            lower = twice * higher - lower
+            even[term], odd[term] = lower, twice * lower - higher
+        moments[2 * pair], moments[2 * pair + 1] = even_total, odd_total
