@@ -18,3 +18,10 @@ def year_ranges(years: Iterable[int]) -> str:
     runs = groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
     spans = ([year for _, year in run] for _, run in runs)
     return ", ".join(f"{span[0]}-{span[-1]}" if span[1:] else f"{span[0]}" for span in spans)
+
+
+def named_years(*years: int) -> str:
+    """Return years for a sentence. One that is only a count, such as 1, is called "year 1"."""
+    if not years or max(years) >= 1000:
+        return year_ranges(years)
+    return f"{'year' if len(set(years)) == 1 else 'years'} {year_ranges(years)}"

@@ -14,6 +14,7 @@ from forecaster.report.layout.page import Alert, Block, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
 from forecaster.report.terminal import paragraphs, table_lines
+from forecaster.report.units import with_unit
 
 _BENCHMARKS = {"spr": "SPR target", "depletion": "Biomass target", "msy": "MSY"}
 _QUANTITIES = {"ssb": "SSB", "dead_weight": "dead weight", "intensity": "fishing intensity"}
@@ -95,7 +96,9 @@ def _page(case: Case, replay: Replay, benchmarks: BenchmarkReplay | None) -> Pag
             Line("Forecaster", total.index, total["ours"]),
             Points("Assessment", total.index, total["assessment"]),
         ]
-        charts.append(Chart(title, YEAR, Axis(f"{title} ({unit})"), marks, caption, name=quantity))
+        charts.append(
+            Chart(title, YEAR, Axis(with_unit(title, unit)), marks, caption, name=quantity)
+        )
 
     verdict, *notes = _benchmark_verdict(benchmarks)
     blocks: list[Block] = [verdict]

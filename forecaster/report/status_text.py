@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from forecaster.advice.forecast import Forecast
 from forecaster.case.rule_set import Terms
-from forecaster.case.words import year_ranges
+from forecaster.case.words import named_years
 from forecaster.report.advice import words
 from forecaster.report.layout.page import Alert
 from forecaster.report.layout.shown import figure
@@ -53,7 +53,7 @@ def ssb_sentences(forecast: Forecast) -> Iterator[str]:
     name, meaning = words.overfished_level_name(case), words.overfished_level_meaning(case)
     yield f"The stock is {ssb_verdict(forecast)}."
     yield (
-        f"Its spawning stock biomass (SSB) in {status.year} is "
+        f"Its spawning stock biomass (SSB) in {named_years(status.year)} is "
         f"{words.ssb_amount(case, status.ssb)}, which is "
         f"{status.ssb / case.stock.unfished_ssb:.1%} of the unfished SSB and "
         f"{ratio(status.ssb / status.msst)} times {words.with_article(words.in_full(name))}."
@@ -80,7 +80,7 @@ def fishing_sentences(forecast: Forecast) -> Iterator[str]:
     else:
         yield f"Overfishing is {'' if forecast.status.overfishing else 'not '}occurring."
     first, last = ours.years
-    when = f"in {year_ranges(range(first, last + 1))}" + " (geometric mean)" * (first < last)
+    when = f"in {named_years(*range(first, last + 1))}" + " (geometric mean)" * (first < last)
     yield (
         f"Fishing {when} was {ratio(ours.ratio)} times {words.with_article(rules.terms.limit_f)}: "
         f"{_parts(ours)}."

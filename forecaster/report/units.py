@@ -47,3 +47,8 @@ def table_units(units: Units) -> TableUnits:
 def catch_unit(case: Case) -> Unit:
     """Return the unit in which a case's catches are shown, on the basis of its shares."""
     return table_units(case.units).of(case.fishery.basis)
+
+
+def with_unit(name: str, unit: str) -> str:
+    """Return a heading with its unit in brackets. A stock of relative weights has no unit."""
+    return f"{name} ({unit})" if unit else name

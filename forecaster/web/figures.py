@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from forecaster.web.numbers import with_unit
 from forecaster.web.plots import LivePlot, PlotLine
 from forecaster.web.scenario import REBUILDING, ExploredScenario
 
@@ -50,7 +51,7 @@ def _catch(scenario: ExploredScenario) -> LivePlot:
             PlotLine(name, total, f"colour-{k}" + " dashed" * (name == REBUILDING))
             for k, (name, total) in enumerate(scenario.totals.items())
         ]
-    subtitle = f"{unit['counts'].capitalize()} ({unit['label']})"
+    subtitle = with_unit(unit["counts"].capitalize(), unit["label"])
     return LivePlot(
         title, subtitle, lines, caption + _shading(scenario), shaded_until=scenario.year
     )
@@ -75,7 +76,10 @@ def _trade_off(scenario: ExploredScenario) -> LivePlot | None:
         whole = scenario.unit("dead_weight")
         label = "Dead discards" + f" ({whole['label']})" * (whole["label"] != unit["label"])
         lines.append(line(label, total, "dead_discard_weight", whole["factor"], "other dashed"))
-    subtitle = f"Long-term landings ({unit['label']}), by the share of {scenario.title(tops[0])}"
+    subtitle = (
+        with_unit("Long-term landings", unit["label"])
+        + f", by the share of {scenario.title(tops[0])}"
+    )
     caption = "The target is met at each share. Dots mark the present one."
     caption += " The other sectors split the rest as they do now." * (len(tops) > 2)
     return LivePlot("The trade-off", subtitle, lines, caption, x_unit="%")
@@ -90,7 +94,7 @@ def _discards(scenario: ExploredScenario) -> LivePlot | None:
         for name in ([*_leaves(scenario), *loose] if scenario.sectors else [])
     ]
     lines.append(PlotLine("All fleets", scenario.all_discards, "total"))
-    subtitle = f"Released fish that die ({scenario.unit('dead_weight')['label']})"
+    subtitle = with_unit("Released fish that die", scenario.unit("dead_weight")["label"])
     caption = f"When the {scenario.outline['terms']['fished']} is taken every year."
     return LivePlot("Dead discards", subtitle, lines, caption, shaded_until=scenario.year)
 
@@ -111,5 +115,5 @@ def _ssb(scenario: ExploredScenario, pins: Mapping[str, ExploredScenario]) -> Li
         for name, ssb in outline["ssb_levels"].items()
     }
     caption = "Dotted lines are the pinned scenarios." if pins else ""
-    subtitle = f"SSB ({unit['label']})"
+    subtitle = with_unit("SSB", unit["label"])
     return LivePlot("Spawning stock", subtitle, lines, caption, levels, shaded_until=scenario.year)

@@ -24,3 +24,8 @@ def change_text(value: float, before: float | None) -> str:
     if not before or not abs(value / before - 1) >= 0.0005:
         return ""
     return f"{value / before - 1:+,.1%}".replace("-", "\N{MINUS SIGN}")
+
+
+def with_unit(name: str, unit: str) -> str:
+    """Return a heading with its unit, if it has one. The explorer cannot import the report's."""
+    return f"{name} ({unit})" if unit else name

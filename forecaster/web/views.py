@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from forecaster import InputError
 from forecaster.web.controls.control import Control
 from forecaster.web.figures import colour, figures
-from forecaster.web.numbers import change_text, column_text, number_text
+from forecaster.web.numbers import change_text, column_text, number_text, with_unit
 from forecaster.web.plots import tick_text
 from forecaster.web.scenario import REBUILDING, ByYear, ExploredScenario, Headline
 
@@ -98,7 +98,7 @@ def _by_year(scenario: ExploredScenario) -> Iterator[_ColumnGroup]:
             (name, column_text([column.get(year, math.nan) for year in scenario.years], largest))
             for name, column in series
         ]
-        return _ColumnGroup(f"{title} ({scenario.unit(unit)['label']})", columns)
+        return _ColumnGroup(with_unit(title, scenario.unit(unit)["label"]), columns)
 
     def sectors(catch: Mapping[str, ByYear]) -> list[tuple[str, ByYear]]:
         return [(scenario.title(name), catch[name]) for name in scenario.sectors]
@@ -116,6 +116,6 @@ def _by_year(scenario: ExploredScenario) -> Iterator[_ColumnGroup]:
 
 def _side_by_side(columns: list[list[Headline]]) -> dict[str, list[Headline | None]]:
     """Return a row for each number that any scenario has."""
-    by_label = [{f"{item.label} ({item.unit})": item for item in column} for column in columns]
+    by_label = [{with_unit(item.label, item.unit): item for item in column} for column in columns]
     labels = dict.fromkeys(label for column in by_label for label in column)
     return {label: [column.get(label) for column in by_label] for label in labels}

@@ -9,7 +9,7 @@ from forecaster.report.advice import words
 from forecaster.report.advice.fleet_charts import MOST_SERIES
 from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark, Panels
 from forecaster.report.layout.shown import in_words
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.stock.stock import Basis
 from forecaster.strategy.benchmarks import yield_dome
 from forecaster.studies.trade_off import trade_off
@@ -33,7 +33,7 @@ def dome_chart(forecast: Forecast) -> Chart | None:
     kept = "shares" if case.fishery.sectors else "fleets' relative effort"
     caption = f"The catch in the long term at each {rate}, with the {kept} kept as now."
     x = Axis(f"{in_words(rate)} ({case.settings.measure})", 0)
-    y = Axis(f"Long-term catch ({unit.label})")
+    y = Axis(with_unit("Long-term catch", unit.label))
     return Chart("The yield curve", x, y, marks, caption, name="yield_curve")
 
 
@@ -59,7 +59,7 @@ def trade_off_chart(forecast: Forecast) -> Chart | None:
     caption = "Each sector's long-term landings, with the benchmark found again for each share."
     if len(sectors) > 2:
         caption += " The other sectors split the rest as they do now."
-    x, y = f"Share of {titles[sectors[0].name]}", f"Long-term catch ({unit.label})"
+    x, y = f"Share of {titles[sectors[0].name]}", with_unit("Long-term catch", unit.label)
     across = Axis(x, 0, 1, "percent")
     return Chart("The allocation trade-off", across, Axis(y), marks, caption, name="trade_off")
 

@@ -27,7 +27,7 @@ from forecaster.report.layout.charts import (
 )
 from forecaster.report.layout.shown import in_words
 from forecaster.report.status_text import has_status
-from forecaster.report.units import Unit, table_units
+from forecaster.report.units import Unit, table_units, with_unit
 from forecaster.stock.stock import Basis
 from forecaster.strategy.projector import Projection
 from forecaster.strategy.status import assessed_rates
@@ -74,7 +74,7 @@ def ssb_chart(forecast: Forecast) -> Chart:
         upper = terms.rebuilt_level if own_name else f"SSB at {words.benchmark_name(case)}"
         levels = {upper: status.rebuilt_ssb, words.overfished_level_name(case): status.msst}
         marks += [Level(in_words(name), ssb * unit.factor) for name, ssb in levels.items()]
-    axis = Axis(f"SSB ({unit.label})")
+    axis = Axis(with_unit("SSB", unit.label))
     return Chart("Spawning stock biomass (SSB)", YEAR, axis, marks, caption, name="ssb")
 
 
@@ -108,7 +108,7 @@ def catch_chart(forecast: Forecast) -> Chart:
     if interim.any():
         marks.append(Points("Interim catch", years[interim], taken[interim], GREY))
     name = in_words(BASIS_WORDS[basis])
-    axis = Axis(f"{name} ({unit.label})")
+    axis = Axis(with_unit(name, unit.label))
     return Chart(f"{name} of the whole fishery", YEAR, axis, marks, caption, name="catch")
 
 
@@ -141,7 +141,7 @@ def recruitment_chart(forecast: Forecast) -> Chart:
             marks += _interval(history.years, ends * unit.factor)
             caption += " The band is the assessment's 95% interval."
     marks.append(Line("Forecast", found.years[shown], found.recruits[shown] * unit.factor, 0))
-    axis = Axis(f"Recruits ({unit.label})")
+    axis = Axis(with_unit("Recruits", unit.label))
     return Chart("Recruitment, by year of spawning", YEAR, axis, marks, caption, name="recruitment")
 
 

@@ -15,7 +15,7 @@ from forecaster.checks.audit import EXACT
 from forecaster.report.advice import tables, words
 from forecaster.report.advice.years import interim_years, marked
 from forecaster.report.layout.shown import Column, Table, decimals_for
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.stock.stock import Basis
 from forecaster.strategy.rules.north_pacific import B40, greatest_abc
 
@@ -135,24 +135,24 @@ def _north_pacific(forecast: Forecast, rows: slice) -> list[Table]:
     taken = "Assumed catch" if frame["fixed"].any() else "Projected catch"
     quantities = {
         "Tier": tier.tolist(),
-        f"Biomass, ages {case.stock.summary_age}+ ({unit.label})": frame["summary_biomass"]
+        with_unit(f"Biomass, ages {case.stock.summary_age}+", unit.label): frame["summary_biomass"]
         * unit.factor,
-        f"SSB ({ssb})": frame["ssb"] * scale,
-        f"B100% ({ssb})": unfished * both,
-        f"B40% ({ssb})": B40 * unfished * both,
-        f"B35% ({ssb})": B35 * unfished * both,
+        with_unit("SSB", ssb): frame["ssb"] * scale,
+        with_unit("B100%", ssb): unfished * both,
+        with_unit("B40%", ssb): B40 * unfished * both,
+        with_unit("B35%", ssb): B35 * unfished * both,
         "F OFL": frame["ofl_harvest_rate"],
         "Maximum F ABC": greatest.harvest_rate[:2],
         "F ABC": frame["abc_harvest_rate"],
-        f"OFL ({unit.label})": frame["ofl"] * unit.factor,
-        f"Maximum ABC ({unit.label})": most * unit.factor,
-        f"ABC ({unit.label})": frame["abc"] * unit.factor,
-        f"{taken} ({unit.label})": frame["acl"] * unit.factor,
+        with_unit("OFL", unit.label): frame["ofl"] * unit.factor,
+        with_unit("Maximum ABC", unit.label): most * unit.factor,
+        with_unit("ABC", unit.label): frame["abc"] * unit.factor,
+        with_unit(taken, unit.label): frame["acl"] * unit.factor,
     }
     # Most Alaskan models forecast at F40%, so what SS3 calls their OFL is an ABC.
     is_abc = case.reference and case.reference.advice.target == case.settings.control_rule.target
     if frame["assessment_ofl"].notna().any() and not is_abc:
-        quantities[f"{OWN_OFL} ({unit.label})"] = frame["assessment_ofl"] * unit.factor
+        quantities[with_unit(OWN_OFL, unit.label)] = frame["assessment_ofl"] * unit.factor
     years = [str(year) for year in frame["year"]]
     body = pd.DataFrame([[k, *v] for k, v in quantities.items()], columns=["quantity", *years])
     columns: Columns = {"quantity": "", **{year: Column(year, kind="mixed") for year in years}}

@@ -11,7 +11,7 @@ from forecaster.report.advice import words
 from forecaster.report.advice.charts import drawn_years
 from forecaster.report.advice.years import interim_years
 from forecaster.report.layout.charts import GREY, YEAR, Axis, Chart, Line, Mark, Panels, Stack
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.stock.fishery import Sector
 from forecaster.stock.stock import Basis
 
@@ -78,4 +78,6 @@ def fleet_catch_chart(forecast: Forecast) -> Panels | None:
         f"As projected when the {words.fished_limit(case)} is taken. Any gap between the lines is "
         "dead discards. Each fleet has its own scale."
     )
-    return Panels("Catch by fleet", YEAR, Axis(f"Weight ({unit.label})"), panels, caption, False)
+    return Panels(
+        "Catch by fleet", YEAR, Axis(with_unit("Weight", unit.label)), panels, caption, False
+    )

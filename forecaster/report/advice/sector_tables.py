@@ -14,7 +14,7 @@ from forecaster.case.words import BASIS_WORDS
 from forecaster.report.advice import words
 from forecaster.report.advice.years import advice_years, interim_years, marked
 from forecaster.report.layout.shown import Column, Table, decimals_for_all
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.stock.stock import Basis
 
 AFTER_ABC = "ofl_after_abc"
@@ -98,7 +98,7 @@ class SectorTables:
         buffers = _MEANINGS.get(name, "") if self.limits.buffered else ""
         note = " ".join([buffers, *self._outside_yield(basis)]).strip()
         depths = [self.depths[k] for k in rows]
-        return Table(f"{title} ({unit.label})", frame, columns, note, depths=depths)
+        return Table(with_unit(title, unit.label), frame, columns, note, depths=depths)
 
     def _outside_yield(self, basis: Basis) -> Iterator[str]:
         outside = self.forecast.streams.ofl[..., basis].any(axis=0) & (

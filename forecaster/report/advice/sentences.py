@@ -10,7 +10,7 @@ from forecaster.arrays import Floats
 from forecaster.case.ramp import Ramp
 from forecaster.case.sector_titles import sector_titles
 from forecaster.case.target import describe_ssb
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.checks.audit import EXACT
 from forecaster.report.advice import words
 from forecaster.report.advice.council_tables import advice_basis
@@ -49,24 +49,26 @@ def _limits(forecast: Forecast) -> Iterator[str]:
         yield "The catch is fixed in every year, so there is no advice. Add --years to go further."
     for index in indices:
         found = {name: words.amount(total[index], unit) for name, total in limits.items()}
+        year = named_years(years[index])
         if case.settings.rules.name == "ices":
             yield (
-                f"When the MSY approach is applied, catches in {years[index]} should be no more "
+                f"When the MSY approach is applied, catches in {year} should be no more "
                 f"than {found.popitem()[1]}."
             )
         elif index == indices[0]:
             parts = [f"the {words.in_full(name)} is {value}" for name, value in found.items()]
-            yield f"For {years[index]}, {words.listed(parts)}, as {BASIS_WORDS[basis]}."
+            yield f"For {year}, {words.listed(parts)}, as {BASIS_WORDS[basis]}."
         else:
-            yield f"For {years[index]}, they are {words.listed(list(found.values()))}."
+            yield f"For {year}, they are {words.listed(list(found.values()))}."
     if indices and indices[0]:
-        yield f"This assumes the interim catches of {year_ranges(years[: indices[0]])}."
+        yield f"This assumes the interim catches of {named_years(*years[: indices[0]])}."
     elif indices[1:] and forecast.streams.interim[0]:
-        yield f"The limits for {years[1]} assume the interim catch of {years[0]}."
+        earlier, later = map(named_years, years[:2])
+        yield f"The limits for {later} assume the interim catch of {earlier}."
     if indices and forecast.streams.interim[indices[0]] and forecast.streams.advised[indices[0]]:
         yield (
-            f"Part of the catch of {years[indices[0]]} is fixed, and these limits are those that "
-            "would apply had it not been."
+            f"Part of the catch of {named_years(years[indices[0]])} is fixed, and these limits are "
+            "those that would apply had it not been."
         )
 
 
@@ -97,7 +99,7 @@ def _rule(forecast: Forecast) -> Iterator[str]:
     if np.allclose(streams.abc, streams.ofl, rtol=EXACT, atol=0):
         yield "The ABC equals the OFL, because no buffer for scientific uncertainty is set."
     else:
-        start = f"In {year_ranges(years)}, the" if len(set(rule.buffers.values())) > 1 else "The"
+        start = f"In {named_years(*years)}, the" if len(set(rule.buffers.values())) > 1 else "The"
         of_abc = replace(rule, ramp=Ramp.NONE) if rules.ramp_lowers == "acl" else rule
         yield f"{start} ABC is {describe_rule(of_abc, rate)}."
     if rules.ramp_lowers == "acl" and rule.ramp != Ramp.NONE:
@@ -142,7 +144,7 @@ def _rebuilding(forecast: Forecast) -> Iterator[str]:
             if found.years[index] <= plan.year:
                 catch = float(found.catch[index, :, basis] @ case.stock.in_yield)
                 total = words.amount(catch, table_units(case.units).of(basis))
-                yield f"It allows {total} in {found.years[index]}."
+                yield f"It allows {total} in {named_years(found.years[index])}."
     elif plan.outcome == "not_needed":
         limit = words.with_article(case.settings.rules.terms.limit_f)
         yield f"No cut is needed for rebuilding: fished at {limit}, the stock reaches {goal}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Flags, Integers
-from forecaster.case.words import year_ranges
+from forecaster.case.words import named_years
 from forecaster.report.layout.shown import Table
 
 ALL_FIXED, PARTLY_FIXED = "*", "**"
@@ -46,16 +46,16 @@ def marked(table: Table, forecast: Forecast, explain: bool = True) -> Table:
     interim, notes = interim_years(forecast)[rows], []
     if whole.any():
         notes.append(
-            f"{ALL_FIXED} The catch is fixed in advance in {year_ranges(years[whole])}, so no "
+            f"{ALL_FIXED} The catch is fixed in advance in {named_years(*years[whole])}, so no "
             f"advice is given for {_them(years[whole])}."
         )
     if (early := years[part & interim]).size:
         notes.append(
-            f"{PARTLY_FIXED} Part of the catch is fixed in advance in {year_ranges(early)}, so no "
+            f"{PARTLY_FIXED} Part of the catch is fixed in advance in {named_years(*early)}, so no "
             f"advice is given for {_them(early)}."
         )
     if (later := years[part & ~interim]).size:
-        notes.append(f"{PARTLY_FIXED} Part of the catch is fixed in {year_ranges(later)}.")
+        notes.append(f"{PARTLY_FIXED} Part of the catch is fixed in {named_years(*later)}.")
     if explain and notes:
         notes.append("The limits shown there are those that would apply had nothing been fixed.")
     marks = np.where(whole, ALL_FIXED, np.where(part, PARTLY_FIXED, "")).tolist()

@@ -15,7 +15,7 @@ from forecaster.report.layout.shown import in_words
 from forecaster.report.risk.decision import scenario_in_unit
 from forecaster.report.risk.kobe import target_words
 from forecaster.report.risk.text import any_overfishing
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.simulation.risk.ensemble import Ensemble
 from forecaster.simulation.risk.summary import Columns, Summary
 
@@ -70,8 +70,8 @@ def paths(ensemble: Ensemble, summaries: Mapping[str, Summary]) -> list[Block]:
         for name, columns in shown.items()
         if columns["catch_q95"].any()
     }
-    axis = Axis(f"{words} ({unit.label})")
-    stock = Axis(f"SSB ({case.units.ssb})")
+    axis = Axis(with_unit(words, unit.label))
+    stock = Axis(with_unit("SSB", case.units.ssb))
     blocks: list[Block] = []
     if "abc" in summaries:
         abc = summaries["abc"].pooled

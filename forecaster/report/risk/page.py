@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from forecaster.case.words import BASIS_WORDS
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.report.advice.words import (
     amount,
     in_full,
@@ -96,7 +96,7 @@ def _sentences(found: RiskAnalysis) -> Iterator[str]:
             for name, values in risk_text.advised_limits(found).items()
         ]
         yield (
-            f"For {ensemble.years[first]}, {listed(limits)}, as "
+            f"For {named_years(ensemble.years[first])}, {listed(limits)}, as "
             f"{BASIS_WORDS[ensemble.case.fishery.basis]}."
         )
         low, high = (
@@ -112,7 +112,7 @@ def _sentences(found: RiskAnalysis) -> Iterator[str]:
         "If the control rule is followed" if ensemble.free.any() else "Under the fixed catches"
     )
     yield (
-        f"{fishing}, SSB in {ensemble.years[index]} is below "
+        f"{fishing}, SSB in {named_years(ensemble.years[index])} is below "
         f"{with_article(overfished_level_name(ensemble.case))} with a probability of "
         f"{abc['p_overfished'][index]:.1%}, and at or above {target_words(ensemble)} with a "
         f"probability of {abc['p_rebuilt'][index]:.1%}."
@@ -131,4 +131,4 @@ def _key_figures(found: RiskAnalysis) -> Iterator[KeyFigure]:
     ):
         chance, error = abc[f"p_{name}"][index], abc[f"p_{name}_se"][index]
         note = f"under the control rule, \N{PLUS-MINUS SIGN} {error:.1%}"
-        yield KeyFigure(f"{heading} in {ensemble.years[index]}", f"{chance:.1%}", note)
+        yield KeyFigure(f"{heading} in {named_years(ensemble.years[index])}", f"{chance:.1%}", note)

@@ -24,7 +24,7 @@ from forecaster.report.shown_checks import in_table_units
 from forecaster.report.studies.findings import Findings, input_cautions
 from forecaster.report.studies.global_msy import GlobalMsy
 from forecaster.report.terminal import paragraphs, table_lines
-from forecaster.report.units import catch_unit, table_units
+from forecaster.report.units import catch_unit, table_units, with_unit
 from forecaster.studies.comparison import TARGETS, Approach, difference
 
 YEARS_PRINTED, YEARS_SHOWN, YEARS_DRAWN = 5, 10, 15
@@ -201,13 +201,15 @@ def _charts(forecast: Forecast, approaches: Sequence[Approach]) -> Iterator[Char
         lines = [Line(NAMES[item.name], years, value[shown]) for item, value in pairs]
         return Chart(title, YEAR, axis, [*lines[::-1], *more])
 
-    label = f"OFL as {BASIS_WORDS[basis]} ({unit.label})"
+    label = with_unit(f"OFL as {BASIS_WORDS[basis]}", unit.label)
     yield chart("OFL", Axis(label), [_ofl(case, item) * unit.factor for item in approaches])
     yield chart("Harvest rate", Axis("Harvest rate"), [path.harvest_rate for path in paths])
     ssb = words.ssb_unit(case)
     at_benchmark = forecast.benchmark.equilibrium.ssb * ssb.factor
     level = Level(f"SSB at {words.benchmark_name(case)}", at_benchmark)
-    yield chart("SSB", Axis(f"SSB ({ssb.label})"), [p.ssb * ssb.factor for p in paths], level)
+    yield chart(
+        "SSB", Axis(with_unit("SSB", ssb.label)), [p.ssb * ssb.factor for p in paths], level
+    )
     if len(sectors := case.fishery.sectors) > 1:
         by_sector = [catches[..., sector.all_fleets].sum(axis=2) for sector in sectors]
         shares = by_sector[0] / np.where(sum(by_sector) > 0, sum(by_sector), np.nan)

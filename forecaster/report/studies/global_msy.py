@@ -12,7 +12,7 @@ from forecaster.report.layout.charts import GREY, Axis, Chart, Level, Line, Mark
 from forecaster.report.layout.page import Block, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.output import Content
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 from forecaster.strategy.benchmarks import find_benchmark, yield_basis, yield_of
 from forecaster.strategy.projector import Projector
 from forecaster.studies.ceiling import Ceiling, yield_ceiling
@@ -106,7 +106,9 @@ class GlobalMsy:
         if self.ceiling is not None:
             marks.append(Level("Ceiling", self.ceiling.weight * unit.factor))
         caption = "The oldest age includes all older fish." * self.case.stock.plus_group
-        yield Chart("MSY by age of harvest", age, Axis(f"MSY ({unit.label})"), marks, caption)
+        yield Chart(
+            "MSY by age of harvest", age, Axis(with_unit("MSY", unit.label)), marks, caption
+        )
         labels = {"msy": "MSY", "apical_f": "F at MSY", "ssb": "SSB at MSY", "spr": "SPR"}
         lines = [Line(text, rows["age"], rows[k] / rows[k].max()) for k, text in labels.items()]
         y = Axis("Part of its greatest value", kind="percent")

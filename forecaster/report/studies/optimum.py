@@ -29,7 +29,7 @@ from forecaster.report.studies.findings import (
 )
 from forecaster.report.studies.share_ranges import range_table, range_values, ranges, verdict
 from forecaster.report.terminal import table_lines, wrapped
-from forecaster.report.units import Unit, table_units
+from forecaster.report.units import Unit, table_units, with_unit
 from forecaster.strategy.benchmarks import yield_basis
 from forecaster.studies.near_best import WITHIN, near_best
 from forecaster.studies.objective import Constraint, Objective
@@ -178,7 +178,7 @@ class OptimumReport:
         blocks: list[Block] = [
             " ".join(self._sentences()),
             KeyFigure(self.heading, shares, names, "good" if self.allowed else "bad"),
-            KeyFigure(f"{self.goal.capitalize()} ({unit.label})", worth, self._gain()),
+            KeyFigure(with_unit(self.goal.capitalize(), unit.label), worth, self._gain()),
         ]
         if self.near is not None:
             blocks.append(range_table(self.near, self.case, self.shares, self.goal))

@@ -14,6 +14,7 @@ from forecaster.report.layout.charts import GREY, YEAR, Axis, Chart, Line, Mark,
 from forecaster.report.studies.findings import DISCARDS
 from forecaster.report.studies.sweep_tables import point_name
 from forecaster.report.studies.sweep_view import SweepView
+from forecaster.report.units import with_unit
 
 PATHS_DRAWN = 5
 
@@ -37,10 +38,10 @@ def sweep_charts(view: SweepView) -> Iterator[Chart]:
         ]
         return Chart(title, YEAR, Axis(label), marks, caption, name=name)
 
-    label = f"{abc} as {BASIS_WORDS[view.basis]} ({unit.label})"
+    label = with_unit(f"{abc} as {BASIS_WORDS[view.basis]}", unit.label)
     yield chart("abc", f"{abc} of all fleets", label, view.stream("abc"))
     title = f"SSB when the {words.fished_limit(view.case)} is taken"
-    yield chart("ssb", title, f"SSB ({ssb.label})", view.stream("abc", "ssb") * ssb.factor)
+    yield chart("ssb", title, with_unit("SSB", ssb.label), view.stream("abc", "ssb") * ssb.factor)
 
 
 def _choice_axis(view: SweepView) -> tuple[Axis, Floats] | None:
@@ -81,7 +82,7 @@ def _against_choice(view: SweepView) -> Iterator[Chart]:
             for style, k in (*enumerate(view.varied[:PATHS_DRAWN]), (GREY, -1))
         ]
         if points[name].max() > 1e-6 * points["dead_weight"].max():
-            y = Axis(f"{title} ({unit.label})")
+            y = Axis(with_unit(title, unit.label))
             drawn = sum(view.at_benchmark(k)[name].sum() for k in view.varied[:PATHS_DRAWN])
             others_too = drawn < 0.999 * view.at_benchmark(-1)[name].sum()
             note = caption + " The total includes fleets that are not drawn." * bool(others_too)

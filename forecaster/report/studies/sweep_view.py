@@ -16,7 +16,7 @@ from forecaster.report.advice.years import advice_years, headline_years
 from forecaster.report.layout.shown import Column, Table, decimals_for_all, in_words
 from forecaster.report.studies.findings import DISCARDS, relative_change
 from forecaster.report.studies.sweep_tables import WITHIN, SweepTables, point_name
-from forecaster.report.units import table_units
+from forecaster.report.units import table_units, with_unit
 
 MOST_SECTOR_COLUMNS = 3
 _HEADINGS = {"shares": "Shares", "abc_fraction": "ABC fraction", "target": "Benchmark"}
@@ -155,7 +155,7 @@ class SweepView:
         ].any()
         note = "These totals include the fleets that are not counted in the yield."
         return self._table(
-            f"{title} ({unit.label})", parts, note if outside and account == -1 else ""
+            with_unit(title, unit.label), parts, note if outside and account == -1 else ""
         )
 
     def by_sector(self, count: int | None) -> Iterator[Table]:

@@ -19,7 +19,7 @@ from forecaster.report.layout.charts import (
 from forecaster.report.layout.page import Alert, Block, Facts, KeyFigure, Page, Section
 from forecaster.report.layout.shown import Column, Table
 from forecaster.report.sections import inputs_section
-from forecaster.report.units import Unit, catch_unit
+from forecaster.report.units import Unit, catch_unit, with_unit
 from forecaster.report.yields import text
 from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import Found, Limit
@@ -63,7 +63,7 @@ def _answer(result: YieldAnalysis) -> Iterator[Block]:
 
 def _level_axis(result: YieldAnalysis) -> Axis:
     name = result.case.ccamlr.harvest.label.capitalize()
-    return Axis(text.with_unit(name, text.level_unit(result)))
+    return Axis(with_unit(name, text.level_unit(result).label))
 
 
 def _rule_charts(result: YieldAnalysis) -> Iterator[Chart]:
@@ -128,7 +128,7 @@ def _paths(result: YieldAnalysis) -> Iterator[Block]:
     yield Chart(f"Stock status {where}", YEAR, status, marks)
     yield Chart(f"Recruits {where}", YEAR, Axis("Recruits"), fan(rows(level, "recruits")))
     for quantity, unit in ("catch", catch_unit(result.case)), ("f", Unit("")):
-        name = text.with_unit(quantity.capitalize(), unit)
+        name = with_unit(quantity.capitalize(), unit.label)
         panels = {
             fleet.name: fan(rows(level, quantity, fleet.name), unit.factor)
             for fleet in case.stock.fleets

@@ -7,7 +7,7 @@ from forecaster.case.ccamlr import Harvest, UnfishedSsb
 from forecaster.case.sector_titles import sector_titles
 from forecaster.report.output import FORMAT, Content
 from forecaster.report.terminal import columns, number, wrapped
-from forecaster.report.units import Unit, catch_unit
+from forecaster.report.units import Unit, catch_unit, with_unit
 from forecaster.simulation.yields.results import YieldAnalysis
 from forecaster.simulation.yields.search import CONFIDENCE, Found, Limit
 from forecaster.strategy.rules.ccamlr import describe
@@ -142,17 +142,12 @@ def catches_at_limit(result: YieldAnalysis) -> Iterator[str]:
         yield f"  {fleet.name}: F = {_level(result, f['median'].iloc[0])}, {median}catch {catches}"
 
 
-def with_unit(name: str, unit: Unit) -> str:
-    """Return a heading with its unit in brackets, if it has one."""
-    return f"{name} ({unit.label})" if unit.label else name
-
-
 def level_rows(result: YieldAnalysis) -> list[list[str]]:
     """Return a header, and a row of text for each level."""
     harvest, table = result.case.ccamlr.harvest, result.levels
     titles = {"depletion_probability": "Depletion probability", "escapement": "Escapement"}
     shown = [name for name in titles if name in table]
-    first = with_unit(harvest.label.capitalize(), level_unit(result))
+    first = with_unit(harvest.label.capitalize(), level_unit(result).label)
     rows = [[first, *(titles[name] for name in shown), "Rules"]]
     for row in table.to_dict("records"):
         verdict = "broken" if not row["meets_rules"] else "limit" if row["is_limit"] else "met"

@@ -6,7 +6,7 @@ from typing import Any
 from forecaster import Advice
 from forecaster.web.controls.control import AS_IN_CASE, Control
 from forecaster.web.fields import FormField, FormValues, around, percent, under
-from forecaster.web.numbers import column_text
+from forecaster.web.numbers import column_text, with_unit
 
 FEWEST_YEARS, MOST_YEARS = 3, 6
 """Of boxes for interim catches. They reach at least to the first year of advice."""
@@ -23,8 +23,9 @@ class InterimControl(Control):
         unit = outline["units"][self._basis]
         # A bare number would be taken in the case's own unit, which may not be that of the tables.
         self._unit = "" if unit["factor"] == 1 else unit["label"]
+        catch = with_unit(unit["counts"], unit["label"])
         self.hint = (
-            f"The {unit['counts']} ({unit['label']}) before the advice takes effect. An empty box "
+            f"The {catch} before the advice takes effect. An empty box "
             "keeps what the case says, and a fixed catch shows in grey."
         )
         self.years = years[: max(FEWEST_YEARS, years.index(outline["year"]) + 1)][-MOST_YEARS:]
