@@ -34,7 +34,8 @@ def kobe_shown(found: RiskAnalysis, most_years: int | None = None) -> list[Table
     case, years, long = found.ensemble.case, found.kobe.years, kobe_table(found)
     unit = catch_unit(case)
     places = np.linspace(0, len(years) - 1, min(most_years or len(years), len(years)))
-    words = BASIS_WORDS[case.fishery.basis].capitalize()
+    planned = "planned " if found.ensemble.members[0].runner.errs else ""
+    words = (planned + BASIS_WORDS[case.fishery.basis]).capitalize()
     catches = np.array(list(found.kobe.by_catch)) * unit.factor
     exact = (k for k in range(4) if np.allclose(catches.round(k), catches, rtol=1e-9, atol=0))
     shown: dict[str, Column | str] = {

@@ -143,3 +143,11 @@ def test_the_automatic_kobe_catches_are_round_in_the_tables_unit_and_pass_the_of
 def test_a_table_that_cannot_be_made_is_refused_with_its_cure(amberjack, options, words):
     with pytest.raises(InputError, match=words):
         risk(amberjack, **CERTAIN, **options)
+
+
+@pytest.mark.parametrize(("bias", "planned"), [(1.0, False), (1.1, True)])
+def test_the_kobe_matrix_calls_its_catches_planned_where_the_true_ones_differ(
+    amberjack, bias, planned
+):
+    found = risk(amberjack, kobe="0..900/450", runs=2, years=3, implementation_bias=bias)
+    assert ("Planned" in repr(found).split("Kobe II matrix")[1]) is planned
