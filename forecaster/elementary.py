@@ -76,7 +76,10 @@ def sine_cosine(angle: float) -> tuple[float, float]:
 
 @inline
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """Sum the even and the odd powers apart, so that the processor can work on both at once."""
+    """Return a polynomial of ``x``, given its coefficients from the highest power down.
+
+    The even and the odd powers are summed apart, so that the processor can work on both at once.
+    """
     square, lower, higher = x * x, coefficients[1], coefficients[0]
     for term in range(2, len(coefficients)):
         lower, higher = higher * square + coefficients[term], lower

@@ -61,7 +61,8 @@ def run_year(
     copy_into(start, numbers[0])
     for row in range(rows):
         totals[row, SSB] = 0.0
-        for cell in range(len(start) if row else 0):
+    for row in range(1, rows):
+        for cell in range(len(start)):
             numbers[row, cell] = 0.0
 
     for season in range(len(model.durations)):
@@ -81,8 +82,9 @@ def run_year(
                         cell = group * model.ages + model.events[event, 2]
                         numbers[row, cell] += recruits * model.settlement[period, event, group]
 
-        for row in range(rows if season == 0 else 0):
-            copy_into(numbers[row], work.opening[row])
+        if season == 0:
+            for row in range(rows):
+                copy_into(numbers[row], work.opening[row])
         # Derivative rows go first: the product rule needs the values of row 0 unchanged.
         for row in range(rows - 1, -1, -1):
             _die(season, row, work)

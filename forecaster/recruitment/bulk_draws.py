@@ -35,10 +35,9 @@ def draw_lognormal(
     generator: Generator, log_mean: ArrayLike, log_sd: ArrayLike, shape: Shape
 ) -> Floats:
     """Draw values whose logs are normal. With arrays of parameters, the result is [set, ...]."""
-    means, sds = (np.array(each, float, ndmin=1) for each in (log_mean, log_sd))
-    size = math.prod(_axes(shape))
-    values = np.empty((len(means), size + size % 2))
-    _fill_lognormal(_keys(generator, len(means)), means, sds, values)
+    sets, size = _by_set(log_mean, log_sd), math.prod(_axes(shape))
+    values = np.empty((len(sets), size + size % 2))
+    _fill_lognormal(_keys(generator, len(sets)), sets, values)
     return _in_columns(values[:, :size], shape, log_mean)
 
 
@@ -49,11 +48,10 @@ def draw_odds(
 
     With arrays of parameters, the result is [set, ...].
     """
-    sets = np.empty((np.size(first), 3))
-    sets[:, 0], sets[:, 1], sets[:, 2] = first, second, scale
+    sets = _by_set(first, second, scale)
     if sets[:, :2].min() > 1 / _EXTREME and sets[:, :2].max() < _EXTREME:
         values = np.empty((len(sets), math.prod(_axes(shape))))
-        space = np.empty((3, _ATTEMPTS)), np.empty(_ATTEMPTS, np.int64)
+        space = np.empty((5, _ATTEMPTS)), np.empty(_ATTEMPTS, np.int64)
         _fill_odds(_keys(generator, len(sets)), sets, values, *space)
         return _in_columns(values, shape, first)
     if np.ndim(first):
@@ -69,6 +67,14 @@ def correlate(scores: Floats, autocorrelation: float) -> Floats:
         for year in range(1, scores.shape[-1]):
             scores[..., year] += autocorrelation * scores[..., year - 1]
     return scores
+
+
+def _by_set(*parameters: ArrayLike) -> Floats:
+    """Return [set, parameter]. The first parameter says how many sets there are."""
+    sets = np.empty((np.size(parameters[0]), len(parameters)))
+    for column, values in enumerate(parameters):
+        sets[:, column] = values
+    return sets
 
 
 def _axes(shape: Shape) -> tuple[int, ...]:
@@ -98,9 +104,9 @@ def _uniform(key: int, count: int) -> float:
 
 
 @kernel
-def _fill_lognormal(keys: Integers, log_means: Floats, log_sds: Floats, values: Floats) -> None:
+def _fill_lognormal(keys: Integers, sets: Floats, values: Floats) -> None:
     for row in range(len(keys)):
-        _box_muller(keys[row], log_means[row], log_sds[row], values[row])
+        _box_muller(keys[row], sets[row, 0], sets[row, 1], values[row])
 
 
 @inner
@@ -134,34 +140,34 @@ def _cheng(key: int, parameters: Floats, values: Floats, space: Floats, passes: 
     """Fill ``values`` by Cheng's rejection method BA, which accepts a quarter of attempts or more.
 
     An attempt is drawn from a log-logistic envelope of the density. It is accepted if a second
-    uniform deviate is below the ratio of the two.
+    uniform deviate is below the density over the envelope.
     """
     first, second, scale = parameters[0], parameters[1], parameters[2]
     total, least = first + second, min(first, second)
     width = 1 / least if least <= 1 else math.sqrt((total - 2) / (2 * first * second - total))
-    tried, tests, scores = space[0], space[1], space[2]
+    odds, tests, scores, tried, kept = space[0], space[1], space[2], space[3], space[4]
     count = filled = 0
     while filled < len(values):
         # A few more than are needed, in whole vectors, so that the last values need no extra round.
         attempts = min(_ATTEMPTS, (len(values) - filled + 23) // 16 * 16)
         for k in range(attempts):
             u = _uniform(key, 2 * (count + k))
-            tried[k], tests[k] = u / (1 - u), 4 * u * u * _uniform(key, 2 * (count + k) + 1)
+            odds[k], tests[k] = u / (1 - u), 4 * u * u * _uniform(key, 2 * (count + k) + 1)
         count += attempts
         for k in range(attempts):
-            scores[k] = width * log(tried[k])
+            scores[k] = width * log(odds[k])
         for k in range(attempts):
             tried[k] = first / second * exp(scores[k])
         for k in range(attempts):
             mixed = total * log((1 + tried[k]) * (second / total))
             passes[k] = log(tests[k]) + mixed < (first + 1 / width) * scores[k]
-        # Move the accepted attempts to the front of ``scores``, with no branch to mispredict.
+        # Keep the accepted attempts, with no branch to mispredict.
         accepted = 0
         for eight in range(attempts // 8):
             for k in range(8):
-                scores[np.uint64(accepted)] = tried[np.uint64(8 * eight + k)]
+                kept[np.uint64(accepted)] = tried[np.uint64(8 * eight + k)]
                 accepted += passes[np.uint64(8 * eight + k)]
         unfilled = values[filled:]
         for k in range(min(accepted, len(unfilled))):
-            unfilled[k] = scale * scores[k]
+            unfilled[k] = scale * kept[k]
         filled += accepted

@@ -104,7 +104,7 @@ class Curve:
         return self.recruits(self.unfished_ssb * math.exp(highest))
 
     def _beverton_holt_ssb(self, ssb_per_recruit: float) -> float:
-        """Return the equilibrium SSB. Its depletion d is the positive root of a d^2 + b d = c."""
+        """Return the equilibrium SSB. With the offset, its depletion d solves a d^2 + b d = c."""
         h, offset = self.steepness, self.ssb_offset / self.unfished_ssb
         spr = ssb_per_recruit * self.unfished_recruits / self.unfished_ssb
         a, c = 5 * h - 1, (1 - h) * offset

@@ -9,7 +9,8 @@ call of the engine, and its results have a leading axis of runs::
         projection = projector.project(policy, futures=futures)
 
 The draws depend only on the seed and the chunk. So every policy meets the same futures, and
-chunks may be spread over threads (``forecaster.parallel``) or a cluster in any order.
+chunks may be spread over threads (``forecaster.parallel``) or a cluster in any order. A batch is
+several chunks that are drawn apart, and then joined to be packed and projected together.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,13 +39,13 @@ from forecaster.strategy.projector import Projector
 
 _CHUNK_RUNS = 100
 _CHUNK_VALUES = 500_000
-_BATCH_GROWTH = 4
-"""A batch may hold this many times ``_CHUNK_VALUES``."""
+_BATCH_VALUES = 2_000_000
 _FEWEST_BATCHES = 20
+"""Chunks are joined only as far as leaves this many batches, to keep many threads busy."""
 
 
 class DrawnRuns(NamedTuple):
-    """A chunk's draws. Each array's first axis is the run."""
+    """The draws of a chunk or a batch. Each array's first axis is the run."""
 
     unpacked: Futures
     """Not ready to project: ``Runner.futures`` adds a fine grid's tables, which can be large."""
@@ -122,8 +123,6 @@ class Runner:
             self._model = pack(stock, case.settings.measure, self._packer)[0]
         yearly = variation is not None and variation.mortality.varies_by_year
         self._has_steady_m = not (yearly or uncertainty.episodic_probability)
-        self._runs_that_fit = max(_CHUNK_VALUES // self._values_in_a_run(), 1)
-        self._chunk_runs = min(self._runs_that_fit, _CHUNK_RUNS // (1 if variation else 4))
 
     def chunks(self, runs: range) -> list[range]:
         """Split some run numbers into chunks, whose size depends on nothing but the case."""
@@ -133,9 +132,10 @@ class Runner:
         """Split some run numbers into batches of whole chunks, to be projected together.
 
         For a small stock, preparing a projection takes much of the time that a chunk needs. A batch
-        shares that among more runs, but enough batches are left to keep many threads busy.
+        shares that among more runs.
         """
-        most = min(_BATCH_GROWTH * self._runs_that_fit, len(runs) // _FEWEST_BATCHES)
+        values = max(self._values_in_tables, self._values_in_results)
+        most = min(_BATCH_VALUES // values, len(runs) // _FEWEST_BATCHES)
         return _split(runs, max(most // self._chunk_runs, 1) * self._chunk_runs)
 
     def draw(self, runs: range, seed: int | None = None) -> DrawnRuns:
@@ -162,7 +162,7 @@ class Runner:
         return self._with_ssb0(drawn) if self._needs_ssb0 else drawn
 
     def futures(self, drawn: DrawnRuns) -> Futures:
-        """Return a chunk ready to project."""
+        """Return drawn runs, ready to project."""
         futures, projector = drawn.unpacked, self.projector
         if self._packer is None:
             return futures
@@ -183,12 +183,25 @@ class Runner:
             yield from self._stock_sampler.describe(self._runs)
         yield from self._sampler.describe()
 
-    def _values_in_a_run(self) -> int:
-        """Return about how many numbers one run keeps in memory while it is projected."""
+    @property
+    def _chunk_runs(self) -> int:
+        """How many runs a chunk has. Changing this would change what each seed draws."""
+        if self._variation is None:
+            return min(max(_CHUNK_VALUES // self._values_in_results, 1), _CHUNK_RUNS // 4)
+        return min(max(_CHUNK_VALUES // self._values_in_tables, 1), _CHUNK_RUNS)
+
+    @property
+    def _values_in_results(self) -> int:
+        """About how many numbers the projection of one run gives."""
+        by_fleet = self._model.catch[0, :, :, 0, 0].size
+        return len(self.projector.years) * (self.projector.case.stock.numbers.size + by_fleet * 8)
+
+    @property
+    def _values_in_tables(self) -> int:
+        """About how many numbers the rates or the cohorts of one run take, if it draws its own."""
         stock, variation = self.projector.case.stock, self._variation
         if variation is None:
-            each_year = stock.numbers.size + self._model.catch[0, :, :, 0, 0].size * 8
-            return len(self.projector.years) * each_year
+            return 0
         tables = len(stock.distinct_rates) * len(stock.fleets) * len(stock.time_weights)
         return max(tables, variation.cohorts.count) * len(stock.ages)
 

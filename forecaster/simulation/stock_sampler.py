@@ -34,8 +34,8 @@ from forecaster.simulation.unfished_samples import fill_cv, fill_ssb
 RUN_STREAM, FIT_STREAM, INTERVAL_STREAM = range(3)
 """The first keys of the random streams: of a chunk of runs, a recruitment fit, and an interval."""
 _MANY_DISCARDED = 0.1
-_BATCH_VALUES = 200_000
-"""The most recruits to draw at a time, so that they stay in the processor's cache."""
+_RECRUITS_AT_ONCE = 200_000
+"""Runs are drawn together up to this many recruits, which stay in the processor's cache."""
 
 
 class Use(IntEnum):
@@ -252,7 +252,7 @@ class StockSampler:
                 each = self._start.ssb_per_fish(by_year[:, -1], fecundity[run % len(fecundity)])
                 samples[run] = (numbers * each).sum(axis=1)
         else:
-            step = max(_BATCH_VALUES // math.prod(shape), 1)
+            step = max(_RECRUITS_AT_ONCE // math.prod(shape), 1)
             for some in (slice(first, first + step) for first in range(0, len(m), step)):
                 series = np.ascontiguousarray(recruits.draw(source, shape, some).swapaxes(1, 2))
                 fill_ssb(series, by_cohort[some], tail[some], samples[some])

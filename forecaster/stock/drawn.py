@@ -17,18 +17,18 @@ class DrawnCurve:
         at_middle: the curve with its midpoint in the middle of the range.
         x: [point, age] the ages or the lengths that it is a function of.
         spread: the most that a run moves the midpoint, either way.
-        changes_in: the range of ``x`` outside which ``at_middle`` is flat.
+        varying_range: the range of ``x`` outside which ``at_middle`` is flat.
     """
 
     at_middle: Callable[[Floats], Floats]
     x: Floats
     spread: float
-    changes_in: tuple[float, float] = (-np.inf, np.inf)
+    varying_range: tuple[float, float] = (-np.inf, np.inf)
 
     @property
     def effective_x(self) -> Floats:
-        """``x``, with one value for all those at an end where the curve is flat in every run."""
-        low, high = self.changes_in
+        """``x``, with one value for each tail that is flat in every run, to save evaluating it."""
+        low, high = self.varying_range
         below, above = self.x < low - self.spread, self.x > high + self.spread
         return np.asarray(np.select([below, above], [self.x.min(), self.x.max()], self.x))
 

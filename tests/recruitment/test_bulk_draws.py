@@ -41,6 +41,12 @@ def test_extreme_shapes_still_give_the_right_mean(first, second):
     assert values.mean() == pytest.approx(first / second, rel=0.03, abs=0)
 
 
+@pytest.mark.parametrize("draw", [draw_odds, draw_lognormal])
+def test_one_second_parameter_serves_every_set(draw):
+    shared, own = (draw(np.random.default_rng(1), [1, 2, 3], x, 4) for x in (0.5, [0.5] * 3))
+    np.testing.assert_array_equal(shared, own)
+
+
 @pytest.mark.parametrize("first", [0.05, 0.9, 3, 13, 1e4])
 @pytest.mark.parametrize("second", [0.3, 2.01, 10, 500])
 def test_a_long_draw_begins_with_the_values_of_a_short_one(first, second):

@@ -37,14 +37,14 @@ def sum_over_cells(table: Floats, basis: int, fish: Floats, weights: Floats, out
                 s1 += t1[cell] * fish[cell]
                 s2 += t2[cell] * fish[cell]
                 s3 += t3[cell] * fish[cell]
-        # From the last to the first, so that a fleet's own sum replaces any that only filled in.
+        # Write in reverse, so that the last fleet's real sum overwrites its repeats.
         i0, i1, i2, i3 = _four_fleets(len(weights), first)
         out[i3], out[i2], out[i1], out[i0] = w3 * s3, w2 * s2, w1 * s1, w0 * s0
 
 
 @inline
 def _four_fleets(fleets: int, first: int) -> tuple[int, int, int, int]:
-    """Return the next four fleets. Past the last fleet, it fills in for the missing ones."""
+    """Return the next four fleets. The last fleet is repeated to make up four."""
     last = fleets - 1
     return first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
 
@@ -57,7 +57,7 @@ def _four_rows(table: Floats, basis: int, first: int) -> tuple[Floats, Floats, F
 
 @inline
 def _four_weights(weights: Floats, first: int) -> _Four:
-    """Return the next four fleets' weights, with 0 for any that only fills in."""
+    """Return the next four fleets' weights, with 0 for each repeat of the last fleet."""
     left = len(weights) - first
     return (
         weights[first],

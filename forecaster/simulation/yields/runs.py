@@ -49,7 +49,7 @@ class Paths:
     share_at_max_f: float
 
 
-class _Chunk(NamedTuple):
+class _Batch(NamedTuple):
     """Some runs at the start of the projection, with what happened to them before it."""
 
     drawn: DrawnRuns
@@ -108,17 +108,17 @@ class YieldRuns:
         started = map_chunks(
             self._start, self._parts, threads, "Drawing runs" if progress else None
         )
-        self._chunks = dict(zip(self._parts, started, strict=True))
-        chunks = self._chunks.values()
+        self._batches = dict(zip(self._parts, started, strict=True))
+        batches = self._batches.values()
         self.mean_m, self.ssb0, self.ssb0_cv = (
-            np.concatenate([getattr(chunk.drawn, name) for chunk in chunks])
+            np.concatenate([getattr(batch.drawn, name) for batch in batches])
             for name in ("mean_m", "ssb0", "ssb0_cv")
         )
         self.fixed_catch, self.b0, self.b0_estimate = (
-            np.concatenate([getattr(chunk, name) for chunk in chunks])
+            np.concatenate([getattr(batch, name) for batch in batches])
             for name in ("fixed_catch", "b0", "b0_estimate")
         )
-        self.failures = sum(int((c.past_statuses == Status.NOT_CONVERGED).sum()) for c in chunks)
+        self.failures = sum(int((b.past_statuses == Status.NOT_CONVERGED).sum()) for b in batches)
 
     def outcomes(self, level: float, among: Flags | None = None) -> Outcomes:
         """Return what the rules need at a level. With ``among``, only those runs are projected."""
@@ -128,10 +128,10 @@ class YieldRuns:
             rows = None if wanted is None else np.flatnonzero(wanted[part.start : part.stop])
             if rows is not None and not len(rows):
                 return 0
-            chunk, own = self._chunks[part], ssb[part.start : part.stop]
-            found = self._project(chunk, level, rows)
+            batch, own = self._batches[part], ssb[part.start : part.stop]
+            found = self._project(batch, level, rows)
             own[slice(None) if rows is None else rows] = found.ssb
-            own[:, : self.first] = chunk.past["ssb", ""]
+            own[:, : self.first] = batch.past["ssb", ""]
             return int(np.count_nonzero(found.trace.status == Status.NOT_CONVERGED))
 
         failures = sum(map_chunks(fill, self._parts, self._threads, self._label(level)))
@@ -141,15 +141,15 @@ class YieldRuns:
     def paths(self, level: float) -> Paths:
         """Return every quantity that is reported, at one level."""
         shape, first, stock = (self.count, len(self.projector.years)), self.first, self.case.stock
-        series = {key: np.empty(shape) for key in self._chunks[self._parts[0]].past}
+        series = {key: np.empty(shape) for key in self._batches[self._parts[0]].past}
         statuses = np.empty(shape, np.int8)
 
         def fill(part: range) -> None:
-            chunk, rows = self._chunks[part], slice(part.start, part.stop)
-            found = self._project(chunk, level, monitored=self._monitored)
-            statuses[rows], statuses[rows, :first] = found.trace.status, chunk.past_statuses
+            batch, rows = self._batches[part], slice(part.start, part.stop)
+            found = self._project(batch, level, monitored=self._monitored)
+            statuses[rows], statuses[rows, :first] = found.trace.status, batch.past_statuses
             for key, values in self._series(found):
-                series[key][rows], series[key][rows, :first] = values, chunk.past[key]
+                series[key][rows], series[key][rows, :first] = values, batch.past[key]
 
         for _ in map_chunks(fill, self._parts, self._threads, self._label(level)):
             pass
@@ -165,8 +165,8 @@ class YieldRuns:
             float(short.any(axis=1).mean()),
         )
 
-    def _start(self, part: range) -> _Chunk:
-        """Draw a chunk, and project the years in which every catch is fixed."""
+    def _start(self, part: range) -> _Batch:
+        """Draw a batch, and project the years in which every catch is fixed."""
         first, chunks = self.first, self.runner.chunks(part)
         drawn = DrawnRuns.joined([self.runner.draw(chunk) for chunk in chunks])
         futures = self.runner.futures(drawn)
@@ -178,7 +178,7 @@ class YieldRuns:
         b0 = self._b0(series, len(part))
         grid = futures.model.grid
         size = sum(t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
-        return _Chunk(
+        return _Batch(
             drawn,
             futures if size * len(self._parts) <= _KEPT_VALUES else None,
             trace.numbers[:, first].copy(),
@@ -213,15 +213,15 @@ class YieldRuns:
         return np.full(runs, case.stock.unfished_ssb * one.summary_biomass[0] / one.ssb[0])
 
     def _project(
-        self, chunk: _Chunk, level: float, rows: Integers | None = None, monitored: int = 0
+        self, batch: _Batch, level: float, rows: Integers | None = None, monitored: int = 0
     ) -> Projection:
         projector, harvest = self.projector, self.case.ccamlr.harvest
-        futures = (chunk.kept or self.runner.futures(chunk.drawn))._replace(
-            numbers=chunk.numbers, earlier_recruits=chunk.earlier_recruits, first=self.first
+        futures = (batch.kept or self.runner.futures(batch.drawn))._replace(
+            numbers=batch.numbers, earlier_recruits=batch.earlier_recruits, first=self.first
         )
         if harvest is Harvest.GAMMA:
             # The plan is gamma itself, and each run's catch is that times its estimate of B0.
-            scaled = futures.forcing.catch_error * chunk.b0_estimate[:, None, None]
+            scaled = futures.forcing.catch_error * batch.b0_estimate[:, None, None]
             futures = futures._replace(forcing=futures.forcing._replace(catch_error=scaled))
         if harvest is Harvest.F:
             policy = Policy(level + projector.standing_rate if level else 0.0, sets_acl=True)

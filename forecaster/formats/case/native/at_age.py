@@ -84,7 +84,7 @@ class AtAgeReader:
         for ogive in _curves_in(value):
             (low, high), x = ogive.midpoint, self._x(key, ogive, times)
             if high > low:
-                drawn.append(DrawnCurve(_curve(ogive), x, (high - low) / 2, _changes_in(ogive)))
+                drawn.append(DrawnCurve(_curve(ogive), x, (high - low) / 2, _varying_range(ogive)))
             else:
                 fixed *= _curve(ogive)(x)
         if not _curves_in(value):
@@ -136,7 +136,7 @@ def _curves_in(value: object) -> list[Ogive]:
     ]
 
 
-def _changes_in(ogive: Ogive) -> tuple[float, float]:
+def _varying_range(ogive: Ogive) -> tuple[float, float]:
     """Return the ages or lengths outside which ``_curve`` is flat."""
     middle = sum(ogive.midpoint) / 2
     reach = ogive.width / 2 if ogive.shape == "ramp" else np.inf
