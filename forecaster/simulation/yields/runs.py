@@ -49,7 +49,7 @@ class Paths:
     share_at_max_f: float
 
 
-class _Batch(NamedTuple):
+class _StartedRuns(NamedTuple):
     """Some runs at the start of the projection, with what happened to them before it."""
 
     drawn: DrawnRuns
@@ -165,7 +165,7 @@ class YieldRuns:
             float(short.any(axis=1).mean()),
         )
 
-    def _start(self, part: range) -> _Batch:
+    def _start(self, part: range) -> _StartedRuns:
         """Draw a batch, and project the years in which every catch is fixed."""
         first, chunks = self.first, self.runner.chunks(part)
         drawn = DrawnRuns.joined([self.runner.draw(chunk) for chunk in chunks])
@@ -178,7 +178,7 @@ class YieldRuns:
         b0 = self._b0(series, len(part))
         grid = futures.model.grid
         size = sum(t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
-        return _Batch(
+        return _StartedRuns(
             drawn,
             futures if size * len(self._parts) <= _KEPT_VALUES else None,
             trace.numbers[:, first].copy(),
@@ -213,7 +213,7 @@ class YieldRuns:
         return np.full(runs, case.stock.unfished_ssb * one.summary_biomass[0] / one.ssb[0])
 
     def _project(
-        self, batch: _Batch, level: float, rows: Integers | None = None, monitored: int = 0
+        self, batch: _StartedRuns, level: float, rows: Integers | None = None, monitored: int = 0
     ) -> Projection:
         projector, harvest = self.projector, self.case.ccamlr.harvest
         futures = (batch.kept or self.runner.futures(batch.drawn))._replace(
