@@ -1,4 +1,4 @@
-"""What jit.py relies on in numba. Run these before raising numba's upper bound."""
+"""What the jit package relies on in numba. Run these before raising numba's upper bound."""
 
 import os
 import re
@@ -13,6 +13,7 @@ import pytest
 from numba.core.errors import NumbaError
 
 from forecaster import jit
+from forecaster.jit import cache, compiling
 from tests.conftest import ROOT
 
 CALLEE = "from forecaster.jit import inner\n@inner\ndef value():\n    return {}\n"
@@ -29,7 +30,7 @@ from forecaster.caller import call; print(call())"""
 def test_kernels_are_cached_until_one_that_they_call_changes_or_the_cache_is_damaged(tmp_path):
     package = tmp_path / "forecaster"
     package.mkdir()
-    shutil.copy(ROOT / "forecaster/jit.py", package)
+    shutil.copytree(ROOT / "forecaster/jit", package / "jit")
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(CALLER)
 
@@ -48,15 +49,18 @@ def test_kernels_are_cached_until_one_that_they_call_changes_or_the_cache_is_dam
         assert run(2) == (2, True)
     shutil.copytree(package, tmp_path / "copy/forecaster", copy_function=shutil.copy)
     assert run(2, folder=tmp_path / "copy") == (2, False)
+    with (tmp_path / "copy/forecaster/jit/compiling.py").open("a") as source:
+        source.write("# A change in how the kernels are compiled.\n")
+    assert run(2, folder=tmp_path / "copy") == (2, True)
     assert run(3, cache="forecaster/caller.py/unwritable") == (3, True)
-    assert not [path for path in package.iterdir() if path.suffix != ".py"]
+    assert not list(package.rglob("*.nb?"))
 
 
 def test_a_kernel_runs_when_its_machine_code_cannot_be_saved(tmp_path, monkeypatch):
     def disk_is_full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
     monkeypatch.setattr(os, "replace", disk_is_full)
     assert jit.kernel(lambda x: x + 1)(2) == 3
     assert not list(tmp_path.rglob("*.nbc"))
@@ -64,17 +68,15 @@ def test_a_kernel_runs_when_its_machine_code_cannot_be_saved(tmp_path, monkeypat
 
 def test_numba_still_turns_reference_counting_off(tmp_path, monkeypatch):
     """Without reference counts nothing can be allocated, which is how to tell."""
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
     with pytest.raises(NumbaError, match=r"NRT|returning of array"):
         jit.kernel(lambda size: np.zeros(size).sum())(3)
 
 
-def test_only_one_module_imports_numba():
+def test_only_one_package_imports_numba():
     sources = (ROOT / "forecaster").rglob("*.py")
-    users = [
-        p.name for p in sources if re.search(rb"^\s*(import|from) numba", p.read_bytes(), re.M)
-    ]
-    assert users == ["jit.py"]
+    users = [p for p in sources if re.search(rb"^\s*(import|from) numba", p.read_bytes(), re.M)]
+    assert {path.parent.name for path in users} == {"jit"}
 
 
 class Limits(NamedTuple):
@@ -98,33 +100,66 @@ def _floor_and_ceiling(limits, value):
 _clip = jit.either("highest", _floor, _floor_and_ceiling)
 
 
-def _clip_all(problem):
-    given = jit.by_reference(problem)
-    for k in range(len(given.values)):
-        given.values[k] = _clip(given.limits, given.values[k])
+def _clip_all(problems):
+    for problem in problems:
+        for k in range(len(problem.values)):
+            problem.values[k] = _clip(problem.limits, problem.values[k])
 
 
 @pytest.mark.parametrize("highest", [None, np.array([2.5])])
 def test_records_are_read_by_reference_and_choose_a_function(tmp_path, monkeypatch, highest):
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
     for clip_all in (_clip_all, jit.kernel(_clip_all)):
-        values = np.arange(4.0)
-        clip_all(Problem(values, Limits(1.5, highest)))
+        values, every_other = np.arange(4.0), np.arange(8.0)
+        clip_all((Problem(values, Limits(1.5, highest)),))
+        clip_all(tuple(Problem(every_other[k::2], Limits(k + 1.0, highest)) for k in range(2)))
         assert values.tolist() == [1.5, 1.5, 2, 3 if highest is None else 2.5]
+        assert every_other.tolist() == [1, 2, 2, *(range(3, 8) if highest is None else [2.5] * 5)]
 
 
 def _clip_rows(table, limits):
     for row in range(len(table)):
-        given = jit.by_loop_reference(Problem(table[row], Limits(limits[row], None)))
+        given = jit.by_reference(Problem(table[row], Limits(limits[row], None)))
         for k in range(len(given.values)):
             given.values[k] = _clip(given.limits, given.values[k])
 
 
 def test_each_pass_of_a_loop_reads_its_own_record(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_cache_root", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
     table = np.tile(np.arange(3.0), (3, 1))
     jit.kernel(_clip_rows)(table, np.array([0.5, 1.5, 2.5]))
     assert table.tolist() == [[0.5, 1, 2], [1.5, 1.5, 2], [2.5, 2.5, 2.5]]
+
+
+@jit.inner
+def _times(value, factor):
+    return value * factor
+
+
+@jit.inner
+def _times_six(value):
+    return _times(_times(value, 2), 3)
+
+
+def test_kernels_share_one_translation_of_a_callee_whatever_its_constants(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
+    assert jit.kernel(lambda x: _times_six(x) + 1)(1.0) == 7
+    assert jit.kernel(lambda x: _times_six(x) + _times(x, 4))(1.0) == 10
+    (translation,) = _times.translations.values()
+    assert translation.entry_point is None  # It has no machine code of its own.
+
+
+def test_a_callee_refuses_a_keyword_that_it_would_otherwise_misplace(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_cache_root", lambda: tmp_path)
+    with pytest.raises(NumbaError, match="by position"):
+        jit.kernel(lambda x: _times(x, factor=2))(1.0)
+
+
+def test_numba_still_has_each_pass_that_is_left_out():
+    usual = numba.njit(lambda x: x + 1)
+    usual(1)
+    (times,) = usual.get_metadata(usual.signatures[0])["pipeline_times"].values()
+    assert {name.split("_", 1)[1] for name in times} >= compiling._NEEDLESS_PASSES
 
 
 def test_kernels_are_not_unrolled_and_other_programs_functions_still_are():

@@ -15,7 +15,7 @@ import numpy as np
 
 from forecaster.arrays import Floats, Integers
 from forecaster.engine.newton import RUNNING, TOLERANCE, Solver, Status, advance, begin
-from forecaster.jit import by_reference, inner, kernel
+from forecaster.jit import inner, kernel
 
 
 class Equations(NamedTuple):
@@ -38,7 +38,7 @@ def new_equations(capacity: int) -> Equations:
 @kernel
 def improve_once(solver: Solver, equations: Equations, sectors: int, size: int) -> int:
     """Take one step of ``improve`` from Python, as the search for an equilibrium does."""
-    return improve(by_reference(solver), by_reference(equations), sectors, size)
+    return improve(solver, equations, sectors, size)
 
 
 @inner

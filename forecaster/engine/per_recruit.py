@@ -6,15 +6,15 @@ from forecaster.engine.model import Model, Work
 from forecaster.engine.newton import solve_linear
 from forecaster.engine.within_year import expose_to_fleets, record_catch, survive
 from forecaster.engine.year import SSB, dot, run_year, transfer
-from forecaster.jit import by_reference, inner, kernel
+from forecaster.jit import inner, kernel
 
 
 @kernel
 def fill_per_recruit(
-    packed: Model,
+    model: Model,
     periods: Integers,
     f: Floats,
-    space: Work,
+    work: Work,
     system: Floats,
     one_recruit: Floats,
     earlier_recruits: Floats,
@@ -27,22 +27,19 @@ def fill_per_recruit(
 
     ``totals`` is [entry, (SSB, summary biomass, overdrawn, harvest rate)].
     """
-    model, work = by_reference(packed), by_reference(space)
     for entry in range(len(periods)):
         period = work.variant[0] = periods[entry]
         work.filled_at[0] = float("nan")
         for season in range(f.shape[1]):
             for fleet in range(f.shape[2]):
                 work.f[0, season, fleet] = f[entry, season, fleet]
-        totals[entry, 2] = survive(model, period, len(work.f), work)
+        totals[entry, 2] = survive(model, period, 1, work)
         _steady_numbers(model, period, work, system, numbers[entry])
-        run_year(
-            model, period, len(work.f), work, numbers[entry], one_recruit, 1.0, earlier_recruits
-        )
+        run_year(model, period, 1, work, numbers[entry], one_recruit, 1.0, earlier_recruits)
         expose_to_fleets(model, work)
         totals[entry, 0] = work.totals[0, SSB]
         totals[entry, 1] = dot(model.summary_weight[period], work.opening[0])
-        harvest_rate(model, period, len(work.f), work, everyone, totals[entry, 3:])
+        harvest_rate(model, period, 1, work, everyone, totals[entry, 3:])
         record_catch(model, period, work, catch[entry])
 
 

@@ -10,7 +10,7 @@ from forecaster.engine.solve import Scratch, YearStart, solve_year
 from forecaster.engine.steps import Step, pose_step, steps_needed
 from forecaster.engine.within_year import record_catch, record_monitored
 from forecaster.engine.year import RECRUITS, SSB, dot, grow_older
-from forecaster.jit import by_loop_reference, by_reference, kernel, merged
+from forecaster.jit import by_reference, inline, kernel
 
 
 @kernel
@@ -21,14 +21,13 @@ def project_runs(
 
     The traces and the forcing have a leading axis of runs. A single projection is one run.
     """
-    given, space = by_reference(inputs), by_reference(scratch)
     for run in range(len(traces.ssb)):
-        for k in range(len(space.solver.x)):
-            space.solver.x[k] = 0.0  # No run's answer may depend on the run before it.
-        _project_run(given, run, by_loop_reference(_trace_of(traces, run)), space, first, stop)
+        for k in range(len(scratch.solver.x)):
+            scratch.solver.x[k] = 0.0  # No run's answer may depend on the run before it.
+        _project_run(inputs, run, by_reference(_trace_of(traces, run)), scratch, first, stop)
 
 
-@merged
+@inline
 def _project_run(
     inputs: ProjectionInputs, run: int, trace: Trace, scratch: Scratch, first: int, stop: int
 ) -> None:
@@ -39,7 +38,7 @@ def _project_run(
     """
     totals = scratch.work.totals
     for year in range(first, stop):
-        start = by_loop_reference(_start_year(inputs, run, year, trace, scratch))
+        start = by_reference(_start_year(inputs, run, year, trace, scratch))
         search = RampSearch(start.rate, 0.0, start.rate, 0, False)
         step, last_step = steps_needed(inputs, year, start)
         while step <= last_step:
@@ -58,7 +57,7 @@ def _project_run(
             grow_older(inputs.model, scratch.work.numbers[0], trace.numbers[year + 1])
 
 
-@merged
+@inline
 def _start_year(
     inputs: ProjectionInputs, run: int, year: int, trace: Trace, scratch: Scratch
 ) -> YearStart:
@@ -94,13 +93,11 @@ def _start_year(
     )
 
 
-@merged
+@inline
 def _record_year(start: YearStart, year: int, trace: Trace, scratch: Scratch) -> None:
     """Copy the solved year from the work arrays into the trace."""
     model, period, work = start.model, start.period, scratch.work
-    # A literal 1 would make numba compile the callee a second time.
-    one_row, rate = min(len(work.f), 1), trace.harvest_rate[year:]
-    harvest_rate(model, period, one_row, work, scratch.everyone, rate)
+    harvest_rate(model, period, 1, work, scratch.everyone, trace.harvest_rate[year:])
     trace.ssb[year] = work.totals[0, SSB]
     trace.summary_biomass[year] = dot(model.summary_weight[period], work.opening[0])
     record_catch(model, period, work, trace.catch[year])
@@ -111,7 +108,7 @@ def _record_year(start: YearStart, year: int, trace: Trace, scratch: Scratch) ->
             trace.f[year, season, fleet] = work.f[0, season, fleet]
 
 
-@merged
+@inline
 def _trace_of(traces: Trace, run: int) -> Trace:
     return Trace(
         traces.numbers[run],

@@ -13,7 +13,7 @@ from forecaster.engine.newton import RUNNING, Solver, Status, begin, is_close, n
 from forecaster.engine.records import BY_RATE, ProblemArrays
 from forecaster.engine.within_year import expose_to_fleets, survive, tally_catch
 from forecaster.engine.year import copy_into, open_year, run_year
-from forecaster.jit import inner, merged
+from forecaster.jit import inline, inner
 
 
 class Unknowns(NamedTuple):
@@ -112,7 +112,7 @@ def copy_unknown(problems: ProblemArrays, year: int, k: int, posed: Unknowns, pl
     posed.upper[place] = problems.upper[year, k]
 
 
-@merged
+@inline
 def _fish_year(start: YearStart, size: int, rows: int, scratch: Scratch) -> bool:
     """Fish at the solver's current point. Return whether Pope's catch was overdrawn."""
     work, x, unknowns = scratch.work, scratch.solver.x, scratch.unknowns
@@ -150,7 +150,7 @@ def _run_whole_year(start: YearStart, rows: int, work: Work) -> bool:
     return overdrawn
 
 
-@merged
+@inline
 def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
     """Solve the posed year, leave it in the work arrays, and return a ``Status``."""
     (sectors, size, amount, basis), unknowns = request, scratch.unknowns
@@ -181,7 +181,7 @@ def solve_year(start: YearStart, request: Request, scratch: Scratch) -> int:
         status = improve(solver, scratch.equations, sectors, size)
         rows = 1 if is_close(solver, size) else size + 1
     if not model.whole_year_each_trial:
-        _run_whole_year(start, min(size + 1, 1), work)
+        _run_whole_year(start, 1, work)
     if overdrawn:
         return Status.OVERDRAWN.value
     if status == Status.MET.value or amount != 0:

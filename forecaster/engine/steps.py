@@ -21,7 +21,7 @@ from forecaster.engine.solve import (
     copy_unknown,
 )
 from forecaster.engine.within_year import record_catch
-from forecaster.jit import inner, merged
+from forecaster.jit import inline, inner
 
 
 class Step(IntEnum):
@@ -41,7 +41,7 @@ class Step(IntEnum):
     """Where F is held: cut each fleet's catch by buffers and caps, as SS3 does."""
 
 
-@merged
+@inline
 def steps_needed(inputs: ProjectionInputs, year: int, start: YearStart) -> tuple[int, int]:
     """Return a year's first and last steps, so that a plain year spends no time on the others."""
     policy = inputs.policy
@@ -164,7 +164,7 @@ def _pose_buffer(inputs: ProjectionInputs, year: int, trace: Trace) -> Request:
     return request
 
 
-@merged
+@inline
 def _errs(start: YearStart, sectors: int) -> bool:
     """Say whether any sector's true catch differs from its planned catch this year."""
     errs = False

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from forecaster.arrays import Floats, Integers
 from forecaster.elementary import exp
 from forecaster.engine.grid.terms import SumTerms
-from forecaster.jit import by_loop_reference, inline, inner, kernel
+from forecaster.jit import inline, inner, kernel
 
 UNCHANGED, MATURITY, FIRST_FLEET = range(3)
 """The factors that a run's drawn curves put on a table: none, maturity's, then each fleet's."""
@@ -58,8 +58,7 @@ def fill_terms(
                 so_far[fleet],
             )
         for group in range(len(layouts)):
-            layout, terms = by_loop_reference(layouts[group]), by_loop_reference(packed[group])
-            matrix = onto_nodes[group]
+            layout, terms, matrix = layouts[group], packed[group], onto_nodes[group]
             if len(matrix):
                 rate = m[run % len(m)]
                 _condense(layout, period, own, so_far[0], rate, matrix, terms, variant, space)

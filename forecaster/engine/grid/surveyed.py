@@ -18,7 +18,7 @@ from forecaster.engine.grid.terms import (
     sum_and_slope,
 )
 from forecaster.engine.newton import RUNNING, Solver, Status, advance, begin, new_solver
-from forecaster.jit import by_reference, inner, kernel
+from forecaster.jit import inner, kernel
 from forecaster.stock.schedules import Window, running_total, trapezoid_weights
 
 
@@ -125,11 +125,11 @@ def _solve(
     goals: Floats,
     m: float,
     year: SolvedYear,
-    space: Solver,
+    solver: Solver,
     alive: Floats,
 ) -> int:
     """Fill ``year``. With no ``goals``, the Fs in the solver stand."""
-    fleets, solver = len(year.f), by_reference(space)
+    fleets = len(year.f)
     begin(solver)
     status = RUNNING
     while status == RUNNING:
