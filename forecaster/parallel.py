@@ -18,9 +18,9 @@ def generator(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def chunks(runs: int, size: int) -> list[range]:
+def chunks(runs: range, size: int) -> list[range]:
     """Split run numbers into chunks. Keep ``size`` independent of the number of threads."""
-    return [range(first, min(first + size, runs)) for first in range(0, runs, size)]
+    return [runs[first : first + size] for first in range(0, len(runs), size)]
 
 
 def progress_bar(total: int, label: str | None, unit: str) -> "tqdm[NoReturn]":

@@ -3,6 +3,7 @@
 import json
 import math
 import tomllib
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,8 @@ def toml(value):
         return "{" + ", ".join(f"{json.dumps(k)} = {toml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml, value)) + "]"
+    if isinstance(value, date):
+        return value.isoformat()
     return repr(float(value)) if isinstance(value, float) else json.dumps(value)
 
 

@@ -1,6 +1,6 @@
 """Yield assessments from Python, which ``forecaster.grym`` offers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from forecaster.api.advice import protected_folders
 from forecaster.case.amounts import AmountReader
-from forecaster.case.case import Case
+from forecaster.case.case import Case, Caution
 from forecaster.case.choices import Choices, flag
 from forecaster.case.names import fold
 from forecaster.case.typed_options import typed_options
@@ -33,7 +33,8 @@ from forecaster.strategy.choose import choose
 
 Source = Case | str | PathLike[str]
 _OF_THE_STOCK = (
-    *("shares", "catches", "recruitment", "replace_recruits_from", "max_f"),
+    *("shares", "shares_within", "catches", "discard_mortality", "max_f"),
+    *("recruitment", "replace_recruits_from", "benchmark_recruitment", "benchmark_years"),
     *("units", "whole_per_gutted"),
 )
 """The choices of ``forecaster run`` that also bear on a yield assessment."""
@@ -51,7 +52,9 @@ class YieldChoices(TypedDict, total=False):
     depletion_level: float | None
     depletion_probability: float | None
     shares: str | Sequence[float] | None
+    shares_within: Mapping[str, str | Sequence[float]] | None
     catches: Any
+    discard_mortality: Mapping[str, float | str] | None
     recruitment: str | None
     max_f: float | None
     sigma_r: float | None
@@ -173,7 +176,18 @@ def _under_ccamlr(case: Case, choices: YieldChoices) -> tuple[Case, Uncertainty]
     kept["rules"] = "ccamlr"
     own = cast(Choices, {name: given[name] for name in _OF_THE_STOCK if name in given})
     uncertainty = Uncertainty(given.get("sigma_r"), given.get("autocorrelation"))
-    return apply_choices(choose(base, **kept), **own), uncertainty
+    chosen = apply_choices(choose(base, **kept), **own)
+    return chosen.with_notes(*_notes_on_choices(chosen, case.choices)), uncertainty
+
+
+def _notes_on_choices(chosen: Case, in_file: Choices) -> Iterator[str]:
+    if chosen.variation is not None and "recruitment" in chosen.choices:
+        yield f"The runs use {chosen.recruitment.description}."
+    if fold(source := in_file.get("assessment_uncertainty") or "none") != "none":
+        yield Caution(
+            f"The case asks for assessment_uncertainty = '{source}', which only `risk` and "
+            "`rebuild` draw. This limit leaves it out."
+        )
 
 
 def _with_rules_chosen(case: Case, given: dict[str, Any]) -> Case:
@@ -187,6 +201,11 @@ def _with_rules_chosen(case: Case, given: dict[str, Any]) -> Case:
     elif "survey_cv" in changes or "harvest" in changes:
         changes = {"harvest": rules.harvest} | changes
         changes = {"survey_cv": rules.survey_cv} | changes if rules.harvest == "gamma" else changes
+    if fold(changes.get("harvest", "")) == "gamma" and "survey_cv" not in changes:
+        raise InputError(
+            "--harvest gamma needs the CV of the survey's estimate of B0. Add it, as in "
+            "--survey-cv 0.2."
+        )
     try:
         section = CcamlrSection.model_validate(changes)
     except ValidationError as error:

@@ -9,9 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster import limits
 from forecaster.arrays import Floats
+from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
 from forecaster.stock.schedules import Window
+from forecaster.stock.stock import Stock
 
 AT_THE_MEANS = "A deterministic forecast has the mean of each value that runs draw."
 NO_RECRUITMENT = (
@@ -27,7 +30,8 @@ class MortalityVariation:
     """How natural mortality M differs between runs, and between the years of a run (equation 33).
 
     Attributes:
-        mean: the M in the stock's rates. Each run scales those rates by its own M divided by this.
+        mean: the mean M of a year that is not bad. Each run scales the stock's rates by its own
+            such M, divided by this.
         spread: the most that a run's M differs from the mean. It is drawn uniformly.
         cv: of the lognormal variation between years.
         high_probability: the chance of a bad year, which multiplies M by ``high_multiplier``.
@@ -38,6 +42,11 @@ class MortalityVariation:
     cv: float = 0.0
     high_probability: float = 0.0
     high_multiplier: float = 1.0
+
+    @property
+    def bad_year_factor(self) -> float:
+        """The mean M of all years, which the stock's rates hold, over that of a usual year."""
+        return 1 + self.high_probability * (self.high_multiplier - 1)
 
     @property
     def varies_by_year(self) -> bool:
@@ -100,6 +109,25 @@ class Variation:
     starts_unfished: bool = False
     survey: Survey = Survey()
     unfished_year: int | None = None
+
+    def with_known_years(self, assumed: Recruitment, stock: Stock) -> Recruitment:
+        """Return the known recruitments, with the one that is assumed in every other year."""
+        given = dict(zip(self.known.years.tolist(), self.known.at(1.0).tolist(), strict=True))
+        if self.mean_recruits and not given:
+            return assumed
+        # The years in which the recruits of each forecast year join the stock.
+        first = stock.first_year + stock.settlements[0].lag
+        years = range(first, min(max([first, *given]) + 2, first + limits.YEARS + 1))
+        (usual,) = assumed.yearly_curves or (assumed.curve,)
+        level = Curve(Form.CONSTANT, assumed.curve.unfished_recruits)
+        words = assumed.description if self.mean_recruits else "no recruits"
+        other = 1.0 if self.mean_recruits else 0.0
+        return Recruitment(
+            assumed.curve,
+            tuple(level if year in given else usual for year in years),
+            tuple(given[y] / level.unfished_recruits if y in given else other for y in years),
+            f"the known recruitments, and {words} in other years" if given else words,
+        )
 
     @property
     def has_one_m(self) -> bool:

@@ -56,7 +56,8 @@ from forecaster.commands.options import (
     "--depletion-level", type=NUMBER, help="SSB over SSB0; 0 for no rule.  [default: 0.2]"
 )
 @click.option("--depletion-probability", type=NUMBER, help="The most allowed.  [default: 0.1]")
-@choice_options(only=("shares", "catches", "recruitment", "max_f", "units", "whole_per_gutted"))
+@choice_options(only=("shares", "shares_within", "catches", "discard_mortality", "recruitment"))
+@choice_options(only=("max_f", "units", "whole_per_gutted"))
 @click.option("--sigma-r", type=NUMBER, help="SD of log recruitment.  [default: the case's]")
 @click.option("--autocorrelation", type=NUMBER, help="Of log recruitment.  [default: the case's]")
 @report_option

@@ -63,6 +63,17 @@ class ProblemArrays(NamedTuple):
     total_basis: Integers
     """[year] a ``Basis``, or ``BY_RATE``"""
 
+    def closed_from(self, first: int) -> "ProblemArrays":
+        """Return the problems with no fishing of any kind from the year of this index on."""
+        is_open = np.arange(len(self.size)) < first
+        return self._replace(
+            sectors=self.sectors * is_open,
+            size=self.size * is_open,
+            fixed_f=self.fixed_f * is_open[:, None, None],
+            interim=self.interim & is_open,
+            total=np.where(is_open, self.total, np.nan),
+        )
+
 
 class RampLevels(NamedTuple):
     """A control rule's ramp, with its corners as SSB. ``ControlRule`` explains each part."""

@@ -1,5 +1,6 @@
 """A case's settings and fleets, in words."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -97,7 +98,7 @@ def fleet_summary(forecast: Forecast) -> Table:
         "fleet": [fleet.name for _, fleet in fleets],
         "sector": [sectors.get(k, "none (bycatch)" if f.bycatch else "none") for k, f in fleets],
         "fixed": [year_ranges(fixed.get(k, ())) or None for k, _ in fleets],
-        "recent": durations @ case.fishery.effort,
+        "recent": durations @ case.fishery.effort if case.fishery.effort_is_stated else math.nan,
         "f": durations @ found.f,
     }
     columns: dict[str, Column | str] = {

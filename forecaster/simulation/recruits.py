@@ -15,6 +15,7 @@ from forecaster.recruitment.random import (
     Resampled,
 )
 from forecaster.simulation.uncertainty import Uncertainty
+from forecaster.strategy.recruitment_choice import require_recruits
 
 FEWEST_DEVIATIONS = 10
 """Assessed years needed to estimate a sigma R that the case does not give."""
@@ -35,6 +36,8 @@ def random_recruitment(case: Case, uncertainty: Uncertainty) -> RandomRecruitmen
     --sigma-r replaces any distribution that the case file or the rule set states.
     """
     own = case.variation.recruitment if case.variation and uncertainty.stock_varies else None
+    if uncertainty.sigma_r:
+        require_recruits(case, "--sigma-r")
     if uncertainty.resample is not None:
         if case.variation is not None:
             raise InputError(

@@ -24,11 +24,11 @@ from forecaster.engine.grid.tables import StockPacker
 from forecaster.engine.model import pack
 from forecaster.engine.records import Futures
 from forecaster.errors import InputError
-from forecaster.parallel import generator
+from forecaster.parallel import chunks, generator
 from forecaster.recruitment.curves import UNFISHED_SSB, Form
 from forecaster.recruitment.random import InverseGaussian, Proportional, Resampled
 from forecaster.simulation.assessment.drawing import AssessmentSampler
-from forecaster.simulation.assessment.levels import RunLevels
+from forecaster.simulation.levels import LevelCurves, RunLevels, with_mortality
 from forecaster.simulation.recruits import random_recruitment, recruitment_varies
 from forecaster.simulation.sampler import Sampler
 from forecaster.simulation.stock_sampler import FIT_STREAM, StockDraws, StockSampler
@@ -42,6 +42,8 @@ _CHUNK_VALUES = 500_000
 _BATCH_VALUES = 2_000_000
 _FEWEST_BATCHES = 20
 """Chunks are joined only as far as leaves this many batches, to keep many threads busy."""
+_LEAST_M = 0.01
+"""The least multiplier on M at which reference points are solved."""
 
 
 class DrawnRuns(NamedTuple):
@@ -57,12 +59,12 @@ class DrawnRuns(NamedTuple):
     """as the case's decision rules define it, where a yield assessment or the recruits need that"""
     ssb0_cv: Floats
     levels: RunLevels
-    """each run's reference points, over the case's"""
+    """each run's reference points over the case's; only ``unfished`` in a yield assessment"""
 
     @staticmethod
-    def joined(chunks: Sequence["DrawnRuns"]) -> "DrawnRuns":
+    def joined(parts: Sequence["DrawnRuns"]) -> "DrawnRuns":
         """Return the runs of several chunks, one after another."""
-        futures, *arrays, levels = zip(*chunks, strict=True)
+        futures, *arrays, levels = zip(*parts, strict=True)
         by_level = map(np.concatenate, zip(*levels, strict=True))
         return DrawnRuns._make(
             (Futures.joined(futures), *map(np.concatenate, arrays), RunLevels._make(by_level))
@@ -108,6 +110,10 @@ class Runner:
             if isinstance(model, Proportional):
                 fitted = model.sets(runs, generator(seed, FIT_STREAM), threads, progress)
             self._stock_sampler = StockSampler(case, variation, model, fitted)
+        self._levels = None
+        if self._stock_sampler is not None and not for_yield:
+            low, high = np.log(np.maximum(self._stock_sampler.m_range, _LEAST_M)).tolist()
+            self._levels = LevelCurves(projector, with_mortality, (low, high))
         self._sampler = Sampler(projector, uncertainty, None if variation else model)
         self.errs, self.expected_recruits = self._sampler.errs, self._sampler.expected_recruits
         has_curves = variation is not None and bool(stock.drawn_curves)
@@ -126,7 +132,7 @@ class Runner:
 
     def chunks(self, runs: range) -> list[range]:
         """Split some run numbers into chunks, whose size depends on nothing but the case."""
-        return _split(runs, self._chunk_runs)
+        return chunks(runs, self._chunk_runs)
 
     def batches(self, runs: range) -> list[range]:
         """Split some run numbers into batches of whole chunks, to be projected together.
@@ -136,16 +142,16 @@ class Runner:
         """
         values = max(self._values_in_tables, self._values_in_results)
         most = min(_BATCH_VALUES // values, len(runs) // _FEWEST_BATCHES)
-        return _split(runs, max(most // self._chunk_runs, 1) * self._chunk_runs)
+        return chunks(runs, max(most // self._chunk_runs, 1) * self._chunk_runs)
 
     def draw(self, runs: range, seed: int | None = None) -> DrawnRuns:
         """Draw one of ``chunks``. Another ``seed`` keeps any fitted recruitment parameters."""
         seed, stock = self._seed if seed is None else seed, self.projector.case.stock
         forcing, abundance = self._sampler.draw(seed, runs)
         own = self._draw_stock(seed, runs)
-        if own.mean_ssb.all():
-            # Each run's stock-recruit curve passes through its own unfished stock.
-            forcing.curves[..., UNFISHED_SSB] *= own.mean_ssb[:, None] / stock.unfished_ssb
+        sizes = own.mean_ssb / stock.unfished_ssb if own.mean_ssb.all() else np.ones(len(runs))
+        # Each run's stock-recruit curve passes through its own unfished stock.
+        forcing.curves[..., UNFISHED_SSB] *= sizes[:, None]
         futures = Futures(
             self._model,
             forcing._replace(
@@ -155,9 +161,13 @@ class Runner:
             abundance[:, None] * own.numbers,
             abundance[:, None] * own.earlier_recruits,
         )
-        levels = RunLevels.as_estimated(len(runs))
+        levels = RunLevels.as_estimated(len(runs))._replace(unfished=sizes)
+        if self._levels is not None:
+            levels = self._levels.at(sizes, np.log(np.maximum(own.mean_m, _LEAST_M)))
         if self.assessed is not None:
             futures, levels = self.assessed.draw(seed, runs, futures)
+        futures.forcing.limit_factor[:] = levels.limit[:, None]
+        futures.forcing.anchor_factor[:] = levels.anchor[:, None]
         drawn = DrawnRuns(futures, own.mean_m, own.shifts, own.ssb0, own.ssb0_cv, levels)
         return self._with_ssb0(drawn) if self._needs_ssb0 else drawn
 
@@ -181,7 +191,18 @@ class Runner:
         yield str(self._recruitment)
         if self._stock_sampler is not None:
             yield from self._stock_sampler.describe(self._runs)
+        if self._levels is not None and self.projector.case.stock.drawn_curves:
+            yield (
+                "A run's reference points follow its own M and unfished SSB. They are solved with "
+                "each drawn curve in the middle of its range."
+            )
         yield from self._sampler.describe()
+
+    @property
+    def _rescaled(self) -> float:
+        """The benchmark's recruitment over the case file's, which is 1 unless a choice moves it."""
+        stated = self._variation.mean_recruits if self._variation else 0.0
+        return self.projector.case.recruitment.curve.unfished_recruits / stated if stated else 1.0
 
     @property
     def _chunk_runs(self) -> int:
@@ -209,8 +230,11 @@ class Runner:
         """Return the draws of the case's own variation, or else the stock as it is."""
         stock, years = self.projector.case.stock, len(self.projector.years)
         if self._stock_sampler is not None:
-            return self._stock_sampler.draw(
+            own = self._stock_sampler.draw(
                 seed, runs, years, with_ssb0=self._needs_ssb0, with_last=not self._for_yield
+            )
+            return own._replace(
+                mean_ssb=own.mean_ssb * self._rescaled, ssb0=own.ssb0 * self._rescaled
             )
         ones, unfished = np.ones((len(runs), years)), np.full(len(runs), stock.unfished_ssb)
         start = stock.numbers.reshape(1, -1), np.array([stock.earlier_recruits], float)
@@ -234,7 +258,3 @@ class Runner:
         if self._anchors_at_ssb0:
             drawn.unpacked.forcing.curves[:, first:, UNFISHED_SSB] = drawn.ssb0[:, None]
         return drawn
-
-
-def _split(runs: range, size: int) -> list[range]:
-    return [runs[first : first + size] for first in range(0, len(runs), size)]

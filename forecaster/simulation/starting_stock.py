@@ -111,9 +111,9 @@ class StartingStock:
         classes = np.minimum(np.arange(count), len(self._annual) - 1)
         survival = np.exp(-np.outer(m, mortality_since_recruitment(self._annual, count)))
         tail = np.zeros(len(m))
-        if self._variation.cohorts.plus_tail:
-            by_year = np.repeat(m[:, None], count - 1, axis=1)
-            tail = self.from_cohorts(np.zeros(count), by_year, 1.0)[:, -1] * each[:, -1]
+        if self._stock.plus_group:
+            with np.errstate(divide="ignore"):
+                tail = survival[:, -1] * each[:, -1] / np.expm1(m * self._annual[-1])
         return np.ascontiguousarray((survival * each[:, classes])[:, ::-1]), tail
 
     def _surveyed_year(self, shifts: Shifts, run: int) -> SurveyedYear:

@@ -65,7 +65,7 @@ class StockDraws(NamedTuple):
     """The draws of some runs. Each array's first axis is the run."""
 
     mean_m: Floats
-    """a multiplier on the stock's natural mortality"""
+    """a multiplier on the stock's natural mortality, as a mean over usual and bad years"""
     m: Floats
     """[run, year] that multiplier in each year"""
     shifts: Floats
@@ -76,7 +76,7 @@ class StockDraws(NamedTuple):
     """[run, age] in the first year, as in ``Stock``"""
     earlier_recruits: Floats
     mean_ssb: Floats
-    """the unfished SSB under the run's mean recruitment"""
+    """the unfished SSB at equilibrium, under the run's mean recruitment and mean M"""
     ssb0: Floats
     """the unfished SSB as the decision rules define it, or ``mean_ssb`` if that is not needed"""
     ssb0_cv: Floats
@@ -125,6 +125,7 @@ class StockSampler:
         count, older = len(runs), variation.cohorts.count - 1
         with_error = partial(_with_error, stream)
         mean_m, recruits = self._parameters(runs, stream)
+        usual_m = mean_m / variation.mortality.bad_year_factor
         spreads = np.array([curve.spread for curve in self._curves])
         shifts = spreads * stream(Use.SHIFTS).uniform(-1, 1, (count, len(spreads)))
         by_curve = dict(zip(self._curves, shifts.T, strict=True))
@@ -140,8 +141,8 @@ class StockSampler:
         if variation.cohorts.drawn is not None:
             typical = max(older + 1 - variation.cohorts.drawn, 0)
             series[:, :typical] = recruits.median()[:, None]
-            m[:, : min(typical, older)] = mean_m[:, None]
-        known = with_error(Use.KNOWN_RECRUITS, variation.known.at(mean_m), variation.known.cv)
+            m[:, : min(typical, older)] = usual_m[:, None]
+        known = with_error(Use.KNOWN_RECRUITS, variation.known.at(usual_m), variation.known.cv)
         self._start.with_known(series, known)
         expected = self._start.mean_series(series.shape[1])
         ratios = np.divide(series, expected, out=np.ones(series.shape), where=expected > 0)
@@ -167,6 +168,16 @@ class StockSampler:
         unfished = self._unfished(kind, stream(Use.SSB0), mean_m, recruits, fecundity)
         by_year = m[:, older:], shifts, ratios[:, older + lag :]
         return StockDraws(mean_m, *by_year, numbers, earlier, *unfished)
+
+    @property
+    def m_range(self) -> tuple[float, float]:
+        """The least and the greatest multiplier on M that a run can have."""
+        mortality = self._variation.mortality
+        if self._fitted is None:
+            spread = mortality.spread and mortality.spread / mortality.mean
+            return 1 - spread, 1 + spread
+        fitted = self._fitted.sets.natural_mortality / (mortality.mean or 1.0)
+        return float(fitted.min()), float(fitted.max())
 
     def describe(self, runs: int) -> Iterator[str]:
         """Yield a sentence for each thing that is drawn, besides the recruits."""
@@ -212,10 +223,9 @@ class StockSampler:
             assert self._fitted is not None
             sets = self._fitted.sets.take(np.array(runs) % len(self._fitted.sets))
             return sets.natural_mortality / (mortality.mean or 1.0), model.in_runs(mean, sets)
-        spread = mortality.spread and mortality.spread / mortality.mean
-        m = stream(Use.MEAN_M).uniform(1 - spread, 1 + spread, len(runs))
+        m = stream(Use.MEAN_M).uniform(*self.m_range, len(runs))
         if isinstance(model, Bootstrap):
-            return m, model.in_runs(self._variation.known, m)
+            return m, model.in_runs(self._variation.known, m / mortality.bad_year_factor)
         if isinstance(model, Deviations):
             return m, model.in_runs(mean, len(runs))
         return m, model.in_runs(mean, stream(Use.RECRUIT_CV), stream(Use.RECRUIT_MEAN), len(runs))
@@ -224,7 +234,8 @@ class StockSampler:
         """Draw each year's M over its run's mean (equation 33)."""
         mortality = self._variation.mortality
         high = for_bad.random(shape) < mortality.high_probability
-        return lognormal(for_cv, np.where(high, mortality.high_multiplier, 1.0), mortality.cv)
+        means = np.where(high, mortality.high_multiplier, 1.0) / mortality.bad_year_factor
+        return lognormal(for_cv, means, mortality.cv)
 
     def _unfished(
         self,
@@ -236,10 +247,13 @@ class StockSampler:
     ) -> tuple[Floats, Floats, Floats]:
         """Return each run's mean unfished SSB, its SSB0 (section 4.4.2) and the CV behind that."""
         by_cohort, tail = self._start.ssb_per_recruit(m, fecundity)
-        tail, per_recruit = tail * recruits.mean, by_cohort.sum(axis=1)
-        mean_ssb, cv = recruits.mean * per_recruit + tail, np.zeros(len(m))
+        mean_ssb, cv = recruits.mean * (by_cohort.sum(axis=1) + tail), np.zeros(len(m))
         if kind is UnfishedSsb.DETERMINISTIC:
-            return mean_ssb, recruits.median() * per_recruit + tail, cv
+            usual_m = m / self._variation.mortality.bad_year_factor
+            by_cohort, tail = self._start.ssb_per_recruit(usual_m, fecundity)
+        tail = tail * recruits.mean if self._variation.cohorts.plus_tail else np.zeros(len(m))
+        if kind is UnfishedSsb.DETERMINISTIC:
+            return mean_ssb, recruits.median() * by_cohort.sum(axis=1) + tail, cv
         if kind is not UnfishedSsb.MEDIAN:
             return mean_ssb, mean_ssb, cv
         shape = self._case.ccamlr.ssb0_samples, self._variation.cohorts.count

@@ -105,6 +105,7 @@ class Fishery:
         basis: what shares and caps count.
         last_input_year: a bycatch or ungrouped fleet that is fixed in this year stays fixed after
             it.
+        effort_is_stated: False where the case leaves a fleet's effort out, and 1 stands in for it.
     """
 
     effort: Floats
@@ -115,6 +116,7 @@ class Fishery:
     caps: tuple[Cap, ...] = ()
     last_input_year: int | None = None
     totals: tuple[FixedTotal, ...] = ()
+    effort_is_stated: bool = True
 
     def __post_init__(self) -> None:
         """Check that the parts agree with each other."""
@@ -169,6 +171,14 @@ class Fishery:
         for sector in self.sectors:
             fractions[sector.all_fleets] = sector.acl_fraction
         return fractions
+
+    def require_effort(self, use: str) -> None:
+        """Refuse a use of the fleets' recent effort, if the case does not give it."""
+        if not self.effort_is_stated:
+            raise InputError(
+                f"{use} needs the fleets' recent effort, which the case does not give. Add an "
+                "'effort' to each of its [[fleets]]."
+            )
 
     def shares_in(self, year: int | None) -> tuple[float, ...]:
         """Return a year's top-level shares as fractions, or the benchmark's if ``year`` is None."""

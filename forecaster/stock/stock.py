@@ -280,6 +280,14 @@ class Stock:
         lengths = np.ones(len(self.durations)) if self.rule == WithinYear.POPE else self.durations
         return np.asarray((np.array(lengths) @ f).sum(axis=-1))
 
+    def with_mortality(self, factor: float) -> "Stock":
+        """Return the stock with its natural mortality multiplied by a factor."""
+        changed = {
+            rates: replace(rates, natural_mortality=rates.natural_mortality * factor)
+            for rates in self.distinct_rates
+        }
+        return replace(self, rates=tuple(changed[rates] for rates in self.rates))
+
     def rates_in(self, year: int | None) -> Rates:
         """Return a year's rates, or with None the benchmark's."""
         last = len(self.rates) - 1

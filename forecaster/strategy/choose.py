@@ -125,6 +125,8 @@ def _with_shares_chosen(case: Case, choices: Choices) -> Case:
         return case
     text = shares if isinstance(shares, str) else ":".join(map(str, np.ravel(shares)))
     if text.strip().lower() == NO_SHARES:
+        if case.fishery.sectors:
+            case.fishery.require_effort("--shares none")
         return replace(case, fishery=replace(case.fishery, sectors=(), shares={}))
     return with_shares(case, parse_shares(text))
 

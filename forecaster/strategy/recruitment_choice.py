@@ -36,7 +36,8 @@ def with_recruitment(case: Case, text: str, replace_from: int | None = None) -> 
                 "--replace-recruits-from needs a constant recruitment to put in their place. "
                 "Add one, as in --recruitment geomean:2010-2019."
             )
-        return replace(case, recruitment=Recruitment(curve))
+        return _assuming(case, Recruitment(curve))
+    require_recruits(case, f"--recruitment {text}")
     if name == "unfished" and not value:
         level, description = curve.unfished_recruits, "the unfished recruitment"
     elif name in _MEANS:
@@ -55,11 +56,28 @@ def with_recruitment(case: Case, text: str, replace_from: int | None = None) -> 
         case = _with_year_classes(case, replace_from, level)
         description += f", from the {replace_from} year class on"
     chosen = Recruitment(curve, (Curve(Form.CONSTANT, level),), description=description)
+    return _assuming(case, chosen)
+
+
+def require_recruits(case: Case, choice: str) -> None:
+    """Refuse a choice about the recruits of a stock that is described as having none."""
+    if case.variation is not None and not case.variation.mean_recruits:
+        raise InputError(
+            f'{case.name} has recruitment.model = "none", so {choice} does not apply. Leave it '
+            "out, or give the case a model of recruitment."
+        )
+
+
+def _assuming(case: Case, chosen: Recruitment) -> Case:
+    """Return the case with this recruitment in each year whose recruits it does not know."""
+    if case.variation is not None:
+        chosen = case.variation.with_known_years(chosen, case.stock)
     return replace(case, recruitment=chosen)
 
 
 def with_forecast_recruitment_in_benchmark(case: Case) -> Case:
     """Return the case with the benchmark and unfished SSB resting on the forecast's recruitment."""
+    require_recruits(case, "--benchmark-recruitment forecast")
     recruitment = case.recruitment
     yearly = recruitment.yearly_curves or (recruitment.curve,)
     scaled = yearly[-1].unfished_recruits * recruitment.multipliers[-1]

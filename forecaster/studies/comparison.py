@@ -84,6 +84,7 @@ def _as_one_sector(case: Case) -> Case:
     fishery = case.fishery
     if not fishery.sectors:
         return case
+    fishery.require_effort("Comparing the approaches")
     merged = Sector("All sectors", tuple(f for top in fishery.sectors for f in top.all_fleets))
     shares = {case.stock.first_year: (1.0,)}
     return replace(case, fishery=replace(fishery, sectors=(merged,), shares=shares))

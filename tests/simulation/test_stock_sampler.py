@@ -15,9 +15,10 @@ class Draws:
         case = changed(SMALL, ccamlr={"ssb0": "deterministic", "ssb0_samples": None})
         self.sample = sample = runs_of(load(folder, changed(case, **changes), **tables or {}), runs)
         drawn = [sample.runner.draw(part) for part in sample.runner.chunks(range(runs))]
-        self.mean_m = sample.mean_m * sample.case.variation.mortality.mean
+        mortality = sample.case.variation.mortality
+        self.mean_m = sample.mean_m * mortality.mean
         self.shifts = np.concatenate([each.shifts for each in drawn])
-        self.yearly_m = np.concatenate(
+        self.yearly_m = mortality.bad_year_factor * np.concatenate(
             [each.unpacked.forcing.mortality_multiplier for each in drawn]
         )
         self.recruits = sample.paths(0.0).series["recruits", ""]

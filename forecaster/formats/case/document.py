@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar, get_args
 
@@ -144,6 +145,8 @@ class Document:
             message = f"{unknown[0]} {_home(schema, unknown[1]) or message[unknown.end() + 1 :]}"
         if fault["type"] == "missing":
             message = f"the key '{fault['loc'][-1]}' is missing. Add it."
+        elif isinstance(fault["input"], date):
+            message = 'a date has no year here. Write it in quotation marks, as in "1 Dec".'
         elif fault["type"] != "value_error":
             message = f"{message[0].lower()}{message[1:]}; it is {str(fault['input'])[:60]}."
         raise self.error(key, message)

@@ -10,7 +10,12 @@ from forecaster.engine.records import Futures
 from forecaster.recruitment.curves import change_rows
 from forecaster.simulation.assessment import errors
 from forecaster.simulation.assessment.cohorts import YearClasses
-from forecaster.simulation.assessment.levels import LevelCurves, RunLevels, has_given_recruitment
+from forecaster.simulation.levels import (
+    LevelCurves,
+    RunLevels,
+    has_given_recruitment,
+    with_steepness,
+)
 from forecaster.strategy.projector import Projector
 
 
@@ -26,7 +31,7 @@ class AssessmentSampler:
         self._classes = YearClasses(projector, rate, reported)
         self._first_year = case.stock.first_year
         self._span = _steepness_span(error)
-        self._levels = LevelCurves(projector, self._span)
+        self._levels = LevelCurves(projector, with_steepness, self._span)
         self._source: errors.NormalErrors | errors.PosteriorErrors
         if error.draws is not None:
             self._source = errors.from_posterior(reported, error.draws)
@@ -56,11 +61,8 @@ class AssessmentSampler:
         if not self._rate_is_given:
             levels = levels._replace(limit=levels.limit * np.exp(left / per_rate))
 
-        forcing = futures.forcing
         recruits: Floats = sizes if self._scales_recruits else np.ones(len(runs))
-        change_rows(forcing.curves, recruits[:, None], steepness[:, None])
-        forcing.limit_factor[:] = levels.limit[:, None]
-        forcing.anchor_factor[:] = levels.anchor[:, None]
+        change_rows(futures.forcing.curves, recruits[:, None], steepness[:, None])
         return self._classes.scale(futures, factors), levels
 
     def describe(self) -> Iterator[str]:

@@ -14,7 +14,7 @@ from forecaster.checks.audit import EXACT
 from forecaster.engine.newton import Status
 from forecaster.engine.records import Futures
 from forecaster.errors import InputError
-from forecaster.simulation.assessment.levels import RunLevels
+from forecaster.simulation.levels import RunLevels
 from forecaster.simulation.risk.closed_loop import ClosedLoop, QuotaSetter
 from forecaster.simulation.risk.store import RunStore
 from forecaster.simulation.runner import DrawnRuns, Runner
@@ -144,14 +144,7 @@ class Member:
             found = projector.project(self.ofl_policy, years=job.years, futures=futures)
             return replace(found, limit=projector.beside(found, self.ofl_policy, same_policy=True))
         if job.closed_from is not None:
-            is_open = np.arange(len(arrays.size)) < job.closed_from
-            arrays = arrays._replace(
-                sectors=arrays.sectors * is_open,
-                size=arrays.size * is_open,
-                fixed_f=arrays.fixed_f * is_open[:, None, None],
-                interim=arrays.interim & is_open,
-                total=np.where(is_open, arrays.total, np.nan),
-            )
+            arrays = arrays.closed_from(job.closed_from)
         return projector.project(job.policy, years=job.years, futures=futures, arrays=arrays)
 
     def simulate(self, job: Job, runs: range) -> ChunkResults:

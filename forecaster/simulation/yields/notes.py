@@ -12,6 +12,7 @@ from forecaster.strategy.rules import ccamlr
 from forecaster.strategy.rules.ccamlr import DecisionRule, Outcomes
 
 _USUAL_STATUS = 0.02, 5.0
+_AS_A_FRACTION = " Escapement is a fraction of the unfished SSB, so give 0.5 for 50%."
 _COARSE_STEP = 0.5
 """Mortality in one step. A trapezoid overstates its catch by the square of this over 12."""
 
@@ -37,7 +38,7 @@ def problems_with(
         yield (
             f"The {rule} rule allows no fishing: it asks for {asked}, and no fishing at all "
             f"achieves {achieved:.4g}."
-        )
+        ) + (_AS_A_FRACTION if rule is DecisionRule.ESCAPEMENT and rules.escapement > 2 else "")
     if limit.status is Found.NEVER_BINDS:
         held = "at its cap or " if sample.case.fishery.caps else ""
         yield (

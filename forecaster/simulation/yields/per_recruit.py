@@ -49,9 +49,7 @@ def per_recruit(case: Case, m: float = 1.0) -> PerRecruitCurve:
     fixed = (replace(item, year=None, value=item.value * (item.basis is None)) for item in standing)
     steady = replace(
         case,
-        stock=replace(
-            stock, rates=(replace(rates, natural_mortality=rates.natural_mortality * m),)
-        ),
+        stock=replace(stock, rates=(rates,)).with_mortality(m),
         recruitment=Recruitment(Curve(Form.CONSTANT, 1.0, stock.unfished_ssb)),
         fishery=replace(fishery, fixed=tuple(fixed), totals=()),
     )

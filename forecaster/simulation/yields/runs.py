@@ -19,7 +19,8 @@ from forecaster.recruitment.random import Proportional, lognormal
 from forecaster.simulation.runner import DrawnRuns, Runner
 from forecaster.simulation.stock_sampler import Use, streams_of
 from forecaster.simulation.uncertainty import Uncertainty
-from forecaster.stock.stock import WithinYear
+from forecaster.simulation.yields.biomass import surveyed_biomass, unfished_biomass_per_ssb
+from forecaster.stock.stock import Basis, WithinYear
 from forecaster.strategy.policy import Policy
 from forecaster.strategy.projector import Projection, Projector
 from forecaster.strategy.rules.ccamlr import Outcomes
@@ -175,7 +176,7 @@ class YieldRuns:
         )
         series = {key: values[:, :first].copy() for key, values in self._series(past)}
         trace, lags = past.trace, futures.earlier_recruits.shape[1]
-        b0 = self._b0(series, len(part))
+        b0 = self._b0(series, drawn, futures)
         grid = futures.model.grid
         size = sum(t.fishing.size + t.weights.size for t in grid[:4]) if grid else 0
         return _StartedRuns(
@@ -204,13 +205,13 @@ class YieldRuns:
         by_basis = np.einsum("yksf,rysfb->rykb", arrays.weights[years], catch)
         return np.take_along_axis(by_basis, arrays.basis[None, years, :, None], axis=3)[..., 0]
 
-    def _b0(self, past: Series, runs: int) -> Floats:
+    def _b0(self, past: Series, drawn: DrawnRuns, futures: Futures) -> Floats:
         """Return the biomass before fishing: in the runs' own past, or else at equilibrium."""
         case, variation = self.case, self.case.variation
         if variation is not None and variation.unfished_year is not None:
             return past["biomass", ""][:, variation.unfished_year - case.stock.first_year]
-        one = self.projector.engine.per_recruit(0 * case.fishery.effort[None])
-        return np.full(runs, case.stock.unfished_ssb * one.summary_biomass[0] / one.ssb[0])
+        per_ssb = unfished_biomass_per_ssb(self.projector, futures, drawn.mean_m, self._monitored)
+        return case.stock.unfished_ssb * drawn.levels.unfished * per_ssb
 
     def _project(
         self, batch: _StartedRuns, level: float, rows: Integers | None = None, monitored: int = 0
@@ -220,7 +221,7 @@ class YieldRuns:
             numbers=batch.numbers, earlier_recruits=batch.earlier_recruits, first=self.first
         )
         if harvest is Harvest.GAMMA:
-            # The plan is gamma itself, and each run's catch is that times its estimate of B0.
+            # The policy asks for a catch of gamma, which each run multiplies by its estimate of B0.
             scaled = futures.forcing.catch_error * batch.b0_estimate[:, None, None]
             futures = futures._replace(forcing=futures.forcing._replace(catch_error=scaled))
         if harvest is Harvest.F:
@@ -245,7 +246,7 @@ class YieldRuns:
         if self._monitored:
             yield ("spawning_numbers", ""), trace.monitored[..., 0]
             by_fleet = {"exploitable_biomass": trace.monitored[..., 2:]} | by_fleet
-        yield ("biomass", ""), trace.monitored[..., 1] if self._monitored else trace.summary_biomass
+        yield ("biomass", ""), surveyed_biomass(trace)
         for name, values in by_fleet.items():
             for index, fleet in enumerate(stock.fleets):
                 yield (name, fleet.name), values[..., index]
@@ -301,6 +302,12 @@ def _check(projector: Projector, runs: int, seed: int, threads: int | None) -> N
         raise InputError(
             f"ssb0 = '{case.ccamlr.ssb0}' needs a native stock with a [start] table. For this "
             "case, choose 'mean' or 'first_year'."
+        )
+    in_numbers = case.fishery.basis in (Basis.RETAINED_NUMBER, Basis.DEAD_NUMBER)
+    if in_numbers and case.ccamlr.harvest is Harvest.GAMMA:
+        raise InputError(
+            f"Gamma is a fraction of a biomass, and {case.name} counts its catch in numbers. Use "
+            '--harvest catch or f, or set share_basis = "retained_weight" in case.toml.'
         )
     unscaled = (
         variation

@@ -113,6 +113,7 @@ def status_quo_f(case: Case) -> float:
     """Return the last assessed year's F, or where that is not known the recent effort's."""
     if (assessed := _last_assessed_f(case)) is not None:
         return assessed
+    case.fishery.require_effort("ICES's status quo F")
     engine = Engine(case.stock, case.settings.measure)
     return float(engine.per_recruit(case.fishery.effort[None]).harvest_rate[0])
 

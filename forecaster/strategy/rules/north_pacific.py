@@ -106,6 +106,7 @@ def _recent_f(case: Case) -> float:
     rates = assessed_rates(case, case.settings.measure)
     if rates is not None and len(rates) and np.isfinite(rates[-5:]).all():
         return float(rates[-5:].mean())
+    case.fishery.require_effort("Without --recent-f, the scenario at the recent F")
     return float(case.stock.summed_f(case.fishery.effort))
 
 

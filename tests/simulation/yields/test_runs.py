@@ -60,6 +60,7 @@ def by_hand(file, sample, run, level):
     }
     names, harvest = [fleet["name"] for fleet in file["fleets"]], file["ccamlr"].get("harvest")
     shares = np.array([0.75, 0.25] if len(names) > 1 else [1])
+    mean_m = 0.45 * (0.8 + 0.2 * 2 if "high_probability" in file["mortality"] else 1)
     numbers, rows = start.numbers + np.eye(6)[0] * start.earlier_recruits[0], []
     for index, calendar_year in enumerate(range(2000, 2012)):
         if calendar_year in (2001, 2002):
@@ -72,7 +73,7 @@ def by_hand(file, sample, run, level):
         else:
             scale = sample.b0_estimate[run] if harvest == "gamma" else 1
             aim = {"f" if harvest == "f" else "catch": level * scale * shares}
-        m = 0.45 * start.forcing.mortality_multiplier[index] * np.interp(ages, [1, 4], [2, 1])
+        m = mean_m * start.forcing.mortality_multiplier[index] * np.interp(ages, [1, 4], [2, 1])
         year = grym.project(numbers, lengths**3, m, fishing, **aim)
         ssb, selected = (
             grym.window_mean(year.biomass * maturity, (2, 3)),
@@ -160,7 +161,7 @@ def test_yield_per_recruit_is_where_a_constant_f_settles_and_finds_its_reference
         ({"levels": [-1]}, "levels"),
         ({"rules": "gulf"}, "applies the ccamlr rules"),
         ({"escapement": -1}, "--escapement"),
-        ({"harvest": "gamma"}, "needs 'survey_cv'"),
+        ({"harvest": "gamma"}, "as in --survey-cv 0.2"),
         ({"survey_cv": 0.2}, "does not use 'survey_cv'"),
         ({"autocorrelation": 0.5}, "add --sigma-r"),
         ({"target": "msy"}, "Unknown option"),

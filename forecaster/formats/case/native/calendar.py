@@ -121,6 +121,10 @@ class Calendar:
             if (at := float(point[1]) / self.steps) > 1:
                 raise self._error(key, f"the year has points 0 to {self.steps}, not {point[1]}.")
             return _Moment(at, max(at - 0.5 / self.steps, 0.0), min(at + 0.5 / self.steps, 1.0))
+        if time.strip().lower().startswith("point"):
+            raise self._error(
+                key, f"'{time}' is not a point of the grid. Write one as \"point 3\"."
+            )
         day = (self._day(key, time) - self._first_day) % _DAYS
         return _Moment(day / _DAYS, day / _DAYS, (day + 1) / _DAYS)
 

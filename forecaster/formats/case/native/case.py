@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecaster import limits
 from forecaster.arrays import Floats
 from forecaster.case.case import Case, Caution
 from forecaster.case.names import fold
@@ -18,14 +17,10 @@ from forecaster.formats.case.native.calendar import Calendar
 from forecaster.formats.case.native.keys import FleetSection, MortalityRange, StartSection
 from forecaster.formats.case.native.past import Past, read_cohorts, read_past, read_survey
 from forecaster.formats.case.native.rates import RatesReader
-from forecaster.formats.case.native.recruitment import (
-    read_curve,
-    read_distribution,
-    with_known_years,
-)
+from forecaster.formats.case.native.recruitment import read_curve, read_distribution
 from forecaster.formats.case.native.series import read_history, read_known, read_past_catches
 from forecaster.formats.case.schema import CaseFile
-from forecaster.recruitment.curves import Curve
+from forecaster.recruitment.curves import Curve, Recruitment
 from forecaster.recruitment.random import Bootstrap, Proportional
 from forecaster.simulation.starting_stock import StartingStock
 from forecaster.stock.fishery import Fishery, Fixed, Sector
@@ -64,12 +59,10 @@ class _NativeReader:
         stock, fishery = self._empty_stock(mortality, past), self._fishery(past)
         is_drawn = self._is_drawn(stock, variation)
         stock, curve, notes = self._with_fish(stock, fishery, variation, is_drawn)
-        joining = stock.first_year + stock.settlements[0].lag
-        spawned = range(joining, joining + limits.YEARS + 1)
         return Case(
             name=document.folder.resolve().name,
             stock=stock,
-            recruitment=with_known_years(curve, known, spawned, section.model == "none"),
+            recruitment=variation.with_known_years(Recruitment(curve), stock),
             fishery=fishery,
             settings=Settings(None, no_target=f"{document.path} has no forecast.target."),
             history=read_history(document, self._stock.history, stock.first_year, section, curve),
@@ -103,7 +96,10 @@ class _NativeReader:
             mean = float(np.median(m))
         if stock.plus_group and spread and spread == mean:
             raise self._error("stock.natural_mortality", "a plus group needs an M above 0.")
-        mortality = m * pattern
+        by_run = MortalityVariation(
+            mean, spread, varying.cv, varying.high_probability, varying.high_multiplier
+        )
+        mortality = m * pattern * by_run.bad_year_factor
         by_point = mortality if calendar.grid else np.tile(calendar.durations @ mortality, (2, 1))
         known = read_known(document, section, by_point, stock.ages[0])
         if section.use_cv and not known.cv.any():
@@ -114,9 +110,7 @@ class _NativeReader:
             numbers = at_age("stock.numbers", stock.numbers, np.zeros(1))[0]
         counted = numbers if self._file.start else None
         return mortality, Variation(
-            MortalityVariation(
-                mean, spread, varying.cv, varying.high_probability, varying.high_multiplier
-            ),
+            by_run,
             drawn,
             float(known.at(1.0).mean()) if isinstance(drawn, Bootstrap) else recruits,
             known,
@@ -201,7 +195,8 @@ class _NativeReader:
             for season in range(len(effort))
             if fleet.bycatch
         ]
-        fishery = Fishery(effort, fixed=(*bycatch, *past.catches))
+        is_stated = all(fleet.effort is not None for fleet in fleets)
+        fishery = Fishery(effort, fixed=(*bycatch, *past.catches), effort_is_stated=is_stated)
         if not has_shares or len(fleets) == 1:
             return fishery
         sectors = tuple(Sector(f.name, (k,)) for k, f in enumerate(fleets) if not f.bycatch)

@@ -9,10 +9,10 @@ from forecaster.errors import InputError, suggestion
 from forecaster.formats.case.document import Document
 from forecaster.formats.case.native.keys import RecruitmentSection, StockSection
 from forecaster.formats.case.native.series import read_sets
-from forecaster.recruitment.curves import Curve, Form, Recruitment
+from forecaster.recruitment.curves import Curve, Form
 from forecaster.recruitment.proportional.model import ProportionalModel
 from forecaster.recruitment.proportional.sets import Distribution
-from forecaster.recruitment.random import Bootstrap, KnownRecruits, Lognormal, Proportional
+from forecaster.recruitment.random import Bootstrap, Lognormal, Proportional
 
 _FORMS = {form.name.lower().replace("_", "-"): form for form in Form if form != Form.BROKEN_STICK}
 
@@ -44,27 +44,6 @@ def read_curve(
         raise document.error("recruitment.steepness", message)
     shape = 1.0 if section.shape is None else section.shape
     return Curve(form, recruits, unfished_ssb, steepness, shape)
-
-
-def with_known_years(curve: Curve, known: KnownRecruits, spawned: range, none: bool) -> Recruitment:
-    """Return recruitment that follows the curve except where it is known.
-
-    Args:
-        spawned: for each year of the forecast, the year in which its recruits join the stock.
-        none: whether the stock has no recruits but the known ones.
-    """
-    given = dict(zip(known.years.tolist(), known.at(1.0).tolist(), strict=True))
-    years = range(spawned.start, min(max([spawned.start, *given]) + 2, spawned.stop))
-    if not (given or none):
-        return Recruitment(curve)
-    level = Curve(Form.CONSTANT, curve.unfished_recruits)
-    words = "no recruits" if none else "the stock-recruit curve"
-    return Recruitment(
-        curve,
-        tuple(level if year in given else curve for year in years),
-        tuple(given[y] / level.unfished_recruits if y in given else float(not none) for y in years),
-        f"the known recruitments, and {words} in other years" if given else words,
-    )
 
 
 def read_distribution(

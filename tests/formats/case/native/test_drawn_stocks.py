@@ -2,6 +2,7 @@ import copy
 import random
 import tomllib
 import warnings
+from datetime import date
 
 import numpy as np
 import pytest
@@ -35,6 +36,8 @@ DRAWN = {"shape": "ramp", "midpoint": [2, 3], "width": 1}
         ({"stock": {"spawning": ["point 2", "point 7"]}}, "spawning: the year has points 0 to 6"),
         ({"stock": {"spawning": ["1 Dec", "1 Feb"]}}, "ends before it starts"),
         ({"stock": {"spawning": "29 Feb"}}, "not a date of a 365-day year"),
+        ({"stock": {"spawning": "point -1"}}, "not a point of the grid"),
+        ({"stock": {"spawning": date(2026, 12, 1)}}, 'spawning: .* as in "1 Dec"'),
         ({"stock": {"year_starts": "01/12"}}, "year_starts.*the month's name"),
         ({"start": {"oldest_age": 9}}, "needs 'plus_group'"),
         ({"stock": {"growth": None}}, "add stock.growth or stock.length"),

@@ -1,9 +1,10 @@
-"""Find each run's own reference points, from its unfished SSB and its steepness.
+"""Find each run's own reference points, from its unfished SSB and its steepness or its M.
 
 Solving every run's benchmark would take far longer than projecting it. The reference points change
-smoothly with those two values, so they are solved at a few and interpolated for each run.
+smoothly with those values, so they are solved at a few and interpolated for each run.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.ramp import Ramp
 from forecaster.case.target import Anchor, SsbLevel, Target
+from forecaster.engine.engine import Engine
 from forecaster.recruitment.curves import Curve
 from forecaster.strategy.benchmarks import find_benchmark
 from forecaster.strategy.projector import Projector
@@ -46,17 +48,23 @@ class RunLevels(NamedTuple):
         return cls(*np.ones((len(cls._fields), runs)))
 
 
+Change = Callable[[Projector, float], Projector]
+"""Adds an amount to one parameter of a case, and leaves its unfished SSB as it is."""
+
+
 class LevelCurves:
-    """How a case's reference points move with the size of its unfished stock and its steepness.
+    """How a case's reference points move with the size of its unfished stock and one parameter.
 
     Args:
-        span: the least and the greatest change in steepness.
+        change: ``with_steepness`` or ``with_mortality``.
+        span: the least and the greatest change in that parameter.
     """
 
-    def __init__(self, projector: Projector, span: tuple[float, float]) -> None:
+    def __init__(self, projector: Projector, change: Change, span: tuple[float, float]) -> None:
         self._powers = np.zeros(len(RunLevels._fields))
         # Most levels are proportional to the size, or fixed. A standing catch bends that a little.
-        low, high = (_solve(projector, np.exp(side * _SIZE_STEP), 0.0) for side in (-1, 1))
+        sizes = np.exp([-_SIZE_STEP, _SIZE_STEP]).tolist()
+        low, high = (_solve(_changed(projector, size, 0.0)) for size in sizes)
         sound = (low > 0) & (high > 0)
         self._powers[sound] = (np.log(high[sound] / low[sound]) / (2 * _SIZE_STEP)).round(6)
         # The points are closer together near the estimate, where most runs are.
@@ -64,16 +72,32 @@ class LevelCurves:
         self._changes = np.unique(np.outer(span, steps))
         self._ratios = np.ones((len(self._changes), len(self._powers)))
         if len(self._changes) > 1:
-            solved = np.array([_solve(projector, 1.0, change) for change in self._changes])
+            solved = np.array([_solve(change(projector, amount)) for amount in self._changes])
             centre = solved[np.argmin(np.abs(self._changes))]
             np.divide(solved, centre, out=self._ratios, where=centre > 0)
 
-    def at(self, sizes: Floats, steepness_changes: Floats) -> RunLevels:
-        """Return the levels of runs with these factors on size and these changes in steepness."""
+    def at(self, sizes: Floats, changes: Floats) -> RunLevels:
+        """Return the levels of runs with these factors on size and changes in the parameter."""
         return RunLevels._make(
-            sizes**power * np.interp(steepness_changes, self._changes, ratios).clip(_LOWEST)
+            sizes**power * np.interp(changes, self._changes, ratios).clip(_LOWEST)
             for power, ratios in zip(self._powers, self._ratios.T, strict=True)
         )
+
+
+def with_steepness(projector: Projector, change: float) -> Projector:
+    """Return the projector of the case with an amount added to its steepness."""
+    return _changed(projector, 1.0, change)
+
+
+def with_mortality(projector: Projector, change: float) -> Projector:
+    """Return the projector of the case with an amount added to the log of its M."""
+    case = projector.case
+    stock, curve = case.stock.with_mortality(float(np.exp(change))), case.recruitment.curve
+    engine, no_fishing = Engine(stock, case.settings.measure), 0 * case.fishery.effort[None]
+    more = projector.engine.per_recruit(no_fishing).ssb[0] / engine.per_recruit(no_fishing).ssb[0]
+    curve = replace(curve, unfished_recruits=curve.unfished_recruits * float(more))
+    case = replace(case, stock=stock, recruitment=replace(case.recruitment, curve=curve))
+    return Projector(case, 1, engine)
 
 
 def has_given_recruitment(case: Case) -> bool:
@@ -81,10 +105,9 @@ def has_given_recruitment(case: Case) -> bool:
     return (case.choices.get("recruitment") or "").strip().lower().startswith("constant")
 
 
-def _solve(estimated: Projector, size: float, steepness: float) -> Floats:
-    """Return the values of ``RunLevels`` for a changed stock, in their own units."""
-    case = _changed(estimated.case, size, steepness)
-    projector, rule = Projector(case, 1, estimated.engine), case.settings.control_rule
+def _solve(projector: Projector) -> Floats:
+    """Return the values of ``RunLevels`` for a case, in their own units."""
+    case, rule = projector.case, projector.case.settings.control_rule
     benchmark = assessed = find_benchmark(projector)
     theirs: Target | None = case.reference.advice.target if case.reference else None
     if theirs is not None and theirs != benchmark.target:
@@ -101,11 +124,12 @@ def _solve(estimated: Projector, size: float, steepness: float) -> Floats:
     )
 
 
-def _changed(case: Case, size: float, steepness: float) -> Case:
+def _changed(projector: Projector, size: float, steepness: float) -> Projector:
     """Return the case with its unfished stock scaled, and a change added to its steepness.
 
     An SSB that the analyst has given, such as Blim, stays as it is.
     """
+    case = projector.case
     settings, reference = case.settings, case.reference
     if has_given_recruitment(case) and settings.benchmark_recruitment == "forecast":
         size = 1.0
@@ -124,7 +148,7 @@ def _changed(case: Case, size: float, steepness: float) -> Case:
         theirs = replace(theirs, curve=curve(theirs.curve), target_base=base, solved={})
         reference = replace(reference, benchmarks=theirs)
     rule = settings.control_rule
-    return replace(
+    changed = replace(
         case,
         stock=replace(case.stock, unfished_ssb=case.stock.unfished_ssb * size),
         recruitment=replace(case.recruitment, curve=curve(case.recruitment.curve)),
@@ -134,3 +158,4 @@ def _changed(case: Case, size: float, steepness: float) -> Case:
         msst=settings.msst if settings.msst == "1-m" else level(settings.msst),
         rebuilt=level(settings.rebuilt),
     )
+    return Projector(changed, 1, projector.engine)
