@@ -82,8 +82,8 @@ def launch() -> None:
     """Run the command as a whole process, tuned for a short life."""
     # Our arrays are too small for BLAS threads, which would only spin against our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing numba and pandas makes many lasting objects: scan them seldom, and not at exit.
-    gc.set_threshold(1_000_000)
+    # Imports and the first compile make many lasting objects: scan them seldom, and not at exit.
+    gc.set_threshold(2_000_000)
     try:
         main(prog_name="forecaster")
     finally:

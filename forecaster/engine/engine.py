@@ -1,41 +1,16 @@
 """Call the compiled engine from Python: pack a stock, allocate the results and run the kernels."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from forecaster.arrays import Flags, Floats, Integers
-from forecaster.engine.model import Model, new_work, pack
-from forecaster.engine.per_recruit import fill_per_recruit
+from forecaster.arrays import Floats, Integers
+from forecaster.engine.model import Model, pack
+from forecaster.engine.per_recruit import PerRecruit, solve_per_recruit
 from forecaster.engine.projection import project_runs
 from forecaster.engine.records import Futures, ProjectionInputs, Trace
 from forecaster.engine.solve import new_scratch
 from forecaster.errors import InputError
-from forecaster.recruitment.curves import Curve, Form
 from forecaster.stock.measure import Measure
 from forecaster.stock.stock import Basis, Stock
-
-_ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
-
-
-@dataclass(frozen=True, eq=False)
-class PerRecruit:
-    """The stock that one recruit a year settles to, under each of several sets of Fs.
-
-    Every array's first axis is the entry, which is one of those sets.
-
-    Attributes:
-        overdrawn: whether Pope's approximation asked for more fish of an age than there are.
-        numbers: [entry, cell] at the start of the year, before any recruits join.
-        catch: [entry, season, fleet, basis].
-    """
-
-    ssb: Floats
-    summary_biomass: Floats
-    harvest_rate: Floats
-    overdrawn: Flags
-    numbers: Floats
-    catch: Floats
 
 
 class Engine:
@@ -49,9 +24,8 @@ class Engine:
         self.model, spr_model = pack(stock, measure)
         self.spr_model = spr_model or self.model
         self._period = {rates: index for index, rates in enumerate(stock.distinct_rates)}
-        self._everyone = np.ones((len(stock.durations), len(stock.fleets)))
         periods = np.arange(len(self._period))
-        no_fishing = np.zeros((len(periods), *self._everyone.shape))
+        no_fishing = np.zeros((len(periods), len(stock.durations), len(stock.fleets)))
         self._unfished = self.per_recruit(no_fishing, periods, self.spr_model).ssb
         if not (np.isfinite(self._unfished).all() and (self._unfished > 0).all()):
             raise InputError(
@@ -70,27 +44,8 @@ class Engine:
 
         The rates are the benchmark's unless ``periods`` [entry] is given.
         """
-        model = model or self.model
-        entries, groups = len(f), len(model.partner)
-        numbers = np.zeros((entries, self.stock.numbers.size))
-        totals = np.zeros((entries, 4))
-        catch = np.zeros((*f.shape, len(Basis)))
-        fill_per_recruit(
-            model,
-            np.full(entries, self.period(None)) if periods is None else periods,
-            np.ascontiguousarray(f, float),
-            new_work(model, 0),
-            np.zeros((groups, groups + 1)),
-            _ONE_RECRUIT,
-            np.ones(len(self.stock.earlier_recruits)),
-            self._everyone,
-            numbers,
-            totals,
-            catch,
-        )
-        return PerRecruit(
-            totals[:, 0], totals[:, 1], totals[:, 3], totals[:, 2] > 0, numbers, catch
-        )
+        periods = np.full(len(f), self.period(None)) if periods is None else periods
+        return solve_per_recruit(model or self.model, periods, f)
 
     def spr(self, f: Floats, periods: Integers | None = None) -> Floats:
         """Return the spawning potential ratio under each ``f`` [entry, season, fleet]."""

@@ -118,47 +118,38 @@ def pack(
     if stock.rule == WithinYear.GRID:
         packer = packer or StockPacker(stock)
     periods = [r.by_season(stock) for r in (packer.periods if packer else stock.distinct_rates)]
+    model = _model(stock, measure, periods, packer.pack() if packer else None)
+    alike = all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods)
+    if alike and not len(model.spawning_source):
+        return model, None
+    sex_change, movement = _transfer_tables(
+        stock, [r.spr_transfers or r.transfers for r in periods]
+    )
+    outputs = [r.fecundity if r.spr_fecundity is None else r.spr_fecundity for r in periods]
+    return model, model._replace(
+        sex_change=sex_change,
+        movement=movement,
+        fecundity=_in_all_areas(stock, outputs, len(stock.durations)),
+        spawning_source=np.zeros((0, stock.numbers.size), np.int64),
+    )
+
+
+def _model(stock: Stock, measure: Measure, periods: list[Rates], grid: GridTables | None) -> Model:
     areas, morphs, ages = stock.numbers.shape
     seasons, fleets = len(stock.durations), len(stock.fleets)
     limits.require_at_most(
         len(periods) * periods[0].catch.size, limits.TABLE_VALUES, "selectivity values"
     )
-    first, last = (age - stock.first_age for age in measure.ages or (0, -1))
-    if measure.kind >= Intensity.MEAN_F and not 0 <= first <= last < ages:
-        raise InputError(
-            f"Mean F needs a range of ages from {stock.first_age} to {stock.ages[-1]}, the "
-            f"stock's youngest and oldest; it has {measure.ages or 'none'}."
-        )
-
-    def by_cell(tables: list[Floats], *leading: int) -> Floats:
-        whole = np.array(tables, dtype=float)
-        return whole.reshape(len(tables), *leading, stock.numbers.size)
-
-    def in_all_areas(table: Floats) -> Floats:
-        return np.repeat(table[..., None, :, :], areas, axis=-3)
-
-    def transfer_tables(transfers: list[Transfers]) -> tuple[Floats, Floats]:
-        changes, moves = [], []
-        if any(item.sex_change is not None for item in transfers):
-            none = np.zeros((seasons, morphs, ages))
-            changes = [none if t.sex_change is None else t.sex_change for t in transfers]
-        if any(item.movement is not None for item in transfers):
-            stay = np.eye(areas)[:, :, None, None] * np.ones((seasons, 1, 1, morphs, ages))
-            moves = [stay if t.movement is None else t.movement for t in transfers]
-        return (
-            by_cell([in_all_areas(table) for table in changes], seasons),
-            by_cell([table.swapaxes(1, 2) for table in moves], seasons, areas),
-        )
-
+    first, last = _measured_ages(stock, measure)
     summary_age = max(stock.summary_age - stock.first_age, 0)
     this_years = [event.age for event in stock.settlements if event.lag == 0]
-    if packer and stock.spawning_time > 0 and this_years:
+    if grid and stock.spawning_time > 0 and this_years:
         # A fine grid counts this year's recruits among the opening numbers, but they join later.
         summary_age = max(summary_age, max(this_years) + 1)
     counted = np.arange(ages) >= summary_age
     partner = np.array(stock.sex_change_to or range(morphs), np.int64)
-    sex_change, movement = transfer_tables([rates.transfers for rates in periods])
-    model = Model(
+    sex_change, movement = _transfer_tables(stock, [rates.transfers for rates in periods])
+    return Model(
         rule=int(stock.rule),
         ages=ages,
         plus_group=bool(stock.plus_group),
@@ -167,15 +158,15 @@ def pack(
         spawning_time=float(stock.spawning_time),
         summary_age=int(summary_age),
         measure=int(measure.kind),
-        measure_first_age=int(first),
-        measure_last_age=int(last),
+        measure_first_age=first,
+        measure_last_age=last,
         max_f=float(stock.max_f),
         durations=np.array(stock.durations, float),
-        mortality=by_cell([rates.natural_mortality for rates in periods], seasons),
-        fecundity=by_cell([in_all_areas(rates.fecundity) for rates in periods], seasons),
+        mortality=_by_cell(stock, [rates.natural_mortality for rates in periods], seasons),
+        fecundity=_in_all_areas(stock, [rates.fecundity for rates in periods], seasons),
         spawning_source=_spawning_source(periods, stock.numbers.shape),
-        summary_weight=by_cell([in_all_areas(rates.weight * counted) for rates in periods]),
-        catch=by_cell([rates.catch for rates in periods], seasons, fleets, len(Basis)),
+        summary_weight=_in_all_areas(stock, [rates.weight * counted for rates in periods]),
+        catch=_by_cell(stock, [rates.catch for rates in periods], seasons, fleets, len(Basis)),
         events=np.array([(e.lag, e.season, e.age) for e in stock.settlements], np.int64),
         settlement=np.array(
             [rates.settlement.reshape(-1, areas * morphs) for rates in periods], float
@@ -183,25 +174,56 @@ def pack(
         sex_change=sex_change,
         partner=(np.arange(areas)[:, None] * morphs + partner).ravel(),
         movement=movement,
-        grid=packer.pack() if packer else None,
-        whole_year_each_trial=bool(not packer or this_years or measure.kind >= Intensity.MEAN_F),
+        grid=grid,
+        whole_year_each_trial=bool(not grid or this_years or measure.kind >= Intensity.MEAN_F),
     )
-    alike = all(rates.spr_transfers is None and rates.spr_fecundity is None for rates in periods)
-    if alike and not len(model.spawning_source):
-        return model, None
-    sex_change, movement = transfer_tables([r.spr_transfers or r.transfers for r in periods])
-    outputs = [r.fecundity if r.spr_fecundity is None else r.spr_fecundity for r in periods]
-    fecundity = by_cell([in_all_areas(table) for table in outputs], seasons)
-    return model, model._replace(
-        sex_change=sex_change,
-        movement=movement,
-        fecundity=fecundity,
-        spawning_source=np.zeros((0, stock.numbers.size), np.int64),
+
+
+def _measured_ages(stock: Stock, measure: Measure) -> tuple[int, int]:
+    """Return the indices of the first and last age over which a mean F is taken."""
+    first, last = (int(age - stock.first_age) for age in measure.ages or (0, -1))
+    if measure.kind >= Intensity.MEAN_F and not 0 <= first <= last < len(stock.ages):
+        raise InputError(
+            f"Mean F needs a range of ages from {stock.first_age} to {stock.ages[-1]}, the "
+            f"stock's youngest and oldest; it has {measure.ages or 'none'}."
+        )
+    return first, last
+
+
+def _by_cell(stock: Stock, tables: list[Floats], *leading: int) -> Floats:
+    """Stack each period's table [*leading, area, morph, age] as [period, *leading, cell]."""
+    return np.array(tables, dtype=float).reshape(len(tables), *leading, stock.numbers.size)
+
+
+def _in_all_areas(stock: Stock, tables: list[Floats], *leading: int) -> Floats:
+    """Stack tables as ``_by_cell`` does, where they have no axis of areas."""
+    areas = len(stock.numbers)
+    return _by_cell(
+        stock, [np.repeat(t[..., None, :, :], areas, axis=-3) for t in tables], *leading
+    )
+
+
+def _transfer_tables(stock: Stock, transfers: list[Transfers]) -> tuple[Floats, Floats]:
+    """Return the tables of sex change and of movement. Each is empty if no period has any."""
+    (areas, morphs, ages), seasons = stock.numbers.shape, len(stock.durations)
+    changes, moves = [], []
+    if any(item.sex_change is not None for item in transfers):
+        none = np.zeros((seasons, morphs, ages))
+        changes = [none if t.sex_change is None else t.sex_change for t in transfers]
+    if any(item.movement is not None for item in transfers):
+        stay = np.eye(areas)[:, :, None, None] * np.ones((seasons, 1, 1, morphs, ages))
+        moves = [stay if t.movement is None else t.movement for t in transfers]
+    return (
+        _in_all_areas(stock, changes, seasons),
+        _by_cell(stock, [table.swapaxes(1, 2) for table in moves], seasons, areas),
     )
 
 
 def _spawning_source(periods: list[Rates], shape: tuple[int, ...]) -> Integers:
-    """Return ``Rates.spawning_survival_age`` with cells in place of ages."""
+    """Return, for each cell, the cell whose survival to spawning it takes, or -1 for no deaths.
+
+    The table is empty where every cell has its own, as it does in most models.
+    """
     cells = np.arange(np.prod(shape), dtype=np.int64).reshape(shape)
     if all(rates.spawning_survival_age is None for rates in periods):
         return np.zeros((0, cells.size), np.int64)

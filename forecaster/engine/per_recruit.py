@@ -1,46 +1,93 @@
 """The equilibrium of one recruit a year, under constant Fs."""
 
-from forecaster.arrays import Floats, Integers
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Flags, Floats, Integers
 from forecaster.engine.harvest_rate import harvest_rate
-from forecaster.engine.model import Model, Work
+from forecaster.engine.model import Model, Work, new_work
 from forecaster.engine.newton import solve_linear
 from forecaster.engine.within_year import expose_to_fleets, record_catch, survive
-from forecaster.engine.year import SSB, dot, run_year, transfer
+from forecaster.engine.year import SSB, copy_into, dot, run_year, transfer
 from forecaster.jit import inner, kernel
+from forecaster.recruitment.curves import Curve, Form
+from forecaster.stock.stock import Basis
+
+_ONE_RECRUIT = np.array(Curve(Form.CONSTANT, 1.0).row)
+
+
+class PerRecruit(NamedTuple):
+    """The stock that one recruit a year settles to, under each of several sets of Fs.
+
+    Every array's first axis is the entry, which is one of those sets.
+
+    Attributes:
+        overdrawn: whether Pope's approximation asked for more fish of an age than there are.
+        numbers: [entry, cell] at the start of the year, before any recruits join.
+        catch: [entry, season, fleet, basis].
+    """
+
+    ssb: Floats
+    summary_biomass: Floats
+    harvest_rate: Floats
+    overdrawn: Flags
+    numbers: Floats
+    catch: Floats
+
+
+class _Space(NamedTuple):
+    """The work arrays of an equilibrium."""
+
+    work: Work
+    system: Floats
+    """[group, group + 1] the equations of the plus group"""
+    curve: Floats
+    earlier_recruits: Floats
+    everyone: Floats
+    """[season, fleet] of ones"""
+
+
+def solve_per_recruit(model: Model, periods: Integers, f: Floats) -> PerRecruit:
+    """Return the equilibrium of each entry of ``periods`` and ``f`` [entry, season, fleet]."""
+    entries, groups, lags = len(f), len(model.partner), int(model.events[:, 0].max())
+    found = PerRecruit(
+        ssb=np.zeros(entries),
+        summary_biomass=np.zeros(entries),
+        harvest_rate=np.zeros(entries),
+        overdrawn=np.zeros(entries, bool),
+        numbers=np.zeros((entries, groups * model.ages)),
+        catch=np.zeros((*f.shape, len(Basis))),
+    )
+    space = _Space(
+        work=new_work(model, 0),
+        system=np.zeros((groups, groups + 1)),
+        curve=_ONE_RECRUIT,
+        earlier_recruits=np.ones(lags),
+        everyone=np.ones(f.shape[1:]),
+    )
+    _fill_per_recruit(model, periods, np.ascontiguousarray(f, float), space, found)
+    return found
 
 
 @kernel
-def fill_per_recruit(
-    model: Model,
-    periods: Integers,
-    f: Floats,
-    work: Work,
-    system: Floats,
-    one_recruit: Floats,
-    earlier_recruits: Floats,
-    everyone: Floats,
-    numbers: Floats,
-    totals: Floats,
-    catch: Floats,
+def _fill_per_recruit(
+    model: Model, periods: Integers, f: Floats, space: _Space, found: PerRecruit
 ) -> None:
-    """Fill one equilibrium for each entry of ``periods`` and ``f`` [entry, season, fleet].
-
-    ``totals`` is [entry, (SSB, summary biomass, overdrawn, harvest rate)].
-    """
+    work = space.work
     for entry in range(len(periods)):
         period = work.variant[0] = periods[entry]
-        work.filled_at[0] = float("nan")
+        work.filled_at[0], numbers = float("nan"), found.numbers[entry]
         for season in range(f.shape[1]):
-            for fleet in range(f.shape[2]):
-                work.f[0, season, fleet] = f[entry, season, fleet]
-        totals[entry, 2] = survive(model, period, 1, work)
-        _steady_numbers(model, period, work, system, numbers[entry])
-        run_year(model, period, 1, work, numbers[entry], one_recruit, 1.0, earlier_recruits)
+            copy_into(f[entry, season], work.f[0, season])
+        found.overdrawn[entry] = survive(model, period, 1, work)
+        _steady_numbers(model, period, work, space.system, numbers)
+        run_year(model, period, 1, work, numbers, space.curve, 1.0, space.earlier_recruits)
         expose_to_fleets(model, work)
-        totals[entry, 0] = work.totals[0, SSB]
-        totals[entry, 1] = dot(model.summary_weight[period], work.opening[0])
-        harvest_rate(model, period, 1, work, everyone, totals[entry, 3:])
-        record_catch(model, period, work, catch[entry])
+        found.ssb[entry] = work.totals[0, SSB]
+        found.summary_biomass[entry] = dot(model.summary_weight[period], work.opening[0])
+        harvest_rate(model, period, 1, work, space.everyone, found.harvest_rate[entry:])
+        record_catch(model, period, work, found.catch[entry])
 
 
 @inner

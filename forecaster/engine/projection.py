@@ -9,7 +9,7 @@ from forecaster.engine.records import ProjectionInputs, Trace
 from forecaster.engine.solve import Scratch, YearStart, solve_year
 from forecaster.engine.steps import Step, pose_step, steps_needed
 from forecaster.engine.within_year import record_catch, record_monitored
-from forecaster.engine.year import RECRUITS, SSB, dot, grow_older
+from forecaster.engine.year import RECRUITS, SSB, copy_into, dot, grow_older
 from forecaster.jit import by_reference, inline, kernel
 
 
@@ -104,8 +104,7 @@ def _record_year(start: YearStart, year: int, trace: Trace, scratch: Scratch) ->
     if trace.monitored.shape[1]:
         record_monitored(model, work, trace.monitored[year])
     for season in range(trace.f.shape[1]):
-        for fleet in range(trace.f.shape[2]):
-            trace.f[year, season, fleet] = work.f[0, season, fleet]
+        copy_into(work.f[0, season], trace.f[year, season])
 
 
 @inline

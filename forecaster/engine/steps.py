@@ -21,6 +21,7 @@ from forecaster.engine.solve import (
     copy_unknown,
 )
 from forecaster.engine.within_year import record_catch
+from forecaster.engine.year import copy_into
 from forecaster.jit import inline, inner
 
 
@@ -144,8 +145,8 @@ def _pose_interim(problems: ProblemArrays, year: int, scratch: Scratch) -> Reque
     """Pose the year's fixed catches, with each free fleet held at the F that it now has."""
     unknowns, sectors = scratch.unknowns, problems.sectors[year]
     for season in range(unknowns.fixed_f.shape[0]):
+        copy_into(problems.fixed_f[year, season], unknowns.fixed_f[season])
         for fleet in range(unknowns.fixed_f.shape[1]):
-            unknowns.fixed_f[season, fleet] = problems.fixed_f[year, season, fleet]
             if problems.set_by[year, season, fleet] == SetBy.POLICY.value:
                 unknowns.fixed_f[season, fleet] = scratch.work.f[0, season, fleet]
     for k in range(sectors, problems.size[year]):
@@ -189,8 +190,7 @@ def _pose_errors(
 def _copy_year(problems: ProblemArrays, year: int, unknowns: Unknowns) -> tuple[int, int]:
     """Pose a year as it is given. Return how many sectors it has, and how many unknowns."""
     for season in range(unknowns.fixed_f.shape[0]):
-        for fleet in range(unknowns.fixed_f.shape[1]):
-            unknowns.fixed_f[season, fleet] = problems.fixed_f[year, season, fleet]
+        copy_into(problems.fixed_f[year, season], unknowns.fixed_f[season])
     for k in range(problems.size[year]):
         copy_unknown(problems, year, k, unknowns, k)
     return problems.sectors[year], problems.size[year]

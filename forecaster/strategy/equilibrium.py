@@ -12,9 +12,10 @@ import numpy as np
 import scipy
 
 from forecaster.arrays import Floats
-from forecaster.engine.engine import Engine, PerRecruit
+from forecaster.engine.engine import Engine
 from forecaster.engine.equations import improve_once, new_equations
 from forecaster.engine.newton import RUNNING, Status, begin, new_solver
+from forecaster.engine.per_recruit import PerRecruit
 from forecaster.recruitment.curves import Curve
 from forecaster.stock.stock import Basis
 from forecaster.strategy.allocation import YearProblem

@@ -228,7 +228,10 @@ class MultiplierSearch:
 
 
 class _Damper:
-    """Limits a scalar, and softens it each time that it overshoots by as much as before."""
+    """Keeps the search from swinging: each correction to a multiplier is between a half and two.
+
+    When a correction undoes most of the last one, all later corrections are made smaller.
+    """
 
     def __init__(self) -> None:
         self._power, self._last = 1.0, 0.0

@@ -10,7 +10,8 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.choices import parse_range
-from forecaster.engine.engine import Engine, PerRecruit
+from forecaster.engine.engine import Engine
+from forecaster.engine.per_recruit import PerRecruit
 from forecaster.errors import InputError
 from forecaster.recruitment.curves import Curve, Form, Recruitment
 from forecaster.stock.measure import Measure

@@ -21,47 +21,67 @@ class TermLayout(NamedTuple):
     """
 
     starts: Integers
+    """[cell + 1] where each cell's terms begin"""
     counts: Integers
+    """[period] how many terms have any weight"""
     places: NDArray[np.uint32]
+    """[term]"""
     shapes: NDArray[np.uint32]
+    """[term] where each finds its value among a run's factors"""
     elapsed: Floats
+    """[term] the part of the year that the fish have been in the stock"""
     natural: Floats
+    """[period, term] natural mortality since the start of the year"""
     weights: Floats
+    """[period, sum, term]"""
     factors: Integers
+    """[sum] which factor multiplies its weights"""
+
+
+class FishingRates(NamedTuple):
+    """Each fleet's fishing mortality per unit of F, before a run draws its selectivity."""
+
+    rates: Floats
+    """[period, fleet, cell, point] per year"""
+    totals: Floats
+    """[period, fleet, place] since the fish joined the stock that year"""
+    entry: Integers
+    """[cell] the point at which they join"""
+    shapes: NDArray[np.uint32]
+    """[place] where each finds its value among a run's factors"""
+
+
+class FillSpace(NamedTuple):
+    """The work arrays for filling one run's terms."""
+
+    so_far: Floats
+    """[fleet, place] the run's own ``FishingRates.totals``"""
+    rows: Floats
+    """[5, point] for condensing one cell's terms"""
 
 
 @kernel
 def fill_terms(
-    rates: Floats,
-    unscaled: Floats,
-    entry: Integers,
-    shapes: NDArray[np.uint32],
+    fishing: FishingRates,
     factors: Floats,
     m: Floats,
     layouts: tuple[TermLayout, ...],
     onto_nodes: tuple[Floats, ...],
     packed: tuple[SumTerms, ...],
-    so_far: Floats,
-    space: Floats,
+    space: FillSpace,
 ) -> None:
-    periods, fleets, _, _ = rates.shape
+    """Fill ``packed`` for every run and period. ``GridPacker.pack`` explains the arguments."""
+    (periods, fleets, _, _), so_far = fishing.rates.shape, space.so_far
     for variant in range(len(packed[0].counts)):
         run, period = divmod(variant, periods)
         own = factors[run % len(factors), period]
         for fleet in range(fleets):
-            _accumulate(
-                rates[period, fleet],
-                unscaled[period, fleet],
-                entry,
-                shapes,
-                own[FIRST_FLEET + fleet],
-                so_far[fleet],
-            )
+            _accumulate(fishing, period, fleet, own[FIRST_FLEET + fleet], so_far[fleet])
         for group in range(len(layouts)):
             layout, terms, matrix = layouts[group], packed[group], onto_nodes[group]
             if len(matrix):
                 rate = m[run % len(m)]
-                _condense(layout, period, own, so_far[0], rate, matrix, terms, variant, space)
+                _condense(layout, period, own, rate, matrix, terms, variant, space)
                 continue
             for fleet in range(fleets):
                 for term in range(len(layout.places)):
@@ -75,17 +95,11 @@ def fill_terms(
 
 @inner
 def _accumulate(
-    rates: Floats,
-    unscaled: Floats,
-    entry: Integers,
-    shapes: NDArray[np.uint32],
-    factor: Floats,
-    so_far: Floats,
+    fishing: FishingRates, period: int, fleet: int, factor: Floats, so_far: Floats
 ) -> None:
-    """Write one fleet's fishing since entry at each place, from its rates [cell, point].
-
-    ``unscaled`` [place] is what this gives when every factor is 1.
-    """
+    """Write a fleet's fishing mortality since entry at each place, under a run's selectivity."""
+    rates, unscaled = fishing.rates[period, fleet], fishing.totals[period, fleet]
+    entry, shapes = fishing.entry, fishing.shapes
     cells, points = rates.shape
     half_step = 0.5 / (points - 1)
     for cell in range(cells):
@@ -117,16 +131,15 @@ def _condense(
     layout: TermLayout,
     period: int,
     factors: Floats,
-    so_far: Floats,
     m: float,
     onto_nodes: Floats,
     terms: SumTerms,
     variant: int,
-    space: Floats,
+    space: FillSpace,
 ) -> None:
-    """Sum each Chebyshev polynomial of u over the weights, and share those sums among the nodes."""
-    nodes = len(onto_nodes)
-    x, survival, even, odd, moments = space[0], space[1], space[2], space[3], space[4]
+    """Replace each cell's terms by a few at the Chebyshev nodes, which give the same sums."""
+    nodes, so_far, rows = len(onto_nodes), space.so_far[0], space.rows
+    x, survival, even, odd, moments = rows[0], rows[1], rows[2], rows[3], rows[4]
     for cell in range(len(layout.starts) - 1):
         first, stop = layout.starts[cell], layout.starts[cell + 1]
         places, shapes, count = layout.places[first:stop], layout.shapes[first:stop], stop - first
@@ -153,7 +166,7 @@ def _condense(
 
 @inline
 def _fill_positions(so_far: Floats, places: NDArray[np.uint32], span: float, x: Floats) -> None:
-    """Write the fishing so far at some places, on a scale from -1 at none to 1 at ``span``."""
+    """Scale each term's fishing mortality to Chebyshev's range: -1 for none, 1 for ``span``."""
     scale = 2 / span if span > 1e-300 else 0.0
     if places[-1] - places[0] == len(places) - 1:
         in_a_row = so_far[places[0] :]  # These need no looking up, which is several times quicker.

@@ -15,7 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats, Integers
-from forecaster.engine.grid.filling import FIRST_FLEET, TermLayout, fill_terms
+from forecaster.engine.grid.filling import (
+    FIRST_FLEET,
+    FillSpace,
+    FishingRates,
+    TermLayout,
+    fill_terms,
+)
 from forecaster.engine.grid.terms import SumTerms
 from forecaster.stock.schedules import running_total
 
@@ -25,7 +31,7 @@ _MOST_FISHING = 8.0
 
 
 class Sums(NamedTuple):
-    """Sums over a year that are always needed together."""
+    """The weights of some yearly totals over the fish alive, such as each fleet's catch."""
 
     weights: Floats
     """[period, sum, point, cell]"""
@@ -34,11 +40,12 @@ class Sums(NamedTuple):
 
 
 class GridPacker:
-    """Packs four groups of sums, for the stock as it is or for each of many runs.
+    """Packs a year's sums, for the stock as it is or for each of many runs.
 
     Args:
         natural: [period, point, cell] natural mortality per year.
         fishing: [period, fleet, point, cell] fishing mortality per year, per unit of F.
+        groups: the sums for the catch, for spawning, for monitoring and for the survivors.
         entry: [cell] the point at which its fish join the stock, where that is not 0.
         shapes: [point, cell] where each finds its value in the last axis of ``pack``'s factors.
     """
@@ -55,14 +62,18 @@ class GridPacker:
         self._entry = np.zeros(cells, np.int64) if entry is None else entry
         by_place = np.zeros(points * cells) if shapes is None else shapes.T.ravel()
         self._shapes = by_place.astype(np.uint32)
-        self._fishing = np.array(fishing.swapaxes(2, 3), float, order="C")
         deaths = running_total(natural)
         deaths -= deaths[:, self._entry, np.arange(cells)][:, None]
         self._layouts = tuple(self._layout(group, deaths) for group in groups)
         fished = running_total(fishing)
         self._so_far = fished.max(axis=(0, 1)).T.ravel()
         fished -= fished[:, :, self._entry, np.arange(cells)][:, :, None]
-        self._unscaled = np.ascontiguousarray(fished.swapaxes(2, 3)).reshape(*fished.shape[:2], -1)
+        self._fishing = FishingRates(
+            rates=np.array(fishing.swapaxes(2, 3), float, order="C"),
+            totals=np.ascontiguousarray(fished.swapaxes(2, 3)).reshape(*fished.shape[:2], -1),
+            entry=self._entry,
+            shapes=self._shapes,
+        )
         self.most_fishing = float(self._so_far.max())
 
     def pack(
@@ -76,7 +87,7 @@ class GridPacker:
                 The kernels' own multiplier has no effect on those.
             max_f: the largest F at which the terms will be used.
         """
-        periods, fleets, cells, points = self._fishing.shape
+        periods, fleets, cells, points = self._fishing.rates.shape
         if factors is None:
             factors = np.ones((1, periods, FIRST_FLEET + fleets, int(self._shapes.max()) + 1))
         reach = max_f * max(float(factors.max()), 1.0) if m is not None else math.inf
@@ -84,19 +95,9 @@ class GridPacker:
         m = m if m is not None and any(nodes) else np.ones(1)
         runs = max(len(factors), len(m))
         packed = tuple(map(self._empty_terms, self._layouts, nodes, [runs] * len(nodes)))
-        fill_terms(
-            self._fishing,
-            self._unscaled,
-            self._entry,
-            self._shapes,
-            factors,
-            m,
-            self._layouts,
-            tuple(map(_onto_nodes, nodes)),
-            packed,
-            np.empty((fleets, cells * points)),
-            np.empty((5, max(points, *nodes))),
-        )
+        matrices = tuple(map(_onto_nodes, nodes))
+        space = FillSpace(np.empty((fleets, cells * points)), np.empty((5, max(points, *nodes))))
+        fill_terms(self._fishing, factors, m, self._layouts, matrices, packed, space)
         return packed
 
     def _layout(self, group: Sums, deaths: Floats) -> TermLayout:
@@ -118,7 +119,7 @@ class GridPacker:
 
     def _nodes(self, layout: TermLayout, largest_f: float) -> int:
         """Return how many nodes each cell is condensed to, or 0 where that would not help."""
-        _, fleets, cells, _ = self._fishing.shape
+        _, fleets, cells, _ = self._fishing.rates.shape
         reach = largest_f * float(self._so_far[layout.places].max(initial=0.0))
         if fleets > 1 or not reach <= _MOST_FISHING:
             return 0
@@ -128,7 +129,7 @@ class GridPacker:
         return nodes if 2 * nodes * cells <= len(layout.places) else 0
 
     def _empty_terms(self, layout: TermLayout, nodes: int, runs: int) -> SumTerms:
-        periods, fleets, cells, points = self._fishing.shape
+        periods, fleets, cells, points = self._fishing.rates.shape
         if nodes:
             starts, counts = np.arange(cells + 1) * nodes, np.full(periods, cells * nodes)
             own_cells, elapsed = np.arange(cells).repeat(nodes), np.zeros(cells * nodes)

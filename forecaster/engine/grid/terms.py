@@ -58,13 +58,16 @@ def fill_survival(terms: SumTerms, variant: int, m: float, f: Floats, space: Flo
 
 
 @inline
+def _terms_of(terms: SumTerms, variant: int, cell: int) -> slice:
+    """Return where one cell's terms are, without any at the end that have no weight."""
+    return slice(terms.starts[cell], min(terms.starts[cell + 1], terms.counts[variant]))
+
+
+@inline
 def count_fish(terms: SumTerms, variant: int, numbers: Floats, space: Floats) -> None:
     """Turn each term's survival into the fish alive, given ``numbers`` [cell] at the start."""
     for cell in range(len(numbers)):
-        fish, own = (
-            numbers[cell],
-            space[terms.starts[cell] : min(terms.starts[cell + 1], terms.counts[variant])],
-        )
+        fish, own = numbers[cell], space[_terms_of(terms, variant, cell)]
         for term in range(len(own)):
             own[term] *= fish
 
@@ -113,8 +116,8 @@ def sum_and_slope(
 @inline
 def cell_sum(terms: SumTerms, variant: int, cell: int, weights: Floats, alive: Floats) -> float:
     """Return one cell's part of a sum with ``weights`` [term]."""
-    first, stop = terms.starts[cell], min(terms.starts[cell + 1], terms.counts[variant])
-    own, fish, total = weights[first:stop], alive[first:stop], 0.0
+    span = _terms_of(terms, variant, cell)
+    own, fish, total = weights[span], alive[span], 0.0
     for term in range(len(own)):
         total += own[term] * fish[term]
     return total

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from forecaster.case.names import fold
 
-Table = dict[str, Any]
+Keys = dict[str, Any]
 
 _MOVED = {
     "weight_unit": "units.weight",
@@ -46,11 +46,11 @@ _DEFAULTS = {
 class Migrated(NamedTuple):
     """A file's keys in the present format, and how the file itself spells those that moved."""
 
-    data: Table
+    data: Keys
     spellings: dict[str, str]
 
 
-def from_format_1(data: Table, refuse: Callable[[str, str], Exception]) -> Migrated:
+def from_format_1(data: Keys, refuse: Callable[[str, str], Exception]) -> Migrated:
     """Return the keys of format 2. ``refuse`` makes an error from a key and a message."""
     data = {fold(key): value for key, value in data.items()} if _is_unambiguous(data) else data
     kind = str(data.pop("kind", "forecast")).strip().lower()
@@ -82,7 +82,7 @@ def from_format_1(data: Table, refuse: Callable[[str, str], Exception]) -> Migra
     return Migrated(data, spellings | {"ccamlr": "projection or rules"})
 
 
-def _convert_values(data: Table) -> None:
+def _convert_values(data: Keys) -> None:
     """Rewrite, in place, the values whose form has changed."""
     stock, mortality = data["stock"], data["mortality"]
     for table in (stock, data["start"]):
@@ -113,16 +113,16 @@ def _lines_at_points(lines: Any) -> None:
         lines["at"] = _points(lines["at"])
 
 
-def _tables_in(value: Any) -> list[Table]:
+def _tables_in(value: Any) -> list[Keys]:
     return [each for each in (value if isinstance(value, list) else [value]) if type(each) is dict]
 
 
-def _place(data: Table, path: str) -> tuple[Table, str]:
+def _place(data: Keys, path: str) -> tuple[Keys, str]:
     name, _, key = path.rpartition(".")
     return data[name] if name else data, key
 
 
-def _is_unambiguous(table: Table) -> bool:
+def _is_unambiguous(table: Keys) -> bool:
     return len(set(map(fold, table))) == len(table)
 
 

@@ -172,7 +172,7 @@ def _north_pacific(forecast: Forecast, rows: slice) -> list[Table]:
         columns = {"year": ""}
         for number, option in forecast.options.items():
             columns[number] = Column(f"{number}. {option.label}", decimals=decimals)
-        title += " under the seven standard scenarios" + f" ({label})" * bool(label)
+        title = with_unit(f"{title} under the seven standard scenarios", label)
         note = "Recruitment is constant at its mean. Scenarios 6 and 7 assume no interim catch."
         found.append(Table(title, wide, columns, note))
     return found

@@ -150,7 +150,7 @@ class Ensemble:
         return Runs(values, flags, range(self.runs))
 
     def relative_ssb(self, jobs: Sequence[Job], label: str | None = None) -> Floats:
-        """Return only that quantity of ``simulate`` [year, run], which takes less time."""
+        """Return SSB over each run's rebuilt level [year, run], more quickly than ``simulate``."""
         return np.concatenate(list(self._spread(Member.relative_ssb, jobs, label)), axis=1)
 
     def _spread(

@@ -213,16 +213,12 @@ class Member:
             found.harvest_rate,
             catch[Basis.RETAINED_WEIGHT].sum(axis=(0, 1)),
             catch[Basis.DEAD_WEIGHT].sum(axis=(0, 1)),
-            self._total_by_run(found),
-            self._total_by_run(found.limit) if found.limit else np.zeros_like(found.ssb),
+            self.total(found.trace.catch).sum(axis=-1),
+            self.total(found.limit_catch),
             found.ssb / (self.rebuilt_ssb * levels.rebuilt[:, None]),
             self._share_error(found, catch[basis]),
             *by_sector,
         ]
-
-    def _total_by_run(self, found: Projection) -> Floats:
-        catch = found.trace.catch[..., self.case.fishery.basis]
-        return np.asarray(np.einsum("rysf,f->ry", catch, self._in_yield))
 
     def _share_error(self, found: Projection, catch: Floats) -> Floats:
         """Measure the shares from ``catch`` [season, fleet, run, year], in the open years."""

@@ -80,7 +80,7 @@ class Scenarios:
         self._rebuilds = all(forecast.rebuilding for forecast in ensemble.forecasts)
 
     def standard_and(self, extra: Sequence[str]) -> list[Scenario]:
-        """Return ``STANDARD``, the ``extra`` scenarios, and an ensemble's decision table's."""
+        """Return the usual scenarios, those asked for, and any that a decision table needs."""
         standard = [name for name in STANDARD if name != "rebuild" or self._rebuilds]
         asked = [replace(self._named(text), is_asked=True) for text in extra]
         found: dict[str, Scenario] = {}
@@ -118,7 +118,7 @@ class Scenarios:
             )
 
     def _named(self, text: str) -> Scenario:
-        """Return one of ``STANDARD`` or ``STREAMS``, or a scenario with its own numbers."""
+        """Return the scenario that a text names, such as ``ofl`` or ``catch:500``."""
         ensemble, members = self._ensemble, self._ensemble.members
         name, kind, numbers, _ = typed = parse_scenario(text, ensemble.names, ensemble.case)
         if kind.startswith("rebuild") and not self._rebuilds:

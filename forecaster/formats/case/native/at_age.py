@@ -138,14 +138,13 @@ def _curves_in(value: object) -> list[Ogive]:
 
 def _varying_range(ogive: Ogive) -> tuple[float, float]:
     """Return the ages or lengths outside which ``_curve`` is flat."""
-    middle = sum(ogive.midpoint) / 2
     reach = ogive.width / 2 if ogive.shape == "ramp" else np.inf
-    return middle - reach, middle + reach
+    return ogive.middle - reach, ogive.middle + reach
 
 
 def _curve(ogive: Ogive) -> Callable[[Floats], Floats]:
     """Return the curve, with its midpoint in the middle of any range."""
-    middle, width = sum(ogive.midpoint) / 2, ogive.width
+    middle, width = ogive.middle, ogive.width
     if ogive.shape == "lines":
         return partial(schedules.piecewise_linear, points=ogive.at, values=ogive.values)
     if ogive.shape == "dome":

@@ -77,6 +77,11 @@ class Ogive(Lines):
             raise ValueError("a dome needs a width above 0.")
         return self
 
+    @property
+    def middle(self) -> float:
+        """The midpoint, or the middle of its range."""
+        return sum(self.midpoint) / 2
+
 
 AtAge = Amount | list[Amount] | Ogive | Annotated[list[Ogive], Field(max_length=10)] | str
 """One value for all ages, one for each, a curve, a product of curves, or a table's column."""
