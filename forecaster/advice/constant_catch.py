@@ -155,7 +155,11 @@ def _years_of_advice(forecast: Forecast) -> int:
 
 
 class _Span:
-    """Some years from ``start``, or from the first free one. Wholly fixed ones keep their catch."""
+    """The years over which one constant catch is held.
+
+    They begin at ``start``, or else in the first year that is open to advice. A year whose catches
+    are all fixed keeps them.
+    """
 
     def __init__(self, forecast: Forecast, length: int, start: int | None = None) -> None:
         self.projector, self.abc = forecast.projector, forecast.projections["abc"]

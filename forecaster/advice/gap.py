@@ -88,10 +88,10 @@ def ofl_gap(projector: Projector, ofl: Floats) -> OflGap | None:
 
 
 def _steps(projector: Projector, as_read: Case, known: int) -> Iterator[tuple[str, Floats]]:
-    """Yield each step's cause and its OFL [year, basis].
+    """Yield each cause of the difference from the assessment's OFL, with the OFL after it.
 
-    The first step is SS3's own method, for ``known`` years. The others end with the first year
-    of advice.
+    Each OFL is [year, basis]. The first is by SS3's own method, for ``known`` years. The others end
+    with the first year of advice.
     """
     as_read = as_read.with_settings(rebuild_year=None)
     choices: Choices = {"rules": "assessment", "shares": NO_SHARES}

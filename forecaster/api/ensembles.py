@@ -49,7 +49,7 @@ class _RunOptions(TypedDict, total=False):
 
 
 class Options(_RunOptions, Choices, total=False):
-    """The flags that the stochastic commands share. ``Uncertainty`` explains those below."""
+    """The keywords that ``risk`` and ``rebuild`` share. ``Uncertainty`` explains the ones here."""
 
     sigma_r: float | None
     autocorrelation: float | None
@@ -94,7 +94,7 @@ def load_for(cases: Sequence[Path], out: Path | None) -> dict[str, Case]:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """An ensemble, and what is needed to record how it was run.
+    """The cases of one ``risk`` or ``rebuild`` command, with the options that it records.
 
     Attributes:
         disagreements: a line for each case whose own forecast was not reproduced.

@@ -27,7 +27,7 @@ class ReplacedCatches(Caution):
 
 
 class Origin(NamedTuple):
-    """A case as it was read, and every choice made on it since."""
+    """A case as it was read, with every choice made on it since, so that choices can be redone."""
 
     case: "Case"
     choices: Choices
@@ -117,7 +117,7 @@ class Case:
         return self.reference.benchmarks if wanted and self.reference else None
 
     def in_benchmark_years(self) -> "Case":
-        """Return the case whose last year has the benchmark's biology, selectivity and effort."""
+        """Return the case with the biology, selectivity and effort of SS3's benchmark years."""
         if (own := self.assessed_benchmarks) is None:
             return self
         stock = replace(self.stock, rates=own.stock.rates)
@@ -150,7 +150,7 @@ class Case:
         return case
 
     def remember(self, as_read: "Case", choices: Choices) -> None:
-        """Record what this new case was made from."""
+        """Record the case as it was read, and the choices that turned it into this one."""
         object.__setattr__(self, "origin", Origin(as_read, choices))
 
     def with_notes(self, *notes: str) -> "Case":

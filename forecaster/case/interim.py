@@ -35,7 +35,7 @@ class InterimCatch:
     is_plain_catch: bool = False
 
     def as_row(self) -> dict[str, int | float | str]:
-        """Return it as a row of the ``catches`` that Python or a case file may give."""
+        """Return this catch as a row of the ``catches`` that Python or a case file may give."""
         catch = f"{float(self.value)!r} {self.unit}" if self.unit else float(self.value)
         return {"year": self.year, "fleet": self.name, self.basis.name.lower(): catch}
 

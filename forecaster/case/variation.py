@@ -45,7 +45,7 @@ class MortalityVariation:
 
     @property
     def bad_year_factor(self) -> float:
-        """The mean M of all years, which the stock's rates hold, over that of a usual year."""
+        """The mean M over usual and bad years together, as a multiple of a usual year's M."""
         return 1 + self.high_probability * (self.high_multiplier - 1)
 
     @property

@@ -19,7 +19,10 @@ from forecaster.jit import inner, kernel
 
 
 class Equations(NamedTuple):
-    """What each of ``size`` unknowns must achieve and has achieved. Entry ``size`` is the aim."""
+    """The goal of each unknown and of the whole fishery, beside what the present Fs achieve.
+
+    With ``size`` unknowns, entry ``size`` is the whole fishery's aim.
+    """
 
     goals: Floats
     """[unknown + 1] a sector's share, a catch, or the aim"""

@@ -17,7 +17,7 @@ from forecaster.stock.stock import Basis, Rates, Stock, Transfers, WithinYear
 
 
 class Model(NamedTuple):
-    """The fields of ``Stock`` and ``Rates``, with a leading period axis and flat cells.
+    """A stock's biology and selectivity, as the plain arrays that compiled code can read.
 
     A fine grid's year is one season here, and its tables are sums over the year's points.
     """

@@ -20,7 +20,7 @@ from forecaster.stock.stock import Basis
 
 
 class _Counting(NamedTuple):
-    """What a column's name, or a row's basis, says of a catch. None is where it is silent."""
+    """How a catch is counted, as far as a column's name or a row's basis says. None is unsaid."""
 
     is_dead: bool | None = None
     is_weight: bool | None = None

@@ -147,7 +147,10 @@ class Recruitment:
 
 
 def change_rows(rows: Floats, size: Floats, steepness: Floats) -> None:
-    """Do to rows [..., 6], in place, what ``Curve.changed`` does to one curve."""
+    """Scale the size and shift the steepness of many curves at once, as ``Curve.changed`` does.
+
+    ``rows`` is [..., 6], and is changed in place.
+    """
     rows[..., 1 : UNFISHED_SSB + 1] *= size[..., None]
     rows[..., UNFISHED_SSB + 1] += steepness
 

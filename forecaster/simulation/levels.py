@@ -27,7 +27,7 @@ _LOWEST = 0.05
 
 
 class RunLevels(NamedTuple):
-    """Each run's reference points over the case's own. Every array is [run].
+    """Each run's own reference points, as multiples of the case's. Every array is [run].
 
     Attributes:
         anchor: the SSB that the control rule's ramp is measured against.
@@ -125,7 +125,7 @@ def _solve(projector: Projector) -> Floats:
 
 
 def _changed(projector: Projector, size: float, steepness: float) -> Projector:
-    """Return the case with its unfished stock scaled, and a change added to its steepness.
+    """Return the projector of the case with its unfished stock scaled and its steepness shifted.
 
     An SSB that the analyst has given, such as Blim, stays as it is.
     """

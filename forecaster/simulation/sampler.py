@@ -149,7 +149,11 @@ def _by_leaf(case: Case, given: BySector, default: float) -> Floats:
 
 
 def _refuse_capped_sectors(case: Case) -> None:
-    """A sector wholly at its caps leaves that year's unknowns, and its error would pass on."""
+    """Refuse errors that differ by sector where a sector has a capped fleet.
+
+    A sector that is wholly at its caps is not solved for that year, so its error would fall on the
+    next sector.
+    """
     capped = {fleet for cap in case.fishery.caps for fleet in cap.fleets}
     for leaf in case.fishery.leaves:
         if capped & set(leaf.fleets):

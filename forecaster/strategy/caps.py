@@ -57,7 +57,10 @@ class CappedYear:
         return solved
 
     def _excess(self, cap: Cap) -> float:
-        """Return the last solve's catch over a cap, or 0 if it holds or nothing free can yield."""
+        """Return the catch as a multiple of a cap that it passes, or else 0.
+
+        It is 0 too where the capped fleets' catches are all fixed, because nothing can then be cut.
+        """
         fleets = list(cap.fleets)
         catch = self.trace.catch[self.index, :, :, self.case.fishery.basis][:, fleets]
         yields = (catch * self.problem.free_effort[:, fleets]).any()

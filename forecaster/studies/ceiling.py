@@ -163,7 +163,7 @@ class _Programme:
         self._problem = cp.Problem(cp.Maximize(cp.sum(self._catch)), self._rules + self._level)
 
     def lowest_fraction(self) -> float:
-        """Return the SSB per recruit, over the unfished, that spawns before it can be taken."""
+        """Return the lowest SPR that any selectivity gives, as some fish spawn before capture."""
         import cvxpy as cp
 
         least = cp.Problem(cp.Minimize(self._spawning), self._rules)
@@ -171,7 +171,7 @@ class _Programme:
         return max(float(least.value) / RECRUITS, 0.0)
 
     def best_at(self, fraction: float) -> tuple[Floats, float]:
-        """Return the best yield per recruit [age] at this fraction, and its total's slope."""
+        """Return the greatest yield per recruit [age] at an SPR, and its total's slope by SPR."""
         self._fraction.value = fraction
         _require_solved(self._problem)
         by_age = self._catch.value.reshape(-1, self.ages).sum(axis=0) * self._scale / RECRUITS

@@ -143,7 +143,10 @@ class ShareSearch:
         return bool(np.abs(one.shares - other.shares).max() < 0.2 / self.parts)
 
     def slopes(self, at: Trial) -> Floats:
-        """Return [1 + limit, sector]: how worth and each excess change towards each corner."""
+        """Return how the yield or value and each limit's excess change as a sector gains share.
+
+        The result is [1 + limit, sector].
+        """
         here, columns = np.append(at.worth, at.excess), []
         # The top of a yield curve is found less exactly than an SPR, so it needs a longer step.
         length = 1e-5 if at.allocation.benchmark.target.value else 2e-4
@@ -156,7 +159,7 @@ class ShareSearch:
         return np.array(columns).T
 
     def step(self, start: Trial, slopes: Floats, radius: float) -> Trial:
-        """Take one step, and take it again from where a curved limit turned out to lie."""
+        """Move the shares one step uphill, and correct the step if it breaks a limit that curves."""
         excess, trial = start.excess, start
         for _ in range(4):
             move = self.programme.solve(slopes, excess + self.margin, start.shares, radius)
@@ -186,7 +189,7 @@ class _StepProgramme:
         self.problem = cp.Problem(cp.Maximize(self.gain @ self.move - 1e6 * breach), rules)
 
     def solve(self, slopes: Floats, excess: Floats, shares: Floats, radius: float) -> Floats:
-        """Return the change in the shares that gains most within the straightened limits."""
+        """Return the best change in the shares, with each limit taken as a straight line."""
         self.gain.value = slopes[0] / (np.abs(slopes[0]).max() or 1.0)
         self.slopes.value, self.excess.value = slopes[1:], excess / radius
         self.lowest.value = -np.minimum(shares / radius, 1.0)

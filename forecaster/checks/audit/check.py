@@ -43,7 +43,7 @@ class Check(NamedTuple):
 
 
 def set_aside(check: Check, reason: str = "fixed inputs set it") -> Check:
-    """Return a missed check as one that does not count, because fixed inputs overrule it."""
+    """Return a missed check marked as excused, because a fixed catch or F overrules its target."""
     return check._replace(status=FIXED, reason=reason) if check.status == MISSED else check
 
 

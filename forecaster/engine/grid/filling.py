@@ -15,7 +15,7 @@ UNCHANGED, MATURITY, FIRST_FLEET = range(3)
 
 
 class TermLayout(NamedTuple):
-    """Which points and cells some ``Sums`` need, and their weights before a run draws its curves.
+    """The days and ages that count in some yearly totals, and their weights before any draw.
 
     A place is a point and cell as one index, ``cell * points + point``.
     """

@@ -23,7 +23,7 @@ from forecaster.stock.schedules import Window, running_total, trapezoid_weights
 
 
 class SolvedYear(NamedTuple):
-    """A year that matches its survey."""
+    """The starting numbers, Fs and catches of a year that agrees with its survey."""
 
     numbers: Floats
     """[age] at the start of the year"""
@@ -128,7 +128,10 @@ def _solve(
     solver: Solver,
     alive: Floats,
 ) -> int:
-    """Fill ``year``. With no ``goals``, the Fs in the solver stand."""
+    """Find the Fs that take the catches in ``goals``, and the numbers that match the survey.
+
+    With no goals, the Fs that the solver already holds are used. The result is written to ``year``.
+    """
     fleets = len(year.f)
     begin(solver)
     status = RUNNING

@@ -129,7 +129,7 @@ def _distinct_bases(
 
 
 def _entry(stock: Stock) -> Integers:
-    """Return [cell]: the point at which its fish join the stock, which is 0 except for recruits."""
+    """Return the point of the year at which each cell's fish join: 0, except for new recruits."""
     entry = np.zeros(stock.numbers.shape, np.int64)
     for event in stock.settlements:
         if event.lag == 0:

@@ -17,7 +17,7 @@ from forecaster.jit import inline
 
 
 class SumTerms(NamedTuple):
-    """The terms of some sums that share their points and cells, in order of cell.
+    """What is needed to add up some yearly totals, with one term for each day and age that counts.
 
     A variant is one set of rates: a period of the stock, as one run drew it.
     """
@@ -92,7 +92,7 @@ def move_fish(terms: SumTerms, variant: int, f: Floats, filled_at: Floats, alive
 
 @inline
 def weighted_sum(terms: SumTerms, variant: int, which: int, alive: Floats) -> float:
-    """Return one of the sums."""
+    """Return one yearly total, such as a fleet's catch per unit of F, from the fish alive."""
     weights, total = terms.weights[variant, which], 0.0
     for term in range(terms.counts[variant]):
         total += weights[term] * alive[term]
@@ -103,7 +103,7 @@ def weighted_sum(terms: SumTerms, variant: int, which: int, alive: Floats) -> fl
 def sum_and_slope(
     terms: SumTerms, variant: int, which: int, fleet: int, alive: Floats
 ) -> tuple[float, float]:
-    """Return one of the sums, and its derivative by one fleet's F."""
+    """Return one yearly total, and its derivative by one fleet's F."""
     weights, fishing = terms.weights[variant, which], terms.fishing[variant, fleet]
     total = slope = 0.0
     for term in range(terms.counts[variant]):

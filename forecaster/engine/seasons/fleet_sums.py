@@ -26,7 +26,7 @@ def sum_over_fleets(table: Floats, basis: int, weights: Floats, out: Floats) -> 
 
 @inline
 def sum_over_cells(table: Floats, basis: int, fish: Floats, weights: Floats, out: Floats) -> None:
-    """Write ``out`` [fleet]: its values on one basis times ``fish`` [cell], times its weight."""
+    """Write each fleet's catch from ``fish`` [cell] on one basis, times its weight, to ``out``."""
     for first in range(0, len(weights), 4):
         w0, w1, w2, w3 = _four_weights(weights, first)
         s0 = s1 = s2 = s3 = 0.0

@@ -200,7 +200,10 @@ class Document:
 
 
 def _home(schema: type[TomlTable], key: str) -> str | None:
-    """Say which table has a key, since a key added at a file's end falls in its last table."""
+    """Return a sentence that names the table in which a misplaced key belongs, if there is one.
+
+    A key that is added at the end of a file falls into its last table, so this is a common slip.
+    """
     if fold(key) in schema.model_fields:
         return "It belongs at the top, before any [table]."
     for name, field in schema.model_fields.items():

@@ -178,7 +178,7 @@ class Biology:
         return table
 
     def settlement_gain(self, added_mortality: Floats) -> Floats:
-        """Return the factor by which a change in M changes ``settlement``.
+        """Return the factor by which some added M changes the number of fish that settle.
 
         SS3 counts settlers back to the start of their season, so a higher M means more of them.
         """

@@ -125,7 +125,7 @@ class Population:
         return replace(rates, spawning_survival_age=source)
 
     def _fishing(self, by_morph: Floats) -> dict[str, Any]:
-        """Return the two fields of ``Rates`` that hold each fleet's table in its own area."""
+        """Return the ``catch`` and ``selected`` of ``Rates``, with each fleet in its own area."""
         bases, seasons, fleets, morphs, ages = by_morph.shape
         catch = np.zeros((seasons, fleets, bases, self.layout.areas, morphs, ages))
         for index, fleet in enumerate(self.layout.fleets):

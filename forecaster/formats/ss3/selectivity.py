@@ -147,7 +147,7 @@ class Selectivity:
         return self._required("Asel2", year), np.where(np.isnan(weight), self._weight, weight)
 
     def _benchmark_selected(self) -> tuple[Floats, Floats]:
-        """Return the same for the benchmark years.
+        """Return selectivity and the weight of the selected fish in SS3's benchmark years.
 
         With seasons, and in older versions, the report's rows are means of the biology years,
         and can be of another size at age than the benchmark's. The forecast's rows are not.
@@ -163,14 +163,21 @@ class Selectivity:
         return self._mean_selected(self._benchmark_years, year)
 
     def _mean_selected(self, years: range, year: int) -> tuple[Floats, Floats]:
-        """Return the same over a range of years. Empirical weights are those of ``year``."""
+        """Return selectivity and the weight of the selected fish, as means over some years.
+
+        Where weights are empirical, they are those of ``year``.
+        """
         selected, weight = np.swapaxes([self._selected(past) for past in years], 0, 1)
         if self.assessment.empirical_weights:
             return selected.mean(axis=0), self._selected(year)[1]
         return selected.mean(axis=0), ratio((selected * weight).sum(axis=0), selected.sum(axis=0))
 
     def _fates_in(self, year: int) -> Floats:
-        """Return the fates in DISCARD_AT_AGE, or where it has no catch the printed year's."""
+        """Return the fractions of a year's selected fish that are retained, and that die.
+
+        They come from DISCARD_AT_AGE. An age with no catch there takes the year that is printed in
+        full.
+        """
         if self._discards is None:
             return self._fates
         caught, *seen = (self._optional(self._discards, k, year) for k in ("sel", "ret", "dead"))
@@ -188,7 +195,7 @@ class Selectivity:
         return self.assessment.selectivity_years if averages else None
 
     def _weights_for(self, fates: Floats) -> Floats:
-        """Return the fates by weight.
+        """Return the fractions retained and dead by weight, given those fractions by number.
 
         How much heavier a retained fish is than a selected one is known for two years. Another
         year is placed between them by its retention at age.

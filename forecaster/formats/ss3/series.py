@@ -95,7 +95,7 @@ def read_series(report: Report, table: ReportTable, layout: Layout) -> Series:
         raise table.error(f"it stops in {layout.last_year}, before SPAWN_RECRUIT does")
 
     def by_year(place: int) -> Floats:
-        """Return Virg and then every year, of a column counted from SpawnBio."""
+        """Return a column's virgin value and then each year's. ``place`` counts from SpawnBio."""
         name = spawning.columns[spawning.columns.index("exp_recr") - 1 + place]
         return spawning.numbers(name)[[labels[label] for label in wanted]]
 

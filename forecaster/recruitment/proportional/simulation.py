@@ -91,7 +91,10 @@ def _tabulated_misfit(model: ProportionalModel, uniforms: Floats) -> Misfit:
 
 @lru_cache(maxsize=4)
 def _quantile_table(model: ProportionalModel) -> Callable[[Floats], Floats]:
-    """Return a spline from a point to the coefficients of its log quantile's polynomial."""
+    """Return a quick stand-in for the quantile function of recruits, at any M and CV.
+
+    It is a spline that gives the coefficients of a polynomial for the log of the quantile.
+    """
     from scipy.interpolate import NdBSpline, make_interp_spline
 
     lowest, highest = _LOG_CV_RANGE

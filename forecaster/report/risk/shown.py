@@ -78,7 +78,7 @@ def outlook_table(found: RiskAnalysis, years: Sequence[int]) -> Table:
 
 
 def states_table(found: RiskAnalysis, years: Sequence[int]) -> list[Table]:
-    """Return the same for each catch stream under each case of an ensemble, if there is one."""
+    """Return the probabilities, stock and catch of each stream under each case of an ensemble."""
     if (frame := risk_tables.decision_table(found)).empty:
         return []
     leading: Shown = {"scenario": "Catch stream", "state": "", "weight": Column(kind="percent")}

@@ -89,7 +89,7 @@ def catch_columns(catch: Floats) -> dict[str, Floats]:
 
 
 def with_changes(catch: Floats, baseline: Floats) -> dict[str, Floats]:
-    """Return ``catch_columns``, and how far each of ``COMPARED`` lies above a baseline's."""
+    """Return the columns of a catch, with the change from a baseline of those that are compared."""
     columns, before = catch_columns(catch), catch_columns(baseline)
     return columns | {f"{name}_change": columns[name] - before[name] for name in COMPARED}
 

@@ -115,7 +115,7 @@ def _keys(point: Point, forecast: Forecast) -> dict[str, Any]:
 
 
 def _stack(parts: list[tuple[dict[str, Any], Columns]]) -> pd.DataFrame:
-    """Return one table from each part's labels and columns. A table a part would be slow."""
+    """Join each option's labels and columns into one table, without making a table for each."""
     labels, columns = zip(*parts, strict=True)
     sizes = [len(part["sector"]) for part in columns]
     left = pd.DataFrame(labels).take(np.repeat(np.arange(len(parts)), sizes))

@@ -175,7 +175,10 @@ def _unit(vector: Floats) -> Floats:
 
 
 def _with_sds(loadings: Floats, sds: Floats) -> NormalErrors:
-    """Rescale each quantity, and turn the scores so that the first quantities use the first few."""
+    """Return errors with these standard deviations, and with the correlations of ``loadings``.
+
+    The normal scores are rotated so that the first quantities depend on only the first few scores.
+    """
     scaled = np.array([_unit(row) * sd for row, sd in zip(loadings, sds, strict=True)])
     triangular = np.linalg.qr(scaled.T).R.T
     # The signs that LAPACK picks may differ between machines, and a seed's runs must not.

@@ -23,7 +23,7 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class Solution:
-    """The intensity of one year's plan.
+    """How hard a plan may fish and still rebuild the stock by one year.
 
     Attributes:
         error: the intensity's Monte Carlo error; 0 where it lies at a bound.
@@ -75,7 +75,10 @@ class PlanSearch:
         return intensity in self._trials and index < len(self._trials[intensity][0].value)
 
     def _surplus(self, intensity: float, index: int) -> float:
-        """Return the log of SSB over its goal that the chosen part of the runs reaches."""
+        """Return the log of SSB over its rebuilt level that is reached with the asked probability.
+
+        The plan rebuilds the stock in that year if this is 0 or more.
+        """
         if not self._has(intensity, index):
             strategy, ensemble = self._strategy, self._strategy.ensemble
             jobs = ensemble.jobs(strategy.policies(intensity, strategy.end), index + 1)

@@ -66,7 +66,7 @@ class PlanStrategy(ABC):
 
 
 class ConstantRate(PlanStrategy):
-    """The intensity is the harvest rate over each case's own OFL's."""
+    """Every year has one harvest rate. Its intensity is that rate over the case's OFL rate."""
 
     name = RATE
 

@@ -133,7 +133,7 @@ class Member:
         return other
 
     def total(self, catch: Floats) -> Floats:
-        """Return each year's total that a catch stream counts, from [..., year, fleet, basis]."""
+        """Return the total catch of the fleets in the yield, from [..., year, fleet, basis]."""
         total: Floats = (catch[..., self.case.fishery.basis] * self._in_yield).sum(axis=-1)
         return total
 

@@ -140,7 +140,7 @@ class Scenarios:
         return Scenario(typed, policies, is_given=True)
 
     def _advised_stream(self, typed: TypedScenario, part: Floats) -> Scenario:
-        """Return a part of one state's advised catches, or of all the states' mean."""
+        """Return a stream that is a fraction of one case's advised catch, or of their mean."""
         ensemble, advice, state = self._ensemble, typed.kind.removesuffix("_catch"), typed.state
         pairs = list(zip(ensemble.members, ensemble.forecasts, strict=True))
         if state is None:

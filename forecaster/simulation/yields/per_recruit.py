@@ -32,7 +32,7 @@ class PerRecruitCurve:
 
 
 def typical_mortality(case: Case) -> float:
-    """Return the one figure for the stock's M that a run's multiplier is reported on."""
+    """Return the M that reports give for the stock. A run's M is this times its multiplier."""
     if case.variation is not None:
         return case.variation.mortality.mean
     return float(np.median(case.stock.rates_in(None).natural_mortality))

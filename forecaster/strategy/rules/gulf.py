@@ -16,7 +16,7 @@ from forecaster.strategy.rules.council import Council
 
 
 def _defaults(case: Case, choices: Choices) -> tuple[Case, Choices]:
-    """A case is read with these rules' settings, so there is nothing to change."""
+    """Return the case unchanged, because every case is read with the Gulf's settings."""
     return case, {}
 
 

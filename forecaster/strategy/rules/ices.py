@@ -151,7 +151,7 @@ def _options(projector: Projector, benchmark: Benchmark) -> CatchOptions:
 
 
 def _leaving(short: Projector, ssb: float, label: str) -> CatchOption:
-    """Return the option whose F leaves this SSB in the last year, or the nearest."""
+    """Return the catch option that leaves a given SSB in the last year, or comes nearest to it."""
 
     def surplus(rate: float) -> float:
         return float(short.project(Policy(rate)).ssb[-1]) - ssb

@@ -255,7 +255,7 @@ class _NativeReader:
         return sustaining
 
     def _require_survey_year_untouched(self, stock: Stock, variation: Variation) -> None:
-        """The starting numbers allow for the fishing before the survey, so it must be known now."""
+        """Refuse a fixed input in the survey's year, whose catch the starting numbers depend on."""
         for index, fixed in enumerate(self._file.fixed or ()):
             first = fixed.year[0] if isinstance(fixed.year, tuple) else fixed.year
             if variation.survey.weight is not None and first == stock.first_year:

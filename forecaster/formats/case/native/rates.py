@@ -101,7 +101,10 @@ class RatesReader:
         self._maturity = self._at_age.schedule("stock.maturity", stock.maturity, times, most=1)
 
     def _fate_of_selected(self, key: str, fleet: FleetSection) -> Floats:
-        """Return [time, row, age] for one selected fish: the bases, then ``Rates.selected``."""
+        """Return what catching one fish adds to each way of counting catch, as [time, row, age].
+
+        The rows are the four bases, and then the weight and the number that the gear selects.
+        """
         at_age, times, weight = self._at_age, self._calendar.times, self.weight
         retained = at_age(f"{key}.retention", fleet.retention, times, most=1)
         dying = at_age(f"{key}.discard_mortality", fleet.discard_mortality, times, most=1)

@@ -141,7 +141,7 @@ def _with_mortality(population: Population, stock: Stock, notes: list[str]) -> S
 
 
 def _m_follows(population: Population, following: Floats) -> bool | None:
-    """Return whether M moves into the forecast as its parameters do; None if they are unprinted."""
+    """Say whether the forecast's M is what its parameters give, or None if they are not printed."""
     parameters = yearly_parameters(population.assessment, "natm")
     if not parameters.assessed.size:
         return None
@@ -174,7 +174,7 @@ def _with_distribution(population: Population, stock: Stock, notes: list[str]) -
 
 
 def follows_parameters(population: Population) -> bool | None:
-    """Return whether the split of recruits moves into the forecast as its parameters do.
+    """Say whether the forecast splits the recruits as the recruitment parameters do.
 
     Each share is in proportion to the exponential of a parameter, so the logarithms of the shares
     move apart by as much as the parameters do. None means that the report does not print them.

@@ -123,7 +123,7 @@ def _other_effort(
 def _still_asked(
     assessment: Assessment, own: ReferenceBenchmarks, found: dict[str, Equilibrium], off: float
 ) -> dict[str, SolvedF]:
-    """Return the searches whose goal is the file's, or is known to be another."""
+    """Return SS3's benchmark searches, without any that were run for a goal that is now edited."""
     solved, settings = dict(own.solved), assessment.forecast.benchmarks
     if assessment.benchmarks_failed:
         return solved  # Such a search misses its goal unedited, which the results then flag.

@@ -21,7 +21,7 @@ class _Derived:
         self.sds = assessment.report.labelled_values("DERIVED_QUANTITIES", offset=1)
 
     def get(self, *labels: str) -> Reported:
-        """Return the first of these that has a value above 0. SS3 once wrote SPB for SSB."""
+        """Return the first estimate above 0 among these labels. SS3 once wrote SPB for SSB."""
         for label in (name for own in labels for name in (own, own.replace("ssb_", "spb_"))):
             if 0 < self.values.get(label, 0.0) < math.inf:
                 return Reported(label, self.values[label], _sound(self.sds.get(label, 0.0)))
