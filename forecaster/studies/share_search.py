@@ -159,7 +159,7 @@ class ShareSearch:
         return np.array(columns).T
 
     def step(self, start: Trial, slopes: Floats, radius: float) -> Trial:
-        """Move the shares one step uphill, and correct the step if it breaks a limit that curves."""
+        """Move the shares one step uphill, and correct the step if it breaks a curved limit."""
         excess, trial = start.excess, start
         for _ in range(4):
             move = self.programme.solve(slopes, excess + self.margin, start.shares, radius)
