@@ -9,7 +9,7 @@ import pandas as pd
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years, year_ranges
 from forecaster.report.advice import words
 from forecaster.report.layout.shown import Column, Table, in_words
 from forecaster.report.terminal import describe_rule
@@ -65,7 +65,7 @@ def _describe_shares(case: Case) -> Iterator[tuple[str, str]]:
         yield "Shares", "none: the fleets keep their relative effort"
     for year in sorted(fishery.shares):
         name = f"Shares of {BASIS_WORDS[fishery.basis]}"
-        name += f" from {year}" if len(fishery.shares) > 1 else ""
+        name += f" from {named_years(year)}" if len(fishery.shares) > 1 else ""
         yield name, _split(case, fishery.sectors, fishery.shares_in(year))
     for sector in (part for top in fishery.sectors for part in top.walk()):
         if sector.parts:

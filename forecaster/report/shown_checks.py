@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
+from forecaster.case.words import named_years
 from forecaster.checks.audit import Check
 from forecaster.report.tables import BASES
 from forecaster.report.units import table_units
@@ -65,7 +66,7 @@ def check_sentence(check: Check) -> str:
     quantity = _QUANTITIES.get(check.target, check.target.replace("_", " "))
     option, _, scenario = check.scenario.rpartition(": ")
     where = _SCENARIOS.get(scenario, f"in the scenario {scenario}")
-    opening = where if check.year is None else f"in {check.year} {where}"
+    opening = where if check.year is None else f"in {named_years(check.year)} {where}"
     return (
         (f"{option}: {opening}" if option else opening[0].upper() + opening[1:])
         + f", the {quantity} of {check.subject} misses its target: asked {check.asked:.6g}, "

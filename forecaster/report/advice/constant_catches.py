@@ -10,7 +10,7 @@ from forecaster.advice.constant_catch import ConstantCatch, advised_mean_catches
 from forecaster.advice.forecast import Forecast
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years, year_ranges
 from forecaster.checks.audit import MET, MISSED
 from forecaster.report.advice import words
 from forecaster.report.layout.shown import Column, Table, decimals_for_all, in_words
@@ -79,8 +79,8 @@ def constant_catch_limits(
             notes.append(f'"{option.label}" cannot be taken as asked in {year_ranges(missed)}.')
         elif not np.allclose(values, values[0], rtol=1e-4, atol=0):
             notes.append(
-                f'The split of "{option.label}" is that of {option.years[first]}. It changes '
-                "later, as constant_catch_limits.csv shows."
+                f'The split of "{option.label}" is that of {named_years(option.years[first])}. '
+                "It changes later, as constant_catch_limits.csv shows."
             )
     frame = pd.DataFrame(rows, columns=["option", "abc", "acl", "act", "over"])
     shown = {"abc": "ABC", "acl": "ACL", "act": "ACT"} if limits.buffered else {"abc": "ABC = ACL"}

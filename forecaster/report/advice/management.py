@@ -7,7 +7,7 @@ import pandas as pd
 
 from forecaster.advice.constant_catch import ConstantCatch, greatest_catches, mean_catches
 from forecaster.advice.forecast import Forecast
-from forecaster.case.words import year_ranges
+from forecaster.case.words import named_years, year_ranges
 from forecaster.report import tables
 from forecaster.report.advice import words
 from forecaster.report.advice.constant_catches import constant_catch_limits, leading_catches
@@ -74,7 +74,12 @@ class Management:
         meaning = "The limit, before any ramp" if term == name else in_words(name)
         yield in_words(term), meaning, forecast.benchmark.rate, ""
         if plan is not None and plan.outcome == "rebuilt":
-            yield "Frebuild", f"Rebuilds the stock by {plan.year}", plan.harvest_rate, ""
+            yield (
+                "Frebuild",
+                f"Rebuilds the stock by {named_years(plan.year)}",
+                plan.harvest_rate,
+                "",
+            )
         if (recent := forecast.status.fishing) is None or not has_status(forecast):
             return
         first, last = recent.years
@@ -96,7 +101,7 @@ class Management:
         if abs(status.rebuilt_ssb - found.ssb) > 1e-9 * found.ssb and limit != terms.rebuilt_level:
             levels.append((terms.rebuilt_level, str(settings.rebuilt), status.rebuilt_ssb))
         levels.append((limit, words.overfished_level_meaning(case), status.msst))
-        levels.append(("Current SSB", f"In {status.year}", status.ssb))
+        levels.append(("Current SSB", f"In {named_years(status.year)}", status.ssb))
         for name, meaning, ssb in levels:
             meaning = "Given" if meaning.startswith("an SSB of") else in_words(meaning)
             yield in_words(name), meaning, ssb * unit.factor, unit.label

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from forecaster.advice.cautions import cautions, leading_cautions
 from forecaster.advice.forecast import Forecast
-from forecaster.case.words import BASIS_WORDS
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.checks.replay import Replay
 from forecaster.report import status_text
 from forecaster.report.advice import benchmark_charts, charts, fleet_charts, sentences, words
@@ -35,7 +35,11 @@ def advice_page(tables: Management, replay: Replay | None) -> Page:
         inputs_section(forecast.notes, case.inputs, describe_settings(case), definitions),
     ]
     years = forecast.projector.years[headline_years(forecast)]
-    subject = f"Catch advice from {years[0]}" if len(years) else "A projection of fixed catches"
+    subject = (
+        f"Catch advice from {named_years(years[0])}"
+        if len(years)
+        else "A projection of fixed catches"
+    )
     subtitle = f"{subject}, under {case.settings.rules.title}"
     return Page(case.name, subtitle, sections, advice_alerts(forecast, replay))
 
@@ -72,14 +76,14 @@ def _limit_figures(tables: Management) -> Iterator[KeyFigure]:
     for index in headline_years(forecast)[:1]:
         for name, total in sentences.headline_limits(forecast).items():
             unit, note = tables.units.of(basis), f"As {BASIS_WORDS[basis]}."
-            label = f"{name} for {forecast.projector.years[index]}"
+            label = f"{name} for {named_years(forecast.projector.years[index])}"
             yield KeyFigure(label, words.amount(total[index], unit), note)
 
 
 def status_figures(forecast: Forecast) -> Iterator[KeyFigure]:
     """Yield whether the stock is overfished, and whether there is overfishing."""
     status, case = forecast.status, forecast.case
-    label = f"Stock in {status.year}"
+    label = f"Stock in {named_years(status.year)}"
     if not status_text.has_status(forecast):
         for name in (label, "Recent fishing"):
             yield KeyFigure(name, "Unknown", "The benchmark was not met.", "caution")

@@ -122,7 +122,10 @@ def _shares(forecast: Forecast) -> Iterator[str]:
     changes = [start for start in sorted(fishery.shares) if fishery.shares_in(start) != shares]
     yield (
         f"The allocation of {BASIS_WORDS[fishery.basis]} is {split(fishery.sectors, list(shares))}"
-        + next((f", until it changes in {start}." for start in changes if start > year), ".")
+        + next(
+            (f", until it changes in {named_years(start)}." for start in changes if start > year),
+            ".",
+        )
     )
     for sector in (part for top in fishery.sectors for part in top.walk() if part.parts):
         within = split(sector.parts, [part.share for part in sector.parts])
@@ -133,7 +136,7 @@ def _rebuilding(forecast: Forecast) -> Iterator[str]:
     case, plan = forecast.case, forecast.rebuilding
     if plan is None or forecast.benchmark.equilibrium.ssb <= 0:
         return
-    goal, rate = f"{case.settings.rebuilt} by {plan.year}", words.rate_name(case)
+    goal, rate = f"{case.settings.rebuilt} by {named_years(plan.year)}", words.rate_name(case)
     if plan.outcome == "rebuilt":
         yield (
             f"The greatest constant {rate} that rebuilds the stock to {goal} (Frebuild) is "

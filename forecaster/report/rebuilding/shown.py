@@ -3,7 +3,7 @@
 import pandas as pd
 
 from forecaster.case.sector_titles import sector_titles
-from forecaster.case.words import BASIS_WORDS
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.report.layout.shown import Column, Table, decimals_for
 from forecaster.report.rebuilding import tables, text
 from forecaster.report.risk.sections import Shown, in_unit
@@ -22,7 +22,7 @@ def times_table(found: RebuildingResult) -> Table:
     closures = CLOSURES if found.fixed_fleets else (found.question.closure,)
     cells = {closure: _times(found, found.times_by_closure[closure]) for closure in closures}
     frame = pd.DataFrame(cells).fillna("does not apply").reset_index(names="time")
-    shown: Shown = {"time": f"From {found.clock.start_year}"}
+    shown: Shown = {"time": f"From {named_years(found.clock.start_year)}"}
     shown |= {closure: text.closure_words(found, closure).capitalize() for closure in closures}
     note = f"A generation is {found.generation_time:.3g} years."
     if found.fixed_fleets and found.plans:
@@ -130,7 +130,8 @@ def catches_table(found: RebuildingResult, plan: Plan, most_years: int | None = 
     for name, level in (("catch_q05", "5%"), ("catch_q95", "95%")):
         shown[name] = Column(f"Total, {level}", unit.label, decimals=decimals)
     shown |= {"spr": Column(kind="percent"), "p_rebuilt": Column("P(rebuilt)", kind="percent")}
-    title = f"Median {words} at a {text.plan_words(found, plan)}, to rebuild by {plan.year}"
+    by = named_years(plan.year)
+    title = f"Median {words} at a {text.plan_words(found, plan)}, to rebuild by {by}"
     note = ""
     if most_years is not None and len(frame) > most_years:
         frame, note = frame[:most_years], "rebuilding_catch.csv has the later years."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forecaster.case.ramp import Ramp
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years, year_ranges
 from forecaster.report.advice.words import amount
 from forecaster.report.risk.kobe import target_words
 from forecaster.report.units import catch_unit
@@ -33,7 +33,7 @@ def chance(probability: float) -> str:
 def time_in_words(found: RebuildingResult, years: float | None) -> str:
     """Return a time with the model's year at which it ends."""
     if years is None:
-        return f"not by {found.ensemble.years[-1]}"
+        return f"not by {named_years(found.ensemble.years[-1])}"
     rounded = round(years, 1 if found.clock.months == 12 else 2)
     return f"{rounded:g} year{'s' * (years != 1)} ({found.clock.year_after(years)})"
 
@@ -85,19 +85,21 @@ def time_sentences(found: RebuildingResult) -> Iterator[str]:
     from_start = times.chances[found.index(start) :]
     if times.tmin is None:
         yield (
-            f"The stock does not rebuild by {ensemble.years[-1]}, even {closed} from {start}: the "
-            f"probability is at most {chance(from_start.max())}, and Tmin needs 50%. So there is "
-            "no Tmin or Tmax."
+            f"The stock does not rebuild by {named_years(ensemble.years[-1])}, even {closed} from "
+            f"{named_years(start)}: the probability is at most {chance(from_start.max())}, and "
+            "Tmin needs 50%. So there is no Tmin or Tmax."
         )
     elif times.tmin == 0:
         yield (
-            f"It is already rebuilt in {start}, with a probability of {chance(from_start[0])} "
-            f"{closed} in that year. So Tmin is 0, and the plans show what would keep it rebuilt."
+            f"It is already rebuilt in {named_years(start)}, with a probability of "
+            f"{chance(from_start[0])} {closed} in that year. So Tmin is 0, and the plans show "
+            "what would keep it rebuilt."
         )
     else:
         yield (
-            f"In {start} the probability of that is {chance(from_start[0])}. It can first reach "
-            f"50% in {time_in_words(found, times.tmin)}, {closed} from {start}: this is Tmin."
+            f"In {named_years(start)} the probability of that is {chance(from_start[0])}. It can "
+            f"first reach 50% in {time_in_words(found, times.tmin)}, {closed} from "
+            f"{named_years(start)}: this is Tmin."
         )
         yield from _of_tmax(found)
     yield from _of_other_closure(found)
@@ -120,18 +122,19 @@ def _of_other_closure(found: RebuildingResult) -> Iterator[str]:
     if tmin != found.times.tmin:
         effect = f"Tmin would be {time_in_words(found, tmin)}"
         if tmin is None:
-            effect = f"the stock would not rebuild by {found.ensemble.years[-1]}"
+            effect = f"the stock would not rebuild by {named_years(found.ensemble.years[-1])}"
         lead = closure_words(found, other).capitalize()
         yield f"{lead}, {effect}. For the times to follow that, use --tmin {other}."
 
 
 def plan_sentence(found: RebuildingResult, plan: Plan) -> str:
     """Return what a plan is, and whether it rebuilds the stock."""
+    year = named_years(plan.year)
     asked, reached = chance(found.question.probability), chance(plan.solution.probability)
     outcome = plan.solution.outcome
     if outcome == IMPOSSIBLE:
         return (
-            f"No plan has the stock rebuilt in {plan.year} with a probability of {asked}: even "
+            f"No plan has the stock rebuilt in {year} with a probability of {asked}: even "
             f"{closure_words(found)}, it is {reached}."
         )
     what = plan_words(found, plan)
@@ -142,12 +145,12 @@ def plan_sentence(found: RebuildingResult, plan: Plan) -> str:
         if plan.strategy == SPR and plan.scenario.startswith("rebuild_spr"):
             why = "the benchmark's"
         return (
-            f"A {what}, which is {why}, is enough: the stock is rebuilt in {plan.year} with a "
+            f"A {what}, which is {why}, is enough: the stock is rebuilt in {year} with a "
             f"probability of {reached}."
         )
     if plan.strategy == RATE:
         what += f", which is {plan.solution.intensity:.1%} of the OFL's,"
-    return f"A {what} has the stock rebuilt in {plan.year} with a probability of {reached}."
+    return f"A {what} has the stock rebuilt in {year} with a probability of {reached}."
 
 
 def leading_sentences(found: RebuildingResult) -> list[str]:
@@ -202,8 +205,9 @@ def rebuilding_notes(found: RebuildingResult) -> Iterator[str]:
     for plan in found.plans:
         if plan.strategy == SPR and plan.is_possible and not plan.holds_spr:
             yield (
-                f"The plan at an SPR of {plan.level:.1%} for {plan.year} cannot hold it in every "
-                "year, as no year may be fished above the OFL's rate or below the fixed fleets'. "
+                f"The plan at an SPR of {plan.level:.1%} for {named_years(plan.year)} cannot hold "
+                "it in every year, as no year may be fished above the OFL's rate or below the "
+                "fixed fleets'. "
                 f"Its SPR is from {plan.spr_range[0]:.1%} to {plan.spr_range[1]:.1%}."
             )
 
@@ -235,7 +239,8 @@ def rebuilding_misses(found: RebuildingResult) -> Iterator[str]:
         shown.append(in_time[-1])
     for plan in shown:
         yield (
-            f"probability of being rebuilt in {plan.year}: asked {found.question.probability:g}, "
+            f"probability of being rebuilt in {named_years(plan.year)}: "
+            f"asked {found.question.probability:g}, "
             f"achieved {plan.solution.probability:.3f} {closure_words(found)}."
         )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from forecaster.advice.catch_limits import LIMITS, accounts_with_total
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.report.advice.council_tables import OWN_OFL
 from forecaster.report.advice.words import account_depths, account_titles
 from forecaster.report.layout.shown import Column, Table, decimals_for
@@ -106,4 +106,4 @@ def _in_years(
     shown["catch_q50"] = Column(f"Median {BASIS_WORDS[case.fishery.basis]}", unit.label)
     worst = frame[[f"{name}_se" for name in _CHANCES]].to_numpy().max()
     note = f"The probabilities' Monte Carlo error is at most {worst:.1%}. {file} has every year."
-    return Table(f"{what} in {year_ranges(years)}", frame, shown, note)
+    return Table(f"{what} in {named_years(*years)}", frame, shown, note)

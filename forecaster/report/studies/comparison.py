@@ -10,7 +10,7 @@ from forecaster.advice.forecast import Forecast
 from forecaster.arrays import Floats
 from forecaster.case.case import Case
 from forecaster.case.sector_titles import sector_titles
-from forecaster.case.words import BASIS_WORDS
+from forecaster.case.words import BASIS_WORDS, named_years
 from forecaster.checks.audit import MISSED, Check
 from forecaster.report import tables
 from forecaster.report.advice import words
@@ -129,7 +129,7 @@ def _opening(forecast: Forecast, approaches: Sequence[Approach]) -> str:
     unit = catch_unit(case)
     effort, sequential, exact = (words.amount(_ofl(case, a)[first], unit) for a in approaches)
     return (
-        f"Forecaster's OFL for {forecast.projector.years[first]} is {exact}, as "
+        f"Forecaster's OFL for {named_years(forecast.projector.years[first])} is {exact}, as "
         f"{BASIS_WORDS[case.fishery.basis]}. With every fleet at its recent relative effort it "
         f"would be {effort}, and with SS3's sequential allocation it would be {sequential}."
     )

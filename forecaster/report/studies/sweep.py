@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from forecaster.advice.cautions import rule_cautions
-from forecaster.case.words import BASIS_WORDS, year_ranges
+from forecaster.case.words import BASIS_WORDS, named_years, year_ranges
 from forecaster.report.advice import words
 from forecaster.report.assumptions import describe_settings
 from forecaster.report.layout.page import Block, Section
@@ -80,7 +80,8 @@ def _baseline(view: SweepView) -> str:
 def _findings(view: SweepView) -> Iterator[str]:
     """Yield the range of the first year's ABC and of the long-term landings, over sound options."""
     sound, first = [k for k, missed in enumerate(view.missed) if not missed], view.advised(1)[0]
-    abc = f"the {view.limit_name('abc')} for {view.years[first]}, as {BASIS_WORDS[view.basis]},"
+    year = named_years(view.years[first])
+    abc = f"the {view.limit_name('abc')} for {year}, as {BASIS_WORDS[view.basis]},"
     landed = view.at_benchmark(-1)["retained_weight"].to_numpy() * view.units.landings.factor
     for subject, values, unit in (
         (f"Across the options, {abc}", view.stream("abc")[:, first, -1], view.units.of(view.basis)),

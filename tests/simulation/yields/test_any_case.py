@@ -138,3 +138,9 @@ def test_risk_without_uncertainty_is_the_forecast_at_the_means(cases):
     found = forecaster.risk(cases / "toothfish", runs=2, uncertainty=False).annual
     expected = forecaster.forecast(cases / "toothfish").annual.query("scenario == 'ofl'")
     assert_allclose(found.query("scenario == 'ofl'")["ssb_q05"], expected["ssb"], rtol=1e-9)
+
+
+def test_a_year_that_is_only_a_count_is_called_a_year(tmp_path):
+    case = load(tmp_path, SMALL)
+    assert "Each scenario in year 10" in repr(forecaster.risk(case, runs=4, years=12))
+    assert "already rebuilt in year 1," in repr(forecaster.rebuild(case, runs=4, years=15))
