@@ -89,6 +89,15 @@ class Survey:
 
 
 @dataclass(frozen=True, eq=False)
+class FishedEquilibrium:
+    """What a starting stock is in equilibrium with, as the case file has it before any choice."""
+
+    stock: Stock
+    effort: Floats
+    curve: Curve
+
+
+@dataclass(frozen=True, eq=False)
 class Variation:
     """All that a run draws of the stock, besides the curves of ``Stock.drawn_curves``.
 
@@ -99,6 +108,8 @@ class Variation:
         cohorts: the unfished stock. It is also the starting stock if ``starts_unfished``.
         unfished_year: the last year before the known catches and recruitments, in which B0 is
             measured. None where the stock has no past to project through.
+        past_years: how many of the first years are past. No choice about the future changes them.
+        equilibrium: given where the stock starts at equilibrium under the fleets' effort.
     """
 
     mortality: MortalityVariation
@@ -109,24 +120,32 @@ class Variation:
     starts_unfished: bool = False
     survey: Survey = Survey()
     unfished_year: int | None = None
+    past_years: int = 0
+    equilibrium: FishedEquilibrium | None = None
 
     def with_known_years(self, assumed: Recruitment, stock: Stock) -> Recruitment:
-        """Return the known recruitments, with the one that is assumed in every other year."""
+        """Return the known recruitments, with the one that is assumed for the future.
+
+        A year class that was spawned in the past, and is not known, follows the case's own curve.
+        """
         given = dict(zip(self.known.years.tolist(), self.known.at(1.0).tolist(), strict=True))
-        if self.mean_recruits and not given:
+        if self.mean_recruits and not (given or (self.past_years and assumed.yearly_curves)):
             return assumed
         # The years in which the recruits of each forecast year join the stock.
         first = stock.first_year + stock.settlements[0].lag
-        years = range(first, min(max([first, *given]) + 2, first + limits.YEARS + 1))
-        (usual,) = assumed.yearly_curves or (assumed.curve,)
+        future = first + self.past_years
+        years = range(first, min(max([future, *given]) + 2, first + limits.YEARS + 1))
+        (later,) = assumed.yearly_curves or (assumed.curve,)
         level = Curve(Form.CONSTANT, assumed.curve.unfished_recruits)
         words = assumed.description if self.mean_recruits else "no recruits"
+        if self.past_years and assumed.yearly_curves:
+            words += f", from the year class spawned in {stock.first_year + self.past_years} on"
         other = 1.0 if self.mean_recruits else 0.0
         return Recruitment(
             assumed.curve,
-            tuple(level if year in given else usual for year in years),
+            tuple(level if y in given else assumed.curve if y < future else later for y in years),
             tuple(given[y] / level.unfished_recruits if y in given else other for y in years),
-            f"the known recruitments, and {words} in other years" if given else words,
+            f"the known recruitments, and otherwise {words}" if given else words,
         )
 
     @property

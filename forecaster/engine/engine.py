@@ -38,14 +38,20 @@ class Engine:
         return self._period[self.stock.rates_in(year)]
 
     def per_recruit(
-        self, f: Floats, periods: Integers | None = None, model: Model | None = None
+        self,
+        f: Floats,
+        periods: Integers | None = None,
+        model: Model | None = None,
+        m: Floats | None = None,
     ) -> PerRecruit:
         """Return the equilibrium under each ``f`` [entry, season, fleet].
 
-        The rates are the benchmark's unless ``periods`` [entry] is given.
+        The rates are the benchmark's unless ``periods`` [entry] is given. ``m`` [entry]
+        multiplies natural mortality.
         """
         periods = np.full(len(f), self.period(None)) if periods is None else periods
-        return solve_per_recruit(model or self.model, periods, f)
+        m = np.ones(len(f)) if m is None else np.array(m, float)
+        return solve_per_recruit(model or self.model, periods, f, m)
 
     def spr(self, f: Floats, periods: Integers | None = None) -> Floats:
         """Return the spawning potential ratio under each ``f`` [entry, season, fleet]."""

@@ -48,8 +48,8 @@ class _Space(NamedTuple):
     """[season, fleet] of ones"""
 
 
-def solve_per_recruit(model: Model, periods: Integers, f: Floats) -> PerRecruit:
-    """Return the equilibrium of each entry of ``periods`` and ``f`` [entry, season, fleet]."""
+def solve_per_recruit(model: Model, periods: Integers, f: Floats, m: Floats) -> PerRecruit:
+    """Return the equilibrium of each entry's rates, Fs [season, fleet] and multiplier on M."""
     entries, groups, lags = len(f), len(model.partner), int(model.events[:, 0].max())
     found = PerRecruit(
         ssb=np.zeros(entries),
@@ -66,17 +66,18 @@ def solve_per_recruit(model: Model, periods: Integers, f: Floats) -> PerRecruit:
         earlier_recruits=np.ones(lags),
         everyone=np.ones(f.shape[1:]),
     )
-    _fill_per_recruit(model, periods, np.ascontiguousarray(f, float), space, found)
+    _fill_per_recruit(model, periods, np.ascontiguousarray(f, float), m, space, found)
     return found
 
 
 @kernel
 def _fill_per_recruit(
-    model: Model, periods: Integers, f: Floats, space: _Space, found: PerRecruit
+    model: Model, periods: Integers, f: Floats, m: Floats, space: _Space, found: PerRecruit
 ) -> None:
     work = space.work
     for entry in range(len(periods)):
         period = work.variant[0] = periods[entry]
+        work.mortality_multiplier[0] = m[entry]
         work.filled_at[0], numbers = float("nan"), found.numbers[entry]
         for season in range(f.shape[1]):
             copy_into(f[entry, season], work.f[0, season])

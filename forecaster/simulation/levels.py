@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Floats
-from forecaster.case.case import Case
 from forecaster.case.ramp import Ramp
 from forecaster.case.target import Anchor, SsbLevel, Target
 from forecaster.engine.engine import Engine
@@ -21,7 +20,6 @@ from forecaster.strategy.projector import Projector
 from forecaster.strategy.reference_points import anchor_ssb, level_ssb, minimum_stock_size
 
 _SIZE_STEP = 0.15
-_POINTS_EACH_SIDE = 4
 _LOWEST = 0.05
 """The least that a level can be, over its estimate. At a low steepness a benchmark collapses."""
 
@@ -31,8 +29,8 @@ class RunLevels(NamedTuple):
 
     Attributes:
         anchor: the SSB that the control rule's ramp is measured against.
-        limit: the OFL's harvest rate.
-        assessed_limit: the same at the assessment's own benchmark, which its OFL is taken at.
+        limit: the OFL's harvest rate, without any part of it that belongs to fixed fleets.
+        assessed_limit: the whole rate at the assessment's own benchmark, which its OFL is taken at.
     """
 
     unfished: Floats
@@ -49,7 +47,7 @@ class RunLevels(NamedTuple):
 
 
 Change = Callable[[Projector, float], Projector]
-"""Adds an amount to one parameter of a case, and leaves its unfished SSB as it is."""
+"""Adds an amount to one parameter of a case."""
 
 
 class LevelCurves:
@@ -57,19 +55,17 @@ class LevelCurves:
 
     Args:
         change: ``with_steepness`` or ``with_mortality``.
-        span: the least and the greatest change in that parameter.
+        amounts: the changes at which to solve, besides 0. They must cover those of the runs.
     """
 
-    def __init__(self, projector: Projector, change: Change, span: tuple[float, float]) -> None:
+    def __init__(self, projector: Projector, change: Change, amounts: Floats) -> None:
         self._powers = np.zeros(len(RunLevels._fields))
         # Most levels are proportional to the size, or fixed. A standing catch bends that a little.
         sizes = np.exp([-_SIZE_STEP, _SIZE_STEP]).tolist()
         low, high = (_solve(_changed(projector, size, 0.0)) for size in sizes)
         sound = (low > 0) & (high > 0)
         self._powers[sound] = (np.log(high[sound] / low[sound]) / (2 * _SIZE_STEP)).round(6)
-        # The points are closer together near the estimate, where most runs are.
-        steps = np.linspace(0, 1, _POINTS_EACH_SIDE + 1) ** 1.5
-        self._changes = np.unique(np.outer(span, steps))
+        self._changes = np.union1d(amounts, 0.0)
         self._ratios = np.ones((len(self._changes), len(self._powers)))
         if len(self._changes) > 1:
             solved = np.array([_solve(change(projector, amount)) for amount in self._changes])
@@ -77,11 +73,11 @@ class LevelCurves:
             np.divide(solved, centre, out=self._ratios, where=centre > 0)
 
     def at(self, sizes: Floats, changes: Floats) -> RunLevels:
-        """Return the levels of runs with these factors on size and changes in the parameter."""
-        return RunLevels._make(
-            sizes**power * np.interp(changes, self._changes, ratios).clip(_LOWEST)
-            for power, ratios in zip(self._powers, self._ratios.T, strict=True)
-        )
+        """Return the levels of runs, from their unfished SSB over the case's and their changes."""
+        moved = [np.interp(changes, self._changes, own).clip(_LOWEST) for own in self._ratios.T]
+        # A change in M accounts for most of a run's size, and the powers are used for the rest.
+        rest = sizes / RunLevels._make(moved).unfished
+        return RunLevels._make(rest ** self._powers[:, None] * moved)
 
 
 def with_steepness(projector: Projector, change: float) -> Projector:
@@ -94,15 +90,14 @@ def with_mortality(projector: Projector, change: float) -> Projector:
     case = projector.case
     stock, curve = case.stock.with_mortality(float(np.exp(change))), case.recruitment.curve
     engine, no_fishing = Engine(stock, case.settings.measure), 0 * case.fishery.effort[None]
-    more = projector.engine.per_recruit(no_fishing).ssb[0] / engine.per_recruit(no_fishing).ssb[0]
-    curve = replace(curve, unfished_recruits=curve.unfished_recruits * float(more))
-    case = replace(case, stock=stock, recruitment=replace(case.recruitment, curve=curve))
+    size = engine.per_recruit(no_fishing).ssb[0] / projector.engine.per_recruit(no_fishing).ssb[0]
+    curve = replace(curve, unfished_ssb=curve.unfished_ssb * float(size))
+    case = replace(
+        case,
+        stock=replace(stock, unfished_ssb=stock.unfished_ssb * float(size)),
+        recruitment=replace(case.recruitment, curve=curve),
+    )
     return Projector(case, 1, engine)
-
-
-def has_given_recruitment(case: Case) -> bool:
-    """Return whether the analyst has typed the number of recruits, which no run then changes."""
-    return (case.choices.get("recruitment") or "").strip().lower().startswith("constant")
 
 
 def _solve(projector: Projector) -> Floats:
@@ -118,7 +113,7 @@ def _solve(projector: Projector) -> Floats:
             level_ssb(projector, benchmark, case.settings.rebuilt),
             minimum_stock_size(projector, benchmark),
             1.0 if rule.ramp == Ramp.NONE else anchor_ssb(projector, benchmark, rule.anchor),
-            benchmark.rate,
+            max(benchmark.rate - projector.standing_part(projector.problem(None).fixed_f), 0.0),
             assessed.rate,
         ]
     )
@@ -131,8 +126,6 @@ def _changed(projector: Projector, size: float, steepness: float) -> Projector:
     """
     case = projector.case
     settings, reference = case.settings, case.reference
-    if has_given_recruitment(case) and settings.benchmark_recruitment == "forecast":
-        size = 1.0
 
     def curve(own: Curve) -> Curve:
         return own.changed(size, steepness)

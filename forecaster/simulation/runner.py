@@ -42,8 +42,8 @@ _CHUNK_VALUES = 500_000
 _BATCH_VALUES = 2_000_000
 _FEWEST_BATCHES = 20
 """Chunks are joined only as far as leaves this many batches, to keep many threads busy."""
-_LEAST_M = 0.01
-"""The least multiplier on M at which reference points are solved."""
+_LEAST_M, _M_POINTS = 0.01, 16
+"""The least multiplier on M at which reference points are solved, and at how many they are."""
 
 
 class DrawnRuns(NamedTuple):
@@ -112,8 +112,8 @@ class Runner:
             self._stock_sampler = StockSampler(case, variation, model, fitted)
         self._levels = None
         if self._stock_sampler is not None and not for_yield:
-            low, high = np.log(np.maximum(self._stock_sampler.m_range, _LEAST_M)).tolist()
-            self._levels = LevelCurves(projector, with_mortality, (low, high))
+            low, high = np.log(np.maximum(self._stock_sampler.m_range, _LEAST_M))
+            self._levels = LevelCurves(projector, with_mortality, np.linspace(low, high, _M_POINTS))
         self._sampler = Sampler(projector, uncertainty, None if variation else model)
         self.errs, self.expected_recruits = self._sampler.errs, self._sampler.expected_recruits
         has_curves = variation is not None and bool(stock.drawn_curves)
@@ -149,7 +149,9 @@ class Runner:
         seed, stock = self._seed if seed is None else seed, self.projector.case.stock
         forcing, abundance = self._sampler.draw(seed, runs)
         own = self._draw_stock(seed, runs)
-        sizes = own.mean_ssb / stock.unfished_ssb if own.mean_ssb.all() else np.ones(len(runs))
+        sizes = np.ones(len(runs))
+        if own.mean_ssb.all():
+            sizes = own.mean_ssb * self._rescaled / stock.unfished_ssb
         # Each run's stock-recruit curve passes through its own unfished stock.
         forcing.curves[..., UNFISHED_SSB] *= sizes[:, None]
         futures = Futures(
@@ -230,11 +232,8 @@ class Runner:
         """Return the draws of the case's own variation, or else the stock as it is."""
         stock, years = self.projector.case.stock, len(self.projector.years)
         if self._stock_sampler is not None:
-            own = self._stock_sampler.draw(
+            return self._stock_sampler.draw(
                 seed, runs, years, with_ssb0=self._needs_ssb0, with_last=not self._for_yield
-            )
-            return own._replace(
-                mean_ssb=own.mean_ssb * self._rescaled, ssb0=own.ssb0 * self._rescaled
             )
         ones, unfished = np.ones((len(runs), years)), np.full(len(runs), stock.unfished_ssb)
         start = stock.numbers.reshape(1, -1), np.array([stock.earlier_recruits], float)
@@ -257,4 +256,6 @@ class Runner:
             )
         if self._anchors_at_ssb0:
             drawn.unpacked.forcing.curves[:, first:, UNFISHED_SSB] = drawn.ssb0[:, None]
-        return drawn
+        if case.ccamlr.ssb0 is UnfishedSsb.FIRST_YEAR:
+            return drawn
+        return drawn._replace(ssb0=drawn.ssb0 * self._rescaled)

@@ -6,21 +6,41 @@ mortality, and a series of recruits begins with the oldest cohort of the first y
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from forecaster.arrays import Floats
 from forecaster.case.variation import Variation
+from forecaster.engine.engine import Engine
 from forecaster.engine.grid.start import age_structure, mortality_since_recruitment
 from forecaster.engine.grid.surveyed import SurveyedYear
 from forecaster.errors import InputError
+from forecaster.recruitment.curves import Curve
 from forecaster.stock.drawn import DrawnCurve, product_of
 from forecaster.stock.fishery import Fishery
+from forecaster.stock.measure import Measure
 from forecaster.stock.schedules import running_total
 from forecaster.stock.stock import Basis, Stock, WithinYear
 
 Shifts = Mapping[DrawnCurve, Floats]
 """For each drawn curve, how far each run moves it. Where it is empty, none is moved."""
+
+
+def fished_equilibria(
+    engine: Engine, effort: Floats, curve: Curve, m: Floats
+) -> tuple[Floats, Floats]:
+    """Return the numbers [run, age] and the recruits [run] at which an effort holds each run.
+
+    Each run's curve passes through the unfished stock of its own M. A run that the effort collapses
+    has no fish.
+    """
+    f = np.tile(effort, (len(m), 1, 1))
+    unfished, fished = engine.per_recruit(0 * f, m=m), engine.per_recruit(f, m=m)
+    curves = [replace(curve, unfished_ssb=curve.unfished_recruits * ssb) for ssb in unfished.ssb]
+    steady = [own.equilibrium_recruits(ssb) for own, ssb in zip(curves, fished.ssb, strict=True)]
+    recruits = np.where(fished.overdrawn, 0.0, steady)
+    return recruits[:, None] * fished.numbers, recruits
 
 
 class StartingStock:
@@ -43,6 +63,8 @@ class StartingStock:
         self._fecundity: Floats = fecundity.ravel()[self._spawning]
         self._to_spawning = so_far.ravel()[self._spawning]
         self._spawning_ages, self._first_of_age = np.unique(ages, return_index=True)
+        start = variation.equilibrium
+        self._engine = None if start is None else Engine(start.stock, Measure())
         self._catches = np.zeros(len(stock.fleets))
         for item in fishery.fixed:
             self._catches[item.fleet] += item.value * (item.year == stock.first_year)
@@ -68,6 +90,23 @@ class StartingStock:
             series = self.mean_series(count)
             numbers = self.from_cohorts(series, np.ones(count - 1), variation.mean_recruits)
         return np.array(self.matching_survey(numbers[None], np.array([biomass]), np.ones(1), {})[0])
+
+    def at_equilibrium(self, m: Floats, mean_recruits: Floats) -> tuple[Floats, Floats]:
+        """Return each run's numbers and earlier recruits, at equilibrium under recent effort."""
+        start, size = self._variation.equilibrium, mean_recruits / self._variation.mean_recruits
+        assert start is not None and self._engine is not None
+        numbers, recruits = fished_equilibria(self._engine, start.effort, start.curve, m)
+        if not recruits.all():
+            mean = self._variation.mortality.mean
+            raise InputError(
+                f"The fleets' efforts collapse the stock in a run whose M is "
+                f"{mean * m[np.argmin(recruits)]:.3g}, so it has no equilibrium to start from. "
+                "Narrow the range of M, or give stock.numbers."
+            )
+        given = np.array(self._stock.earlier_recruits)
+        later = self._stock.first_year + np.arange(1, len(given))
+        is_known = np.append(False, np.isin(later, self._variation.known.years))
+        return size[:, None] * numbers, np.where(is_known, given, (size * recruits)[:, None])
 
     def from_cohorts(self, series: Floats, m: Floats, mean_recruits: Floats | float) -> Floats:
         """Return numbers [..., age] from each cohort's recruits, and ``m`` in the years between."""

@@ -149,7 +149,9 @@ class StockSampler:
 
         numbers = np.tile(stock.numbers[0, 0], (count, 1))
         earlier = np.tile(stock.earlier_recruits, (count, 1))
-        if variation.unfished_year is not None:
+        if variation.equilibrium is not None:
+            numbers, earlier = self._start.at_equilibrium(mean_m, recruits.mean)
+        elif variation.unfished_year is not None:
             survey = variation.survey
             if survey.numbers is None:
                 numbers = self._start.from_cohorts(

@@ -35,12 +35,16 @@ def discard_mortality(stock: Stock, fleet: int) -> float | None:
     return None
 
 
-def with_discard_mortality(stock: Stock, by_fleet: Mapping[int, float]) -> Stock:
-    """Return the stock with these fleets' discard mortality changed, at every age and size."""
+def with_discard_mortality(stock: Stock, by_fleet: Mapping[int, float], past: int = 0) -> Stock:
+    """Return the stock with these fleets' discard mortality changed, at every age and size.
+
+    The first ``past`` years keep their own.
+    """
     if not by_fleet:
         return stock
-    changed = {rates: _changed(rates, by_fleet) for rates in stock.distinct_rates}
-    return replace(stock, rates=tuple(changed[rates] for rates in stock.rates))
+    kept, later = stock.rates[:past], stock.rates[past:]
+    changed = {rates: _changed(rates, by_fleet) for rates in dict.fromkeys(later)}
+    return replace(stock, rates=(*kept, *(changed[rates] for rates in later)))
 
 
 def _changed(rates: Rates, by_fleet: Mapping[int, float]) -> Rates:

@@ -70,11 +70,13 @@ def with_discards_chosen(case: Case, by_name: Mapping[str, Any]) -> Case:
         f"{100 * (discard_mortality(case.stock, fleet) or 0):.3g}%"
         for fleet, value in by_fleet.items()
     )
+    past = case.variation.past_years if case.variation else 0
+    first = case.stock.first_year + past
     note = Caution(
-        f"Discard mortality is changed from {case.stock.first_year} on and in the benchmark: "
+        f"Discard mortality is changed from {first} on and in the benchmark: "
         f"{changes}. The years before keep the old values, so the starting stock is the same."
     )
-    changed = replace(case, stock=with_discard_mortality(case.stock, by_fleet))
+    changed = replace(case, stock=with_discard_mortality(case.stock, by_fleet, past))
     return changed.with_settings(discard_mortality=by_fleet).with_notes(note)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster import limits
-from forecaster.arrays import Flags
+from forecaster.arrays import Flags, Floats
 from forecaster.case.case import Case
 from forecaster.case.fixed_inputs import FixedInputs, directed
 from forecaster.engine.engine import Engine
@@ -56,9 +56,14 @@ class PosedYears:
         self.interim = self.arrays.interim.copy()
         for index in np.flatnonzero(self.interim).tolist():
             self.interim[index] = self._fixes_landings(index)
-        self.standing_rate = np.zeros(count)
-        if case.settings.rules.holds_f and case.settings.measure.kind == Intensity.SUMMED_F:
-            self.standing_rate = case.stock.summed_f(self.open_arrays.fixed_f)
+        self.standing_rate = self.standing_part(self.open_arrays.fixed_f)
+
+    def standing_part(self, fixed_f: Floats) -> Floats:
+        """Return the part of a held F that is in some fixed Fs [..., season, fleet], or else 0."""
+        settings = self.case.settings
+        if settings.rules.holds_f and settings.measure.kind == Intensity.SUMMED_F:
+            return np.asarray(self.case.stock.summed_f(fixed_f))
+        return np.zeros(fixed_f.shape[:-2])
 
     def problem(self, year: int | None) -> YearProblem:
         """Return a year's unknowns, or the benchmark's if ``year`` is None."""

@@ -92,10 +92,15 @@ def apply_decisions(case: Case, document: Document, file: CaseFile) -> Case:
 
 
 def _yield_settings(case: Case, file: CaseFile, amounts: AmountReader) -> YieldSettings:
-    """A stock that starts from random cohorts is judged against their median, as CCAMLR does."""
+    """Return the rules of a yield assessment, with the SSB0 that suits the stock by default.
+
+    That is CCAMLR's median where the stock starts from random cohorts. It is so too where M varies
+    by year, because the SSB at the mean M then lies below what the stock holds on average.
+    """
     given = file.ccamlr.model_dump(exclude_none=True) if file.ccamlr else {}
-    from_cohorts = case.variation is not None and case.variation.starts_unfished
-    settings = YieldSettings(ssb0=UnfishedSsb.MEDIAN if from_cohorts else UnfishedSsb.MEAN)
+    own = case.variation
+    by_median = own is not None and (own.starts_unfished or own.mortality.varies_by_year)
+    settings = YieldSettings(ssb0=UnfishedSsb.MEDIAN if by_median else UnfishedSsb.MEAN)
     if file.recruitment and file.recruitment.model == "none":
         settings = YieldSettings(ssb0=UnfishedSsb.FIRST_YEAR)
         if given.get("ssb0", settings.ssb0) != settings.ssb0:

@@ -13,10 +13,12 @@ from forecaster.simulation.assessment.cohorts import YearClasses
 from forecaster.simulation.levels import (
     LevelCurves,
     RunLevels,
-    has_given_recruitment,
     with_steepness,
 )
 from forecaster.strategy.projector import Projector
+
+_STEPS = np.linspace(0, 1, 5) ** 1.5
+"""Where to solve on each side of the estimate of steepness. Most runs are near it."""
 
 
 class AssessmentSampler:
@@ -31,7 +33,7 @@ class AssessmentSampler:
         self._classes = YearClasses(projector, rate, reported)
         self._first_year = case.stock.first_year
         self._span = _steepness_span(error)
-        self._levels = LevelCurves(projector, with_steepness, self._span)
+        self._levels = LevelCurves(projector, with_steepness, np.outer(self._span, _STEPS))
         self._source: errors.NormalErrors | errors.PosteriorErrors
         if error.draws is not None:
             self._source = errors.from_posterior(reported, error.draws)
@@ -45,14 +47,17 @@ class AssessmentSampler:
         self._has_ofl = bool(reported.ofl.label) and error.sds[Quantity.OFL] > 0
         target = case.settings.target
         self._rate_is_given = target is not None and target.kind == "f"
-        self._scales_recruits = not has_given_recruitment(case)
+        # A number of recruits that the analyst has typed is the same in every run.
+        typed = (case.choices.get("recruitment") or "").strip().lower().startswith("constant")
+        self._scales_recruits = not typed
+        self._scales_levels = not (typed and case.settings.benchmark_recruitment == "forecast")
 
     def draw(self, seed: int, runs: range, futures: Futures) -> tuple[Futures, RunLevels]:
         """Return some runs' futures with the assessment's errors in them, and their levels."""
         drawn = self._source.draw(seed, runs)
         sizes = np.exp(drawn[:, Quantity.UNFISHED_SSB])
         steepness = drawn[:, Quantity.STEEPNESS].clip(*self._span)
-        levels = self._levels.at(sizes, steepness)
+        levels = self._levels.at(sizes if self._scales_levels else np.ones(len(runs)), steepness)
         per_rate, ofl = self._classes.ofl_per_rate, None
         if self._has_ofl:
             # Part of the OFL's error comes from steepness, through the benchmark's harvest rate.

@@ -5,7 +5,6 @@ import numpy as np
 from forecaster.arrays import Floats
 from forecaster.engine.records import Futures, Trace
 from forecaster.recruitment.curves import Curve, Form
-from forecaster.simulation.starting_stock import StartingStock
 from forecaster.strategy.policy import Policy
 from forecaster.strategy.projector import Projector
 
@@ -26,18 +25,12 @@ def unfished_biomass_per_ssb(
         monitored: how many quantities a fine grid monitors, or 0 for a year of seasons.
     """
     case, runs, forcing = projector.case, len(mean_m), futures.forcing
-    steady = projector.engine.per_recruit(0 * case.fishery.effort[None])
-    if case.variation is None and not monitored:
-        return np.full(runs, steady.summary_biomass[0] / steady.ssb[0])
-    numbers = np.tile(steady.numbers, (runs, 1))
-    if case.variation is not None:
-        count = case.variation.cohorts.count
-        start = StartingStock(case.stock, case.fishery, case.variation)
-        older = start.from_cohorts(np.ones(count), np.tile(mean_m[:, None], count - 1), 1.0)
-        numbers[:, 1:] = older[:, 1:]  # The engine adds the recruits.
+    steady = projector.engine.per_recruit(np.zeros((runs, *case.fishery.effort.shape)), m=mean_m)
+    if not monitored:
+        return steady.summary_biomass / steady.ssb
     ones = np.ones_like(forcing.recruit_multiplier)
     one_recruit = futures._replace(
-        numbers=numbers,
+        numbers=steady.numbers,
         earlier_recruits=np.ones_like(futures.earlier_recruits),
         forcing=forcing._replace(
             curves=ones[..., None] * Curve(Form.CONSTANT, 1.0).row,

@@ -65,6 +65,24 @@ def test_a_choice_of_recruitment_leaves_the_known_years_as_they_are(tmp_path, ch
     assert any("known recruitments" in n for n in grym.assess(case, 1, recruitment=choice).notes)
 
 
+@pytest.mark.parametrize(
+    "choice", [{"recruitment": "constant:3000"}, {"discard_mortality": {"trawl": 0}}]
+)
+def test_a_choice_about_the_future_leaves_the_past_as_it_was(tmp_path, choice):
+    fleet = SMALL["fleets"][0] | {"retention": 0.5, "discard_mortality": 1}
+    file = changed(SMALL, fleets=[fleet], start={"catches": "catches.csv"})
+    case = load(tmp_path, file, catches={"year": range(2001, 2007), "catch": [30] * 6})
+    for ssb in (
+        lambda **flags: grym.simulate(case, [30], runs=1, **flags),
+        lambda **flags: forecaster.forecast(case, constant_catch=30, **flags).annual.query(
+            "scenario.str.contains('catch')"
+        ),
+    ):
+        usual, chosen = (ssb(**flags).set_index("year")["ssb"] for flags in ({}, choice))
+        assert_allclose(chosen.loc[:2006], usual.loc[:2006], rtol=1e-9)
+        assert chosen.loc[2012] != pytest.approx(usual.loc[2012], rel=0.01)
+
+
 def test_a_stock_with_no_recruits_is_given_none_by_any_flag(cases):
     icefish = cases / "icefish"
     assert grym.assess(icefish, recruitment="curve").limit == grym.assess(icefish).limit

@@ -8,7 +8,13 @@ from forecaster.arrays import Floats
 from forecaster.case.case import Case, Caution
 from forecaster.case.names import fold
 from forecaster.case.settings import Settings
-from forecaster.case.variation import AT_THE_MEANS, NO_RECRUITMENT, MortalityVariation, Variation
+from forecaster.case.variation import (
+    AT_THE_MEANS,
+    NO_RECRUITMENT,
+    FishedEquilibrium,
+    MortalityVariation,
+    Variation,
+)
 from forecaster.engine.engine import Engine
 from forecaster.errors import InputError
 from forecaster.formats.case.document import Document
@@ -22,7 +28,7 @@ from forecaster.formats.case.native.series import read_history, read_known, read
 from forecaster.formats.case.schema import CaseFile
 from forecaster.recruitment.curves import Curve, Recruitment
 from forecaster.recruitment.random import Bootstrap, Proportional
-from forecaster.simulation.starting_stock import StartingStock
+from forecaster.simulation.starting_stock import StartingStock, fished_equilibria
 from forecaster.stock.fishery import Fishery, Fixed, Sector
 from forecaster.stock.measure import Measure
 from forecaster.stock.stock import Fleet, Settlement, Stock, WithinYear
@@ -55,10 +61,13 @@ class _NativeReader:
         past = read_past(
             document, self._stock, self._file.start, catches, known.years.tolist(), len(names)
         )
-        variation = replace(variation, unfished_year=past.unfished_year)
+        variation = replace(variation, unfished_year=past.unfished_year, past_years=len(past.years))
         stock, fishery = self._empty_stock(mortality, past), self._fishery(past)
         is_drawn = self._is_drawn(stock, variation)
         stock, curve, notes = self._with_fish(stock, fishery, variation, is_drawn)
+        if self._file.start is None and self._stock.numbers is None:
+            start = FishedEquilibrium(stock, fishery.effort, curve)
+            variation = replace(variation, equilibrium=start)
         return Case(
             name=document.folder.resolve().name,
             stock=stock,
@@ -221,11 +230,10 @@ class _NativeReader:
             recruits = self._nominal_recruits(given is not None, ssb / per_recruit, notes)
         curve = read_curve(self._document, self._recruitment, recruits, recruits * per_recruit)
         if numbers is None:
-            fished = engine.per_recruit(fishery.effort[None])
-            steady = curve.equilibrium_recruits(float(fished.ssb[0]))
-            if not steady > 0 or fished.overdrawn[0]:
+            (numbers,), (steady,) = fished_equilibria(engine, fishery.effort, curve, np.ones(1))
+            if not steady > 0:
                 raise self._error("fleets", "the efforts collapse the stock. Give stock.numbers.")
-            numbers, earlier = steady * fished.numbers[0], [steady] * lag
+            earlier = [steady] * lag
             notes.append("The stock starts at equilibrium under the fleets' recent effort.")
         else:
             later = variation.mean_recruits and curve.recruits(ssb)
