@@ -116,7 +116,7 @@ class AmountReader:
         ``what`` names it in an error. ``source`` names it in a caution, if that is shorter.
         """
         value, unit = _split(given, what)
-        is_weight = basis in (Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT)
+        is_weight = basis.is_weight
         if unit is None:
             if value and is_weight:
                 self.unlabelled.add(UnlabelledWeight(source or what, basis, has_unit=False))

@@ -42,9 +42,7 @@ def with_discard_mortality(stock: Stock, by_fleet: Mapping[int, float], past: in
     """
     if not by_fleet:
         return stock
-    kept, later = stock.rates[:past], stock.rates[past:]
-    changed = {rates: _changed(rates, by_fleet) for rates in dict.fromkeys(later)}
-    return replace(stock, rates=(*kept, *(changed[rates] for rates in later)))
+    return stock.with_each_rates(lambda rates: _changed(rates, by_fleet), past)
 
 
 def _changed(rates: Rates, by_fleet: Mapping[int, float]) -> Rates:

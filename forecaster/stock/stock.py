@@ -7,6 +7,7 @@ On a fine grid the whole year is one season, with one F for each fleet. The tabl
 then have a row for each point of the grid in place of each season.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -26,6 +27,11 @@ class Basis(IntEnum):
     DEAD_WEIGHT = 1
     RETAINED_NUMBER = 2
     DEAD_NUMBER = 3
+
+    @property
+    def is_weight(self) -> bool:
+        """Whether the catch is weighed, and not counted in fish."""
+        return self in (Basis.RETAINED_WEIGHT, Basis.DEAD_WEIGHT)
 
 
 class WithinYear(IntEnum):
@@ -280,13 +286,20 @@ class Stock:
         lengths = np.ones(len(self.durations)) if self.rule == WithinYear.POPE else self.durations
         return np.asarray((np.array(lengths) @ f).sum(axis=-1))
 
+    def with_each_rates(self, change: Callable[[Rates], Rates], past: int = 0) -> "Stock":
+        """Return the stock with each year's rates changed, except in the first ``past`` years.
+
+        Years that shared their rates still do, so the engine packs them only once.
+        """
+        kept, later = self.rates[:past], self.rates[past:]
+        changed = {rates: change(rates) for rates in dict.fromkeys(later)}
+        return replace(self, rates=(*kept, *(changed[rates] for rates in later)))
+
     def with_mortality(self, factor: float) -> "Stock":
         """Return the stock with its natural mortality multiplied by a factor."""
-        changed = {
-            rates: replace(rates, natural_mortality=rates.natural_mortality * factor)
-            for rates in self.distinct_rates
-        }
-        return replace(self, rates=tuple(changed[rates] for rates in self.rates))
+        return self.with_each_rates(
+            lambda rates: replace(rates, natural_mortality=rates.natural_mortality * factor)
+        )
 
     def rates_in(self, year: int | None) -> Rates:
         """Return a year's rates, or with None the benchmark's."""

@@ -28,7 +28,6 @@ from forecaster.report.layout.charts import (
 from forecaster.report.layout.shown import in_words
 from forecaster.report.status_text import has_status
 from forecaster.report.units import Unit, table_units, with_unit
-from forecaster.stock.stock import Basis
 from forecaster.strategy.projector import Projection
 from forecaster.strategy.status import assessed_rates
 
@@ -89,7 +88,7 @@ def catch_chart(forecast: Forecast) -> Chart:
         return np.asarray(catch[shown, :, basis] @ case.stock.in_yield * unit.factor)
 
     marks, caption = list[Mark](), "The lines for the years of advice are the catch limits."
-    if history is not None and basis <= Basis.DEAD_WEIGHT:
+    if history is not None and basis.is_weight:
         past = (history.retained_weight, history.dead_weight)[basis]
         marks += _assessed(history.years, past * unit.factor)
         if streams.path.catch[:, case.stock.in_yield == 0, basis].any():

@@ -10,11 +10,7 @@ from forecaster.engine.records import Futures
 from forecaster.recruitment.curves import change_rows
 from forecaster.simulation.assessment import errors
 from forecaster.simulation.assessment.cohorts import YearClasses
-from forecaster.simulation.levels import (
-    LevelCurves,
-    RunLevels,
-    with_steepness,
-)
+from forecaster.simulation.levels import LevelCurves, RunLevels, with_steepness
 from forecaster.strategy.projector import Projector
 
 _STEPS = np.linspace(0, 1, 5) ** 1.5

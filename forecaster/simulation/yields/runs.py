@@ -20,7 +20,7 @@ from forecaster.simulation.runner import DrawnRuns, Runner
 from forecaster.simulation.stock_sampler import Use, streams_of
 from forecaster.simulation.uncertainty import Uncertainty
 from forecaster.simulation.yields.biomass import surveyed_biomass, unfished_biomass_per_ssb
-from forecaster.stock.stock import Basis, WithinYear
+from forecaster.stock.stock import WithinYear
 from forecaster.strategy.policy import Policy
 from forecaster.strategy.projector import Projection, Projector
 from forecaster.strategy.rules.ccamlr import Outcomes
@@ -303,8 +303,7 @@ def _check(projector: Projector, runs: int, seed: int, threads: int | None) -> N
             f"ssb0 = '{case.ccamlr.ssb0}' needs a native stock with a [start] table. For this "
             "case, choose 'mean' or 'first_year'."
         )
-    in_numbers = case.fishery.basis in (Basis.RETAINED_NUMBER, Basis.DEAD_NUMBER)
-    if in_numbers and case.ccamlr.harvest is Harvest.GAMMA:
+    if case.ccamlr.harvest is Harvest.GAMMA and not case.fishery.basis.is_weight:
         raise InputError(
             f"Gamma is a fraction of a biomass, and {case.name} counts its catch in numbers. Use "
             '--harvest catch or f, or set share_basis = "retained_weight" in case.toml.'

@@ -137,7 +137,7 @@ def _with_mortality(population: Population, stock: Stock, notes: list[str]) -> S
         gain = population.biology.settlement_gain(mean - rates.natural_mortality)
         return replace(rates, natural_mortality=mean, settlement=rates.settlement * gain)
 
-    return _with_each(stock, with_mean)
+    return stock.with_each_rates(with_mean)
 
 
 def _m_follows(population: Population, following: Floats) -> bool | None:
@@ -170,7 +170,7 @@ def _with_distribution(population: Population, stock: Stock, notes: list[str]) -
     if all(alike(rates.settlement, mean) for rates in stock.distinct_rates):
         return stock
     notes.append(_followed("the distribution of recruits", asked))
-    return _with_each(stock, lambda rates: replace(rates, settlement=mean))
+    return stock.with_each_rates(lambda rates: replace(rates, settlement=mean))
 
 
 def follows_parameters(population: Population) -> bool | None:
@@ -222,11 +222,6 @@ def _followed(subject: str, years: Years) -> Caution:
         f"forecast.ss averages {subject} over {span(years)}, but Report.sso was run without that "
         "mean. The forecast takes it from the report's assessed years. The replay does not test it."
     )
-
-
-def _with_each(stock: Stock, change: Callable[[Rates], Rates]) -> Stock:
-    changed = {rates: change(rates) for rates in stock.distinct_rates}
-    return replace(stock, rates=tuple(changed[rates] for rates in stock.rates))
 
 
 def _cautions(assessment: Assessment) -> list[str]:
